@@ -1,0 +1,67 @@
+# Finds what the build needs, and says what to install when something is missing.
+
+macro(nbmlgd_require package hint)
+    find_package(${package} ${ARGN} QUIET)
+    if(NOT ${package}_FOUND)
+        message(FATAL_ERROR "${package} was not found. ${hint}")
+    endif()
+endmacro()
+
+find_package(Threads REQUIRED)
+nbmlgd_require(hwy "Install Google Highway 1.0.3 or later (Debian: libhwy-dev)." CONFIG)
+if(NBMLGD_CORE_ONLY)
+    return()
+endif()
+
+# GNU Radio's own configuration overwrites PYTHON_EXECUTABLE, so note the user's choice first.
+set(candidates ${NBMLGD_PYTHON} ${Python_EXECUTABLE})
+set(user_python_dir "${GR_PYTHON_DIR}")
+set(ENABLE_PYTHON OFF)
+set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test helpers, which this module does not use")
+# The fec component alone fails: its target needs gnuradio-blocks.
+nbmlgd_require(Gnuradio "Install GNU Radio 3.10 with its headers (Debian: gnuradio-dev)."
+               3.10 COMPONENTS blocks fec)
+
+if(NOT candidates)
+    set(candidates ${PYTHON_EXECUTABLE} $ENV{NBMLGD_PYTHON} python3 /usr/bin/python3)
+endif()
+foreach(candidate IN LISTS candidates)
+    execute_process(COMMAND ${candidate} -c "import sys, gnuradio.gr; print(sys.executable)"
+                    OUTPUT_VARIABLE found OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_VARIABLE why)
+    if(found)
+        break()
+    endif()
+endforeach()
+if(NOT found)
+    message(FATAL_ERROR
+        "GNU Radio does not import in this Python: ${candidates}\n"
+        "With pip, make the environment with `/usr/bin/python3 -m venv --system-site-packages` "
+        "and keep the system's NumPy. With CMake, pass -DNBMLGD_PYTHON=/path/to/python3.\n${why}")
+endif()
+set(Python_EXECUTABLE ${found})
+nbmlgd_require(Python "Install the headers of ${found} (Debian: python3-dev)."
+               3.9 COMPONENTS Interpreter Development.Module)
+nbmlgd_require(pybind11 "Install the one that GNU Radio was built with (Debian: pybind11-dev)."
+               CONFIG)
+
+# Our blocks derive from GNU Radio's in Python too, which works only if both modules use the same
+# version of pybind11's internals.
+execute_process(COMMAND ${Python_EXECUTABLE} -c "import gnuradio.gr.gr_python as m; print(m.__file__)"
+                OUTPUT_VARIABLE runtime_module OUTPUT_STRIP_TRAILING_WHITESPACE)
+file(STRINGS "${runtime_module}" theirs REGEX "__pybind11_internals_v[0-9]+" LIMIT_COUNT 1)
+string(REGEX MATCH "_v([0-9]+)" theirs "${theirs}")
+set(theirs "${CMAKE_MATCH_1}")
+include(CheckCXXSourceCompiles)
+set(CMAKE_REQUIRED_INCLUDES ${pybind11_INCLUDE_DIR} ${Python_INCLUDE_DIRS})
+set(CMAKE_REQUIRED_QUIET ON)
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+string(MD5 pairing "${pybind11_INCLUDE_DIR} ${pybind11_VERSION} ${theirs}")
+check_cxx_source_compiles("#include <pybind11/detail/internals.h>
+    static_assert(PYBIND11_INTERNALS_VERSION == ${theirs} + 0);" PYBIND11_MATCHES_${pairing})
+unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
+if(theirs AND NOT PYBIND11_MATCHES_${pairing})
+    message(FATAL_ERROR
+        "pybind11 ${pybind11_VERSION} in ${pybind11_DIR} does not match GNU Radio's, whose "
+        "internals are version ${theirs}. Install the system's (Debian: pybind11-dev), and pass "
+        "-Dpybind11_DIR=/usr/lib/cmake/pybind11 or uninstall the other one.")
+endif()

@@ -1,0 +1,3 @@
+#pragma once
+
+#define NBMLGD_API __attribute__((visibility("default")))

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <gnuradio/nbmlgd/code.h>
+#include <map>
+#include <optional>
+#include <string>
+
+namespace gr::nbmlgd {
+
+using Parameters = std::map<std::string, double>;
+
+struct AlgorithmInfo {
+    std::string name;
+    std::string family; ///< "soft", "hard", "message-passing" or "auto"
+    std::string description;
+    std::vector<std::string> parameters;
+};
+
+/// Every algorithm that Decoder takes.
+NBMLGD_API std::vector<AlgorithmInfo> algorithms();
+
+/// What a frame is made of. A positive soft value means bit 1.
+enum class Format {
+    int8,       ///< one per code bit, used as it is
+    float32,    ///< one per code bit, at any gain; NaN is an erasure and infinity saturates
+    hard_bits,  ///< one byte per code bit; its lowest bit counts
+    likelihoods ///< q float log-likelihoods per symbol
+};
+
+struct Frames {
+    const void* data;
+    Format format;
+    size_t count;
+    bool invert = false; ///< the source has the opposite sign
+    /// The item at which each frame starts, if they do not follow each other.
+    const size_t* starts = nullptr;
+};
+
+struct FrameStatus {
+    int32_t iterations = 0; ///< of the stage that decided the frame
+    bool ok = false;
+    uint8_t period = 0; ///< 1 or 2 if majority logic failed at a periodic point
+    uint8_t stage = 0;  ///< an index into Decoder::stages()
+};
+
+struct Results {
+    uint8_t* codewords;  ///< n symbols per frame; the last decision if the frame failed
+    FrameStatus* status; ///< one per frame
+    /// Optional, one per input item: log(P(1)/P(0)) for bits, log-probabilities for symbols.
+    float* posteriors = nullptr;
+};
+
+/// Any of the algorithms on one code. Several threads may call decode() at once, and a frame's
+/// result depends on that frame alone. A copy shares nothing that can change.
+class NBMLGD_API Decoder
+{
+public:
+    static constexpr int iteration_limit = 1000000;
+    static constexpr int thread_limit = 256;
+
+    /// A parameter that is left out gets a good value for the code; an unknown one is an error.
+    explicit Decoder(Code::sptr code, const std::string& algorithm = "auto",
+                     const Parameters& parameters = {}, int64_t max_iterations = 50);
+    Decoder(const Decoder& other);
+    Decoder& operator=(const Decoder&) = delete;
+    ~Decoder();
+
+    const Code::sptr& code() const;
+    const std::string& algorithm() const;
+    /// The values in use, defaults included.
+    const Parameters& parameters() const;
+    /// The algorithms that a frame meets in turn, until one decodes it.
+    std::vector<std::string> stages() const;
+    /// Whether it takes Format::likelihoods and gives posteriors.
+    bool passes_messages() const;
+    /// How many frames a call should bring for full speed.
+    size_t preferred_batch() const;
+    size_t frame_items(Format format) const;
+
+    int max_iterations() const;
+    /// Safe at any time; a call that is under way keeps its limit.
+    void set_max_iterations(int64_t max_iterations);
+
+    /// Throws unless the decoder can take this format.
+    void require_format(Format format) const;
+
+    /// `poll` is called on the calling thread about 20 times a second, and may throw to stop.
+    void decode(const Frames& frames, const Results& results, int64_t threads = 1,
+                const std::function<void()>& poll = {}) const;
+
+private:
+    struct State;
+    std::unique_ptr<State> d_state;
+};
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <gnuradio/nbmlgd/decoder.h>
+
+namespace gr::nbmlgd {
+
+/// Es/N0 per code bit in dB, from the first few frames, taken as BPSK in Gaussian noise.
+/// NaN if the input cannot say: hard bits, likelihoods or silence.
+NBMLGD_API double estimate_snr_db(const Code& code, const Frames& frames);
+
+/// Watches results, and names the cause when nearly every frame fails for a plain reason.
+class NBMLGD_API FailureWatch
+{
+public:
+    /// Returns a hint at most once in its life.
+    std::optional<std::string> observe(const Decoder& decoder, const Frames& frames,
+                                       const FrameStatus* status);
+
+private:
+    size_t d_frames = 0, d_failures = 0, d_window = 8;
+    bool d_hinted = false;
+};
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <gnuradio/nbmlgd/code.h>
+
+namespace gr::nbmlgd {
+
+/// The systematic encoder. It owns its work space, so each thread needs its own.
+class NBMLGD_API Encoder
+{
+public:
+    explicit Encoder(Code::sptr code);
+
+    const Code& code() const { return *d_code; }
+
+    /// k symbols to n symbols, per frame. The symbols must be elements of the field.
+    void encode(const uint8_t* messages, size_t frames, uint8_t* words);
+
+    /// The same on bits, one per byte.
+    void encode_bits(const uint8_t* message_bits, size_t frames, uint8_t* code_bits);
+
+private:
+    Code::sptr d_code;
+    std::vector<uint8_t> d_slots, d_messages, d_words;
+};
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/nbmlgd/code.h>
+
+namespace gr::nbmlgd {
+
+/// Message bits to code bits, one per byte. Tags stay in their frame, and the value of a tag
+/// named `length_tag` is rescaled.
+class NBMLGD_API encoder_bb : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<encoder_bb>;
+    static sptr make(Code::sptr code, const std::string& length_tag = "packet_len");
+};
+
+} // namespace gr::nbmlgd

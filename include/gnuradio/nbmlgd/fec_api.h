@@ -1,0 +1,16 @@
+#pragma once
+
+#include <gnuradio/fec/generic_decoder.h>
+#include <gnuradio/fec/generic_encoder.h>
+#include <gnuradio/nbmlgd/decoder.h>
+
+// Objects for GNU Radio's stream, tagged and async `fec` blocks. Each block needs its own.
+namespace gr::nbmlgd {
+
+/// One byte per bit, in and out.
+NBMLGD_API fec::generic_encoder::sptr fec_encoder(Code::sptr code);
+
+/// One float per code bit in, one byte per message bit out.
+NBMLGD_API fec::generic_decoder::sptr fec_decoder(const Decoder& decoder, bool invert = false);
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/nbmlgd/decoder.h>
+
+namespace gr::nbmlgd {
+
+struct StreamOptions {
+    /// If set, a frame starts at each tag with this key, and items outside frames are skipped.
+    std::string sync_tag;
+    /// How many frames follow each sync tag; 0 for as many as fit before the next.
+    int64_t frames_per_sync = 1;
+    /// The value of a tag with this key is rescaled.
+    std::string length_tag = "packet_len";
+    bool invert = false;
+    int64_t threads = 1;
+};
+
+/// Frames in any Format to message bits, one per byte. Every frame comes out, with the tags `ok`
+/// and `iterations` on its first bit. The message port `stats` publishes running totals.
+class NBMLGD_API stream_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<stream_decoder>;
+    /// The block takes its own copy of the decoder.
+    static sptr make(const Decoder& decoder, Format format, const StreamOptions& options = {});
+
+    virtual int max_iterations() const = 0;
+    virtual void set_max_iterations(int64_t max_iterations) = 0;
+};
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <gnuradio/nbmlgd/diagnosis.h>
+#include <gnuradio/logger.h>
+
+namespace gr::nbmlgd {
+
+/// A block's own decoder and buffers: frames in, message bits out, and a hint in the log.
+class BitDecoder
+{
+public:
+    explicit BitDecoder(const Decoder& from) : decoder(from), d_message(from.code()->k()) {}
+
+    Decoder decoder;
+
+    /// Returns one status per frame.
+    const FrameStatus* decode(const Frames& frames, int threads, uint8_t* bits, gr::logger& log)
+    {
+        const Code& code = *decoder.code();
+        if (frames.count > d_status.size()) {
+            d_status.resize(frames.count);
+            d_words.resize(frames.count * code.n());
+        }
+        decoder.decode(frames, {d_words.data(), d_status.data()}, threads);
+        for (size_t f = 0; f < frames.count; f++, bits += code.message_bits()) {
+            code.extract_message(&d_words[f * code.n()], d_message.data());
+            unpack_symbols(d_message.data(), code.k(), code.field().bits(), bits);
+        }
+        if (const auto hint = d_watch.observe(decoder, frames, d_status.data()))
+            log.warn("{}", *hint);
+        return d_status.data();
+    }
+
+private:
+    std::vector<uint8_t> d_words, d_message;
+    std::vector<FrameStatus> d_status;
+    FailureWatch d_watch;
+};
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,114 @@
+#include <gnuradio/nbmlgd/pdu_blocks.h>
+#include <gnuradio/nbmlgd/packet.h>
+#include "blocks/statistics.h"
+#include "core/require.h"
+
+namespace gr::nbmlgd {
+namespace {
+
+/// Checks each message on port `in`, and carries on whatever is wrong with one.
+class pdu_block : virtual public gr::block
+{
+protected:
+    pdu_block(bool (*has_type)(pmt::pmt_t), const char* type_name)
+    {
+        message_port_register_in(pmt::mp("in"));
+        message_port_register_out(d_out);
+        set_msg_handler(pmt::mp("in"), [this, has_type, type_name](const pmt::pmt_t& message) {
+            try {
+                require(pmt::is_pair(message) && pmt::is_dict(pmt::car(message)) &&
+                            pmt::is_uniform_vector(pmt::cdr(message)),
+                        "it is not a PDU, a pair of a dictionary and a vector");
+                require(has_type(pmt::cdr(message)), "its vector must hold ", type_name);
+                handle(pmt::car(message), pmt::cdr(message));
+            } catch (const std::exception& error) {
+                d_logger->warn("dropped a message: {}", error.what());
+            }
+        });
+    }
+
+    virtual void handle(pmt::pmt_t metadata, const pmt::pmt_t& vector) = 0;
+
+    void publish(const pmt::pmt_t& port, const pmt::pmt_t& metadata,
+                 const std::vector<uint8_t>& bytes)
+    {
+        message_port_pub(port, pmt::cons(metadata, pmt::init_u8vector(bytes.size(), bytes)));
+    }
+
+    const pmt::pmt_t d_out = pmt::mp("out");
+};
+
+class encoder_pdu_impl : public encoder_pdu, public pdu_block
+{
+public:
+    explicit encoder_pdu_impl(PacketEncoder encoder)
+        : block("encoder_pdu", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+          pdu_block(pmt::is_u8vector, "bytes"), d_encoder(std::move(encoder))
+    {
+    }
+
+private:
+    void handle(pmt::pmt_t metadata, const pmt::pmt_t& vector) override
+    {
+        size_t bytes = 0;
+        const uint8_t* payload = pmt::u8vector_elements(vector, bytes);
+        publish(d_out, metadata, d_encoder.encode(payload, bytes));
+    }
+
+    PacketEncoder d_encoder;
+};
+
+class decoder_pdu_impl : public decoder_pdu, public pdu_block
+{
+public:
+    decoder_pdu_impl(const Decoder& decoder, bool invert)
+        : block("decoder_pdu", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+          pdu_block(pmt::is_f32vector, "floats"), d_packets(decoder, invert)
+    {
+        message_port_register_out(d_failed);
+        message_port_register_out(d_statistics.port);
+    }
+
+    int max_iterations() const override { return d_packets.decoder.max_iterations(); }
+    void set_max_iterations(int64_t limit) override { d_packets.decoder.set_max_iterations(limit); }
+
+private:
+    void handle(pmt::pmt_t metadata, const pmt::pmt_t& vector) override
+    {
+        size_t count = 0;
+        const float* soft = pmt::f32vector_elements(vector, count);
+        const Packet packet = d_packets.decode(soft, count);
+        if (packet.hint)
+            d_logger->warn("{}", *packet.hint);
+
+        long iterations = 0;
+        for (const FrameStatus& status : packet.codewords)
+            iterations += status.iterations;
+        metadata = pmt::dict_add(metadata, pmt::mp("iterations"), pmt::from_long(iterations));
+        metadata = pmt::dict_add(metadata, pmt::mp("corrected_symbols"),
+                                 pmt::from_long(packet.corrected_symbols));
+        publish(packet.ok ? d_out : d_failed, metadata, packet.payload);
+
+        d_statistics.add(packet.codewords.data(), packet.codewords.size());
+        message_port_pub(d_statistics.port,
+                         d_statistics.message(packet.snr_db, d_packets.decoder.code()->rate()));
+    }
+
+    PacketDecoder d_packets;
+    Statistics d_statistics;
+    const pmt::pmt_t d_failed = pmt::mp("failed");
+};
+
+} // namespace
+
+encoder_pdu::sptr encoder_pdu::make(Code::sptr code)
+{
+    return gnuradio::make_block_sptr<encoder_pdu_impl>(PacketEncoder(std::move(code)));
+}
+
+decoder_pdu::sptr decoder_pdu::make(const Decoder& decoder, bool invert)
+{
+    return gnuradio::make_block_sptr<decoder_pdu_impl>(decoder, invert);
+}
+
+} // namespace gr::nbmlgd

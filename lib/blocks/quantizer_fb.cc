@@ -1,0 +1,42 @@
+#include <gnuradio/nbmlgd/quantizer_fb.h>
+#include "blocks/guarded.h"
+
+namespace gr::nbmlgd {
+namespace {
+
+class quantizer_fb_impl : public quantizer_fb
+{
+public:
+    explicit quantizer_fb_impl(const Quantizer& quantizer)
+        : sync_block("quantizer_fb", io_signature::make(1, 1, sizeof(float)),
+                     io_signature::make(1, 1, 1)),
+          d_quantizer(quantizer)
+    {
+    }
+
+    double step() const override { return d_quantizer.get().step(); }
+
+    void set_step(double step) override
+    {
+        d_quantizer.update([&](Quantizer& old) { old = Quantizer(step, old.bits(), old.invert()); });
+    }
+
+    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
+    {
+        d_quantizer.get().quantize(static_cast<const float*>(in[0]), count,
+                                   static_cast<int8_t*>(out[0]));
+        return count;
+    }
+
+private:
+    Guarded<Quantizer> d_quantizer;
+};
+
+} // namespace
+
+quantizer_fb::sptr quantizer_fb::make(const Quantizer& quantizer)
+{
+    return gnuradio::make_block_sptr<quantizer_fb_impl>(quantizer);
+}
+
+} // namespace gr::nbmlgd

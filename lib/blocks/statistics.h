@@ -1,0 +1,43 @@
+#pragma once
+
+#include <gnuradio/nbmlgd/decoder.h>
+#include <pmt/pmt.h>
+#include <cmath>
+
+namespace gr::nbmlgd {
+
+/// The running totals that decoder blocks publish on their port `stats`.
+class Statistics
+{
+public:
+    const pmt::pmt_t port = pmt::mp("stats");
+
+    void add(const FrameStatus* status, size_t frames)
+    {
+        d_frames += frames;
+        for (size_t f = 0; f < frames; f++) {
+            d_failures += !status[f].ok;
+            d_iterations += status[f].iterations;
+        }
+    }
+
+    /// `snr_db` is Es/N0 per code bit, of the latest frames.
+    pmt::pmt_t message(double snr_db, double rate) const
+    {
+        const std::pair<const char*, pmt::pmt_t> entries[] = {
+            {"ebn0_db", pmt::from_double(snr_db - 10 * std::log10(rate))},
+            {"snr_db", pmt::from_double(snr_db)},
+            {"mean_iterations", pmt::from_double(double(d_iterations) / d_frames)},
+            {"failures", pmt::from_long(d_failures)},
+            {"frames", pmt::from_long(d_frames)}};
+        pmt::pmt_t dict = pmt::make_dict();
+        for (const auto& [key, value] : entries)
+            dict = pmt::dict_add(dict, pmt::mp(key), value);
+        return dict;
+    }
+
+private:
+    uint64_t d_frames = 0, d_failures = 0, d_iterations = 0;
+};
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,131 @@
+#include <gnuradio/nbmlgd/stream_decoder.h>
+#include "blocks/bit_decoder.h"
+#include "blocks/frame_block.h"
+#include "blocks/frame_sync.h"
+#include "blocks/statistics.h"
+#include "core/require.h"
+#include "decoders/front_end.h"
+#include <deque>
+#include <utility>
+
+namespace gr::nbmlgd {
+namespace {
+
+const char* block_name(Format format)
+{
+    return format == Format::likelihoods ? "symbol_decoder_fb"
+           : format == Format::float32   ? "decoder_fb"
+                                         : "decoder_bb";
+}
+
+class stream_decoder_impl : public stream_decoder, public frame_block
+{
+public:
+    stream_decoder_impl(const Decoder& decoder, Format format, const StreamOptions& options)
+        : block(block_name(format), io_signature::make(1, 1, FrontEnd::item_bytes(format)),
+                io_signature::make(1, 1, 1)),
+          frame_block(decoder.frame_items(format), decoder.code()->message_bits(),
+                      decoder.preferred_batch() * options.threads, options.length_tag),
+          d_bits(decoder), d_format(format), d_options(options),
+          d_sync_key(pmt::intern(options.sync_tag)), d_sync(d_in_items, options.frames_per_sync)
+    {
+        message_port_register_out(d_statistics.port);
+    }
+
+    int max_iterations() const override { return d_bits.decoder.max_iterations(); }
+    void set_max_iterations(int64_t limit) override { d_bits.decoder.set_max_iterations(limit); }
+
+    int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        if (d_options.sync_tag.empty()) {
+            const size_t frames = std::min(capacity(noutput_items), available[0] / d_in_items);
+            decode({in[0], d_format, frames, d_options.invert}, out[0]);
+            return finish_frames(frames);
+        }
+        const std::vector<tag_t>& tags = input_tags(available[0]);
+        d_marks.clear();
+        d_starts.clear();
+        for (const tag_t& tag : tags)
+            if (pmt::eq(tag.key, d_sync_key))
+                d_marks.push_back(tag.offset - nitems_read(0));
+        const size_t consumed = d_sync.find(d_marks, available[0], capacity(noutput_items), d_starts);
+        decode({in[0], d_format, d_starts.size(), d_options.invert, d_starts.data()}, out[0]);
+        forward_synced_tags(tags, consumed);
+        consume_each(consumed);
+        return d_starts.size() * d_out_items;
+    }
+
+private:
+    void decode(const Frames& frames, void* out)
+    {
+        if (!frames.count)
+            return;
+        const FrameStatus* status =
+            d_bits.decode(frames, d_options.threads, static_cast<uint8_t*>(out), *d_logger);
+        for (size_t f = 0; f < frames.count; f++) {
+            const uint64_t offset = nitems_written(0) + f * d_out_items;
+            add_item_tag(0, offset, d_ok_key, pmt::from_bool(status[f].ok));
+            add_item_tag(0, offset, d_iterations_key, pmt::from_long(status[f].iterations));
+        }
+        d_statistics.add(status, frames.count);
+        if (!pmt::is_null(message_subscribers(d_statistics.port))) {
+            const Code& code = *d_bits.decoder.code();
+            message_port_pub(d_statistics.port,
+                             d_statistics.message(estimate_snr_db(code, frames), code.rate()));
+        }
+    }
+
+    /// A tag belongs to the last frame that starts at or before it. A tag between frames, on a
+    /// preamble say, goes to the first bit of the next.
+    void forward_synced_tags(const std::vector<tag_t>& tags, size_t consumed)
+    {
+        const uint64_t first = nitems_read(0);
+        for (; !d_starts.empty() && !d_waiting.empty(); d_waiting.pop_front())
+            forward_tag(d_waiting.front(), 0, 0);
+        for (const tag_t& tag : tags) {
+            const size_t position = tag.offset - first;
+            if (position >= consumed)
+                break;
+            const size_t next =
+                std::upper_bound(d_starts.begin(), d_starts.end(), position) - d_starts.begin();
+            if (next && position - d_starts[next - 1] < d_in_items)
+                forward_tag(tag, position - d_starts[next - 1], next - 1);
+            else if (next < d_starts.size())
+                forward_tag(tag, 0, next);
+            else
+                d_waiting.push_back(tag);
+        }
+        if (d_waiting.size() > max_waiting_tags) {
+            if (!std::exchange(d_warned_of_tags, true))
+                d_logger->warn("no '{}' tag among the last {} tags; dropping the oldest",
+                               d_options.sync_tag, max_waiting_tags);
+            d_waiting.erase(d_waiting.begin(), d_waiting.end() - max_waiting_tags);
+        }
+    }
+
+    static constexpr size_t max_waiting_tags = 65536;
+
+    BitDecoder d_bits;
+    const Format d_format;
+    const StreamOptions d_options;
+    const pmt::pmt_t d_sync_key, d_ok_key = pmt::mp("ok"), d_iterations_key = pmt::mp("iterations");
+    FrameSync d_sync;
+    std::vector<size_t> d_marks, d_starts;
+    std::deque<tag_t> d_waiting;
+    bool d_warned_of_tags = false;
+    Statistics d_statistics;
+};
+
+} // namespace
+
+stream_decoder::sptr stream_decoder::make(const Decoder& decoder, Format format,
+                                          const StreamOptions& options)
+{
+    decoder.require_format(format);
+    require_range("threads", options.threads, 1, Decoder::thread_limit);
+    require_range("frames_per_sync", options.frames_per_sync, 0, INT32_MAX);
+    return gnuradio::make_block_sptr<stream_decoder_impl>(decoder, format, options);
+}
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,180 @@
+#include "core/elimination.h"
+#include "core/dense_matrix.h"
+#include "core/field_kernels.h"
+#include "core/triangulation.h"
+#include <algorithm>
+
+namespace gr::nbmlgd {
+namespace {
+
+constexpr size_t lanes = vector_bytes;
+
+/// Adds `factor` times the kept columns of row i of H to the open row of `terms`.
+template <class Keep>
+void add_row(const Code& code, uint32_t i, uint8_t factor, Keep keep, SparseMatrix& terms)
+{
+    const SparseMatrix& H = code.rows();
+    for (uint32_t e = H.start[i]; e < H.start[i + 1]; e++)
+        if (keep(H.index[e]))
+            terms.add(H.index[e], code.field().multiply(factor, H.value[e]));
+}
+
+void end_step(LinearProgram& program, size_t target)
+{
+    program.terms.end_row();
+    program.target.push_back(target);
+}
+
+/// Solves for the triangular symbols, then puts the sum of spare row s in slot n + s.
+LinearProgram substitution(const Code& code, const Triangulation& order)
+{
+    LinearProgram program;
+    program.slots = code.n();
+    for (const auto& step : order.steps) {
+        const auto others = [&](uint32_t j) { return j != step.column; };
+        add_row(code, step.row, step.inverse, others, program.terms);
+        end_step(program, step.column);
+    }
+    for (uint32_t i : order.spare_rows) {
+        const auto all = [](uint32_t) { return true; };
+        add_row(code, i, 1, all, program.terms);
+        end_step(program, program.slots++);
+    }
+    return program;
+}
+
+/// The Schur complement: what each of `columns` adds to each spare row once the triangular
+/// symbols are solved for. `extra` zero columns follow.
+DenseMatrix spare_equations(const Code& code, const Triangulation& order,
+                            const std::vector<uint32_t>& columns, size_t extra,
+                            const Progress& progress)
+{
+    DenseMatrix result(order.spare_rows.size(), columns.size() + extra);
+    const LinearProgram program = substitution(code, order);
+    AlignedVector<uint8_t> slots(program.slots * lanes);
+    for (size_t first = 0; result.rows() && first < columns.size(); first += lanes) {
+        if (progress)
+            progress(double(first) / columns.size());
+        const size_t count = std::min(lanes, columns.size() - first);
+        for (size_t lane = 0; lane < count; lane++)
+            slots[columns[first + lane] * lanes + lane] = 1;
+        run_program(code.field(), program, slots.data());
+        for (size_t lane = 0; lane < count; lane++)
+            slots[columns[first + lane] * lanes + lane] = 0;
+        for (size_t s = 0; s < result.rows(); s++)
+            std::copy_n(&slots[(code.n() + s) * lanes], count, result[s] + first);
+    }
+    return result;
+}
+
+/// A basis of the codewords that are zero left of column `window`, without those zeros.
+/// `reduced` holds the spare equations, the deferred symbols first, with these `pivots`.
+DenseMatrix codewords_in_window(const Code& code, const Triangulation& order, size_t window,
+                                const DenseMatrix& reduced, const std::vector<uint32_t>& pivots,
+                                const Progress& progress)
+{
+    std::vector<uint32_t> free;
+    for (uint32_t c = 0; c < order.deferred.size(); c++)
+        if (!std::binary_search(pivots.begin(), pivots.end(), c))
+            free.push_back(c);
+
+    DenseMatrix words(free.size(), code.n() - window);
+    const LinearProgram program = substitution(code, order);
+    AlignedVector<uint8_t> slots;
+    for (size_t first = 0; first < free.size(); first += lanes) {
+        if (progress)
+            progress(double(first) / free.size());
+        const size_t count = std::min(lanes, free.size() - first);
+        slots.assign(program.slots * lanes, 0);
+        for (size_t lane = 0; lane < count; lane++) {
+            const uint32_t c = free[first + lane];
+            slots[order.deferred[c] * lanes + lane] = 1;
+            for (size_t row = 0; row < pivots.size() && pivots[row] < c; row++)
+                slots[order.deferred[pivots[row]] * lanes + lane] = reduced[row][c];
+        }
+        run_program(code.field(), program, slots.data());
+        for (size_t j = window; j < code.n(); j++)
+            for (size_t lane = 0; lane < count; lane++)
+                words[first + lane][j - window] = slots[j * lanes + lane];
+    }
+    return words;
+}
+
+} // namespace
+
+// Plain elimination from the right would fill H in. Instead the last m columns, the window, are
+// triangulated in whatever order is cheap, and two small dense problems restore the order:
+// which columns left of the window add to its rank, and which columns in it depend on later ones.
+std::vector<bool> find_parity_positions(const Code& code, const Progress& progress)
+{
+    const size_t window = code.n() - std::min(code.n(), code.m());
+    std::vector<bool> parity(code.n());
+    std::fill(parity.begin() + window, parity.end(), true);
+    const Triangulation order = triangulate(code, parity);
+    const size_t deferred = order.deferred.size();
+
+    std::vector<uint32_t> columns = order.deferred;
+    for (size_t j = window; j-- > 0;)
+        columns.push_back(j);
+    DenseMatrix equations = spare_equations(code, order, columns, 0, progress);
+    const auto pivots = equations.reduce(code.field(), columns.size(), deferred, progress);
+    for (uint32_t c : pivots)
+        if (c >= deferred)
+            parity[columns[c]] = true;
+
+    // A column depends on those to its right exactly if some codeword starts there.
+    DenseMatrix words = codewords_in_window(code, order, window, equations, pivots, progress);
+    for (uint32_t c : words.reduce(code.field(), code.n() - window, 0, progress))
+        parity[window + c] = false;
+    return parity;
+}
+
+// The program solves the triangle as if the deferred symbols were zero, finds them from what that
+// leaves in the spare rows, and solves the triangle again.
+LinearProgram solve_for_parity(const Code& code, const std::vector<bool>& parity,
+                               const Progress& progress)
+{
+    const Triangulation order = triangulate(code, parity);
+    const size_t deferred = order.deferred.size(), spare = order.spare_rows.size();
+    DenseMatrix inverse = spare_equations(code, order, order.deferred, spare, progress);
+    for (size_t s = 0; s < spare; s++)
+        inverse[s][deferred + s] = 1;
+    inverse.reduce(code.field(), deferred, deferred, progress);
+
+    // Slot n + i holds the message's share of check i, and later a spare check's whole sum.
+    LinearProgram program;
+    program.slots = code.n() + code.m();
+    for (uint32_t i = 0; i < code.m(); i++) {
+        const auto message = [&](uint32_t j) { return !parity[j]; };
+        add_row(code, i, 1, message, program.terms);
+        end_step(program, code.n() + i);
+    }
+    const auto sum_row = [&](uint32_t i, uint8_t factor, size_t target) {
+        const auto other_parity = [&](uint32_t j) { return parity[j] && j != target; };
+        program.terms.add(code.n() + i, factor);
+        add_row(code, i, factor, other_parity, program.terms);
+        end_step(program, target);
+    };
+    const auto solve_triangle = [&] {
+        for (const auto& step : order.steps)
+            sum_row(step.row, step.inverse, step.column);
+    };
+
+    for (uint32_t j : order.deferred)
+        end_step(program, j);
+    solve_triangle();
+    if (!deferred)
+        return program;
+    for (uint32_t i : order.spare_rows)
+        sum_row(i, 1, code.n() + i);
+    for (size_t d = 0; d < deferred; d++) {
+        for (size_t s = 0; s < spare; s++)
+            if (const uint8_t factor = inverse[d][deferred + s])
+                program.terms.add(code.n() + order.spare_rows[s], factor);
+        end_step(program, order.deferred[d]);
+    }
+    solve_triangle();
+    return program;
+}
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <gnuradio/nbmlgd/code.h>
+
+// Both functions run while `code` is being constructed, and use only its field, rows and columns.
+namespace gr::nbmlgd {
+
+/// Marks the pivots of H, as found from the rightmost column leftwards.
+std::vector<bool> find_parity_positions(const Code& code, const Progress& progress);
+
+/// The steps that compute the marked symbols from the others.
+LinearProgram solve_for_parity(const Code& code, const std::vector<bool>& parity,
+                               const Progress& progress);
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,169 @@
+#include "core/soft_kernels.h"
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/soft_kernels.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::nbmlgd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr hn::ScalableTag<float> df;
+constexpr hn::ScalableTag<int32_t> di;
+constexpr size_t lanes = hn::MaxLanes(df);
+
+// Samples go in groups of 16 whatever the vector width, so that float sums round alike.
+constexpr size_t group = 16;
+
+/// Calls body(samples, position) on each group; the last one is filled up with zeros.
+template <class Body>
+HWY_INLINE void for_each_group(const float* samples, size_t count, Body body)
+{
+    size_t i = 0;
+    for (; i + group <= count; i += group)
+        body(samples + i, i);
+    if (i < count) {
+        float rest[group] = {};
+        std::copy(samples + i, samples + count, rest);
+        body(rest, i);
+    }
+}
+
+template <bool divide>
+HWY_INLINE void round_all(const float* samples, size_t count, float factor, int bits, int8_t* out)
+{
+    const hn::Rebind<int8_t, decltype(di)> d8;
+    const auto scale = hn::Set(df, factor);
+    const auto low = hn::Set(df, -(1 << (bits - 1))), high = hn::Set(df, (1 << (bits - 1)) - 1);
+    // Adding 1.5 * 2^23 rounds to even and leaves the integer in the lowest bits.
+    const auto rounder = hn::Set(df, 12582912.0f);
+    const size_t whole = count / group * group;
+    int8_t rest[group];
+    for_each_group(samples, count, [&](const float* in, size_t position) HWY_ATTR {
+        int8_t* to = position < whole ? out + position : rest;
+        for (size_t i = 0; i < group; i += lanes) {
+            const auto y = hn::LoadU(df, in + i);
+            const auto x = hn::IfThenElseZero(hn::Eq(y, y), divide ? y / scale : y * scale);
+            const auto sum = hn::Add(hn::Min(hn::Max(x, low), high), rounder);
+            const auto words = hn::BitCast(hn::RebindToUnsigned<decltype(di)>(), sum);
+            const auto bytes = hn::TruncateTo(hn::RebindToUnsigned<decltype(d8)>(), words);
+            hn::StoreU(hn::BitCast(d8, bytes), d8, to + i);
+        }
+    });
+    std::copy_n(rest, count - whole, out + whole);
+}
+
+void round_to_levels(const float* samples, size_t count, float factor, bool divide, int bits,
+                     int8_t* out)
+{
+    if (divide)
+        round_all<true>(samples, count, factor, bits, out);
+    else
+        round_all<false>(samples, count, factor, bits, out);
+}
+
+struct Summary {
+    size_t count;
+    float sum, peak;
+    int64_t exponents;
+};
+
+/// Sums over the magnitudes that are normal numbers up to `limit`.
+Summary summarize(const float* samples, size_t count, float limit)
+{
+    hn::Vec<decltype(df)> sums[group / lanes];
+    for (auto& sum : sums)
+        sum = hn::Zero(df);
+    auto counts = hn::Zero(di), exponents = counts, peaks = counts;
+    const auto beyond = hn::Add(hn::BitCast(di, hn::Set(df, limit)), hn::Set(di, 1));
+    for_each_group(samples, count, [&](const float* in, size_t) HWY_ATTR {
+        for (size_t i = 0; i < group / lanes; i++) {
+            // Magnitudes order like their bit patterns, with infinity and NaN on top.
+            auto size = hn::BitCast(di, hn::Abs(hn::LoadU(df, in + i * lanes)));
+            size = hn::IfThenElseZero(hn::Lt(size, beyond), size);
+            const auto exponent = hn::ShiftRight<23>(size);
+            sums[i] = hn::Add(sums[i], hn::BitCast(df, size));
+            exponents = hn::Add(exponents, exponent);
+            counts = hn::Add(counts, hn::Min(exponent, hn::Set(di, 1)));
+            peaks = hn::Max(peaks, size);
+        }
+    });
+    float parts[group], sum = 0;
+    for (size_t i = 0; i < group / lanes; i++)
+        hn::StoreU(sums[i], df, parts + i * lanes);
+    for (float part : parts)
+        sum += part;
+    return {size_t(hn::GetLane(hn::SumOfLanes(di, counts))), sum,
+            hn::GetLane(hn::BitCast(df, hn::MaxOfLanes(di, peaks))),
+            hn::GetLane(hn::SumOfLanes(di, exponents))};
+}
+
+// An outlier can drag the mean anywhere but the geometric mean only a little, so samples far
+// above that are left out until none remains, or until half of all samples would be.
+Level measure_level(const float* samples, size_t count)
+{
+    constexpr int outlier_octaves = 5;
+    Summary kept = summarize(samples, count, FLT_MAX);
+    const size_t informative = kept.count;
+    if (!informative)
+        return {};
+    for (;;) {
+        const int octave = int((kept.exponents + kept.count / 2) / kept.count) - 127;
+        const float limit = std::ldexp(1.0f, std::min(octave + outlier_octaves, 127));
+        const Summary fewer = kept.peak > limit ? summarize(samples, count, limit) : Summary{};
+        if (2 * fewer.count <= informative) {
+            const bool overflowed = !std::isfinite(kept.sum);
+            return {overflowed ? std::ldexp(1.5f, octave) : kept.sum / kept.count, kept.peak,
+                    kept.count};
+        }
+        kept = fewer;
+    }
+}
+
+double moment_ratio(const float* samples, size_t count, const Level& level)
+{
+    const auto scale = hn::Set(df, 1 / level.mean), limit = hn::Set(df, level.limit);
+    auto sum = hn::Zero(df);
+    for_each_group(samples, count, [&](const float* in, size_t) HWY_ATTR {
+        for (size_t i = 0; i < group; i += lanes) {
+            const auto size = hn::Abs(hn::LoadU(df, in + i));
+            const auto x = hn::IfThenElseZero(hn::Le(size, limit), hn::Mul(size, scale));
+            sum = hn::MulAdd(x, x, sum);
+        }
+    });
+    return double(hn::GetLane(hn::SumOfLanes(df, sum))) / level.count;
+}
+
+} // namespace gr::nbmlgd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::nbmlgd {
+
+HWY_EXPORT(round_to_levels);
+HWY_EXPORT(measure_level);
+HWY_EXPORT(moment_ratio);
+
+void round_to_levels(const float* samples, size_t count, float factor, bool divide, int bits,
+                     int8_t* out)
+{
+    HWY_DYNAMIC_DISPATCH(round_to_levels)(samples, count, factor, divide, bits, out);
+}
+
+Level measure_level(const float* samples, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(measure_level)(samples, count);
+}
+
+double moment_ratio(const float* samples, size_t count, const Level& level)
+{
+    return HWY_DYNAMIC_DISPATCH(moment_ratio)(samples, count, level);
+}
+
+} // namespace gr::nbmlgd
+#endif

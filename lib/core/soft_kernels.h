@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace gr::nbmlgd {
+
+/// clip(rint(y * factor)), or of y / factor, to `bits` bits. NaN gives 0.
+void round_to_levels(const float* samples, size_t count, float factor, bool divide, int bits,
+                     int8_t* out);
+
+/// The typical size of a frame's samples. Erasures (zero, NaN) do not count, nor do outliers.
+struct Level {
+    float mean = 0;  ///< of the magnitudes that count; 0 if none does
+    float limit = 0; ///< the largest magnitude that counts
+    size_t count = 0;
+};
+
+/// The result is the same on every instruction set.
+Level measure_level(const float* samples, size_t count);
+
+/// E[y^2] / E[|y|]^2 over the samples that count: 1 without noise, pi / 2 for noise alone.
+double moment_ratio(const float* samples, size_t count, const Level& level);
+
+} // namespace gr::nbmlgd

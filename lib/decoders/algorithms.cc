@@ -1,0 +1,110 @@
+// The one table of algorithms. The bindings, the command line and the tests read it.
+#include "decoders/algorithms.h"
+#include "core/require.h"
+#include "decoders/defaults.h"
+#include "decoders/majority/engines.h"
+#include "decoders/message_passing/engines.h"
+#include "decoders/parameters.h"
+
+namespace gr::nbmlgd {
+namespace {
+
+using MakeEngine = std::unique_ptr<Engine> (*)(const Code&, const Parameters&);
+
+Algorithm majority(AlgorithmInfo info, MajorityPolicy policy, bool reselects)
+{
+    if (reselects) {
+        info.name = "rs-" + info.name;
+        info.description += ", with re-selection";
+        info.parameters.push_back("zeta");
+    }
+    return {info, [=](const Code& code, const Parameters& parameters) {
+                const MajorityRule rule(policy, parameters);
+                const auto make = [&code, rule] { return make_majority_engine(code, rule); };
+                return std::vector<Stage>{{info.name, false, make}};
+            }};
+}
+
+Algorithm message_passing(AlgorithmInfo info, MakeEngine make_engine)
+{
+    info.parameters.push_back("llr_scale");
+    return {info, [=](const Code& code, const Parameters& parameters) {
+                const auto make = [=, &code] { return make_engine(code, parameters); };
+                return std::vector<Stage>{{info.name, true, make}};
+            }};
+}
+
+std::vector<Stage> auto_stages(const Code& code, const Parameters&)
+{
+    const auto stage = [&](const char* name) {
+        const Algorithm& algorithm = find_algorithm(name);
+        return algorithm.stages(code, resolve_parameters(algorithm.info, code, {})).front();
+    };
+    if (suits_majority_logic(code))
+        return {stage("rs-iisrb"), stage("fft-qspa")};
+    return {stage("fft-qspa")};
+}
+
+std::vector<Algorithm> build_table()
+{
+    using Base = MajorityPolicy::Base;
+    constexpr bool accumulates = true, recomputes = true;
+    const std::pair<AlgorithmInfo, MajorityPolicy> majority_rows[] = {
+        {{"isrb", "soft", "Soft reliability, accumulated", {"lam", "eta"}},
+         {Base::soft, accumulates}},
+        {{"iisrb", "soft", "Improved soft reliability", {"xi1", "xi2"}},
+         {Base::soft, !accumulates}},
+        {{"ihrb", "hard", "Hard reliability, accumulated", {"lam"}}, {Base::hard, accumulates}},
+        {{"eihrb-init", "hard", "Hard reliability with a soft start", {"c1", "c2"}},
+         {Base::clipped, accumulates}},
+        {{"eihrb", "hard", "Enhanced hard reliability", {"c1", "c2"}},
+         {Base::clipped, accumulates, recomputes}},
+        {{"ieihrb", "hard", "Improved enhanced hard reliability", {"c1", "c2", "c3"}},
+         {Base::clipped, !accumulates}},
+    };
+    const char* passing = "message-passing";
+    std::vector<Algorithm> table;
+    for (const auto& [info, policy] : majority_rows)
+        for (bool reselects : {false, true})
+            table.push_back(majority(info, policy, reselects));
+    table.insert(
+        table.end(),
+        {
+            message_passing({"min-max", passing, "Layered Min-Max", {"nm"}}, make_min_max_engine),
+            message_passing({"ems", passing, "Layered extended min-sum", {"nm"}}, make_ems_engine),
+            message_passing({"fft-qspa", passing, "Layered sum-product", {}}, make_qspa_engine),
+            {{"auto", "auto", "RS-IISRB where it helps, then FFT-QSPA", {"llr_scale"}}, auto_stages},
+        });
+    for (Algorithm& row : table)
+        row.info.parameters.insert(row.info.parameters.end(), {"step", "bits"});
+    return table;
+}
+
+const std::vector<Algorithm>& table()
+{
+    static const std::vector<Algorithm> rows = build_table();
+    return rows;
+}
+
+} // namespace
+
+std::vector<AlgorithmInfo> algorithms()
+{
+    std::vector<AlgorithmInfo> infos;
+    for (const Algorithm& row : table())
+        infos.push_back(row.info);
+    return infos;
+}
+
+const Algorithm& find_algorithm(const std::string& name)
+{
+    std::vector<std::string> names;
+    for (const Algorithm& row : table()) {
+        if (row.info.name == name)
+            return row;
+        names.push_back(row.info.name);
+    }
+    throw std::invalid_argument(text("unknown algorithm '", name, "'; choose from ", join(names)));
+}
+
+} // namespace gr::nbmlgd

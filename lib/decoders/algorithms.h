@@ -1,0 +1,16 @@
+#pragma once
+
+#include "decoders/engine.h"
+
+namespace gr::nbmlgd {
+
+struct Algorithm {
+    AlgorithmInfo info;
+    /// Gets the resolved parameters. The code outlives the stages.
+    std::function<std::vector<Stage>(const Code&, const Parameters&)> stages;
+};
+
+/// Throws for an unknown name.
+const Algorithm& find_algorithm(const std::string& name);
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "decoders/majority/lane_state.h"
+
+namespace gr::nbmlgd {
+
+/// Memory to fetch into the cache while the processor is busy voting.
+struct Lookahead {
+    const char* data = nullptr;
+    size_t bytes = 0;
+};
+
+/// The steps of an iteration, on all lanes at once, for one instruction set.
+struct LaneKernels {
+    size_t lanes;
+
+    /// Reads each lane's soft values, and starts the `fresh` lanes at their hard decisions.
+    /// Returns the lanes that have a symbol level above `level_limit`.
+    LaneSet (*load)(LaneState&, const int8_t* const* soft, LaneSet fresh, int level_limit);
+
+    /// Computes syndromes[0], and returns the lanes where it is not zero.
+    LaneSet (*check)(LaneState&);
+
+    /// Computes decisions[0], and the margins, from decisions[1] and syndromes[1].
+    void (*vote)(LaneState&, Lookahead);
+
+    /// The lanes where decisions[0] equals decisions[1], and those where it equals decisions[2].
+    std::array<LaneSet, 2> (*repeats)(const LaneState&);
+
+    /// Writes decisions[0] to the words that are not null.
+    void (*store)(const LaneState&, uint8_t* const* words);
+};
+
+LaneKernels lane_kernels();
+
+} // namespace gr::nbmlgd

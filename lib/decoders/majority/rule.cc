@@ -1,0 +1,46 @@
+#include "decoders/majority/rule.h"
+#include "core/require.h"
+#include <cmath>
+
+namespace gr::nbmlgd {
+namespace {
+
+/// The smallest factor that makes all three whole.
+int common_denominator(double xi1, double xi2, double zeta)
+{
+    constexpr int largest = 10000;
+    for (int factor = 1; factor <= largest; factor++) {
+        const auto whole = [&](double x) {
+            return std::abs(x * factor - std::round(x * factor)) <= 1e-12 * x * factor;
+        };
+        if (whole(xi1) && whole(xi2) && whole(zeta))
+            return factor;
+    }
+    throw std::invalid_argument(text("xi1 = ", xi1, ", xi2 = ", xi2, " and zeta = ", zeta,
+                                     " must be fractions with a common denominator of at most ",
+                                     largest, "; round them to four decimals"));
+}
+
+} // namespace
+
+MajorityRule::MajorityRule(MajorityPolicy policy, const Parameters& parameters)
+    : MajorityPolicy(policy), reselects(parameters.count("zeta"))
+{
+    const auto get = [&](const char* name, double fallback) {
+        return parameters.count(name) ? parameters.at(name) : fallback;
+    };
+    const double offset = get("zeta", 0);
+    int factor = 1;
+    if (parameters.count("xi1"))
+        factor = common_denominator(get("xi1", 1), get("xi2", 1), offset);
+    else
+        require(offset == std::floor(offset), "zeta must be a whole number, not ", offset);
+    base_scale = std::llround(factor * get("xi1", get("lam", 1)));
+    vote_scale = std::llround(factor * get("xi2", get("c3", 1)));
+    zeta = std::llround(factor * offset);
+    c1 = get("c1", 1);
+    c2 = get("c2", 0);
+    eta = get("eta", 0);
+}
+
+} // namespace gr::nbmlgd

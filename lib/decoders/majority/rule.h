@@ -1,0 +1,95 @@
+#pragma once
+
+#include <gnuradio/nbmlgd/decoder.h>
+#include <algorithm>
+
+namespace gr::nbmlgd {
+
+/// What sets the six majority-logic algorithms apart. docs/algorithms.md gives their one loop.
+struct MajorityPolicy {
+    enum class Base {
+        soft,    ///< proportional to the channel reliability; votes weigh what their check's weakest other symbol does
+        clipped, ///< the channel reliability, coarse and clipped; all votes weigh the same
+        hard     ///< only the hard decision counts; all votes weigh the same
+    };
+    Base base;
+    bool accumulates;
+    bool recomputes = false; ///< EIHRB's extrinsic messages
+};
+
+/// A policy with its parameters, as whole numbers.
+///
+/// Only differences between a symbol's reliabilities matter, so they are kept relative to the
+/// channel's hard decision. A value's `cost` is the sum of |soft| over the bits where it differs
+/// from that decision, and the symbol's `level` is the sum over all its bits, so the paper's
+/// phi is level - 2 cost.
+struct MajorityRule : MajorityPolicy {
+    MajorityRule(MajorityPolicy policy, const Parameters& parameters);
+
+    int64_t base_scale = 1; ///< lam or xi1
+    int64_t vote_scale = 1; ///< xi2 or c3
+    int32_t c1 = 1, c2 = 0;
+    int64_t eta = 0; ///< 0 for no clipping
+    bool reselects = false;
+    int64_t zeta = 0;
+
+    /// Makes floor(level / c1) - floor(phi / c1) equal (2 cost + rounding) / c1.
+    int rounding(int level) const { return c1 - 1 - level % c1; }
+
+    /// How far a value's base reliability lies below the hard decision's.
+    int64_t loss(int cost, int level, bool is_hard_decision) const
+    {
+        if (base == Base::soft)
+            return 2 * base_scale * cost;
+        if (base == Base::clipped)
+            return std::min((2 * cost + rounding(level)) / c1, c2);
+        return is_hard_decision ? 0 : base_scale;
+    }
+};
+
+/// The level that stands in for "the other symbols" of a check that has only one.
+constexpr int certain_level(int bits) { return 128 * bits; }
+
+struct Ranking {
+    uint8_t decision, runner_up;
+    int64_t margin; ///< between their reliabilities
+};
+
+/// The best value other than `excluded`, the smallest on ties.
+inline uint8_t best_other(const int64_t* reliability, int q, uint8_t excluded)
+{
+    int best = excluded == 0;
+    int64_t top = reliability[best];
+    for (int a = best + 1; a < q; a++) {
+        const bool better = (reliability[a] > top) & (a != excluded);
+        top = better ? reliability[a] : top;
+        best = better ? a : best;
+    }
+    return best;
+}
+
+/// A tie for the maximum keeps `preferred`, and otherwise goes to the smallest value.
+inline Ranking rank(const int64_t* reliability, int q, uint8_t preferred)
+{
+    uint8_t decision = preferred, runner_up = best_other(reliability, q, preferred);
+    if (reliability[runner_up] > reliability[decision]) {
+        decision = runner_up;
+        runner_up = best_other(reliability, q, decision);
+    }
+    return {decision, runner_up, reliability[decision] - reliability[runner_up]};
+}
+
+/// Step 1 of re-selection: among the symbols on an unsatisfied check, the first with the smallest
+/// margin.
+template <class Unsatisfied, class Margin>
+uint32_t weakest_symbol(const SparseMatrix& H, Unsatisfied unsatisfied, Margin margin)
+{
+    std::pair<int64_t, uint32_t> weakest{INT64_MAX, 0};
+    for (size_t i = 0; i < H.rows(); i++)
+        if (unsatisfied(i))
+            for (uint32_t e = H.start[i]; e < H.start[i + 1]; e++)
+                weakest = std::min(weakest, {margin(H.index[e]), H.index[e]});
+    return weakest.second;
+}
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "decoders/engine.h"
+#include "decoders/symbol_costs.h"
+
+namespace gr::nbmlgd {
+
+/// The loop that all message-passing decoders share: one frame at a time, and within an iteration
+/// one check at a time, each seeing what the checks before it have found.
+class LayeredEngine : public Engine
+{
+public:
+    void decode(Batch& batch) final;
+
+protected:
+    explicit LayeredEngine(const Code& code);
+
+    /// Starts a frame from minus the log-likelihoods, the lowest of each symbol being about 0.
+    virtual void start(const SymbolCosts& costs) = 0;
+    virtual void update_check(size_t row) = 0;
+    /// Each symbol's most likely value, the smallest on ties.
+    virtual void decide(uint8_t* word) = 0;
+    /// A symbol's q log-probabilities, up to a constant.
+    virtual void belief(size_t symbol, float* out) = 0;
+
+    size_t max_row_weight() const;
+
+    const Code& d_code;
+
+private:
+    /// Fills the costs and the hard decisions. False if the frame is blank.
+    bool read(const FrontEnd& input, size_t frame, uint8_t* word);
+    bool read_likelihoods(const float* likelihoods, uint8_t* word);
+    bool iterate(Batch& batch);
+    void write_posteriors(Format format, bool started, float* out);
+
+    SymbolCosts d_costs;
+    std::vector<float> d_llrs;
+    std::vector<int8_t> d_scratch;
+};
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,74 @@
+"""Non-binary LDPC codes for GNU Radio.
+
+A positive soft value means bit 1, and a symbol's bits go most significant first.
+"""
+
+# This import must come first: it loads GNU Radio, or explains why that failed.
+from ._loader import __version__  # isort: skip
+
+from ._native import instruction_set, instruction_sets, set_instruction_set
+from .blocks import (
+    awgn_channel_cc,
+    awgn_channel_ff,
+    block_rayleigh_channel_cc,
+    block_rayleigh_channel_ff,
+    decoder_bb,
+    decoder_fb,
+    decoder_pdu,
+    demapper_cf,
+    encoder_bb,
+    encoder_pdu,
+    error_counter_b,
+    fec_decoder,
+    fec_encoder,
+    quantizer_fb,
+    symbol_decoder_fb,
+)
+from .catalog import code_names, load_code, save_code
+from .code import MAX_PAYLOAD_BYTES, Code
+from .constructions import euclidean_geometry_code, peg_code, quasi_cyclic_code
+from .decoder import ALGORITHMS, Decoder, DecodeResult
+from .formats import MatrixFileWarning
+from .samples import demap, quantize
+from .simulation import Point, load_failures, load_results, simulate, tune
+
+__all__ = [
+    "ALGORITHMS",
+    "MAX_PAYLOAD_BYTES",
+    "Code",
+    "DecodeResult",
+    "Decoder",
+    "MatrixFileWarning",
+    "Point",
+    "__version__",
+    "awgn_channel_cc",
+    "awgn_channel_ff",
+    "block_rayleigh_channel_cc",
+    "block_rayleigh_channel_ff",
+    "code_names",
+    "decoder_bb",
+    "decoder_fb",
+    "decoder_pdu",
+    "demap",
+    "demapper_cf",
+    "encoder_bb",
+    "encoder_pdu",
+    "error_counter_b",
+    "euclidean_geometry_code",
+    "fec_decoder",
+    "fec_encoder",
+    "instruction_set",
+    "instruction_sets",
+    "load_code",
+    "load_failures",
+    "load_results",
+    "peg_code",
+    "quantize",
+    "quantizer_fb",
+    "quasi_cyclic_code",
+    "save_code",
+    "set_instruction_set",
+    "simulate",
+    "symbol_decoder_fb",
+    "tune",
+]

@@ -1,0 +1,110 @@
+#include "bindings.h"
+#include <gnuradio/nbmlgd/channel_block.h>
+#include <gnuradio/nbmlgd/demapper_cf.h>
+#include <gnuradio/nbmlgd/encoder_bb.h>
+#include <gnuradio/nbmlgd/error_counter_b.h>
+#include <gnuradio/nbmlgd/fec_api.h>
+#include <gnuradio/nbmlgd/pdu_blocks.h>
+#include <gnuradio/nbmlgd/quantizer_fb.h>
+#include <gnuradio/nbmlgd/stream_decoder.h>
+
+namespace gr::nbmlgd {
+namespace {
+
+using SharedCode = std::shared_ptr<Code>;
+
+template <class Block, class... Bases>
+using BlockClass = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <class Block>
+void bind_iteration_limit(BlockClass<Block> block)
+{
+    block.def("max_iterations", &Block::max_iterations, "The iteration limit.")
+        .def("set_max_iterations", &Block::set_max_iterations, "max_iterations"_a,
+             "Changes the iteration limit, also while the flowgraph runs.");
+}
+
+template <auto member>
+auto count(const error_counter_b& counter)
+{
+    return std::invoke(member, counter.counts());
+}
+
+void bind_signal_blocks(py::module_& module)
+{
+    BlockClass<quantizer_fb, gr::sync_block>(module, "quantizer_fb", "Float to int8.")
+        .def(py::init(&quantizer_fb::make), "quantizer"_a)
+        .def("step", &quantizer_fb::step, "The distance between two levels.")
+        .def("set_step", &quantizer_fb::set_step, "step"_a,
+             "Changes the step, also while the flowgraph runs.");
+
+    BlockClass<channel_block, gr::sync_block>(module, "channel_block", "Noise, and perhaps fading.")
+        .def(py::init(&channel_block::make), "channel"_a, "complex_samples"_a)
+        .def("ebn0_db", &channel_block::ebn0_db, "Eb/N0 in dB.")
+        .def("sigma", &channel_block::sigma, "The noise's deviation in each real dimension.")
+        .def("set_ebn0_db", &channel_block::set_ebn0_db, "ebn0_db"_a,
+             "Changes Eb/N0, also while the flowgraph runs.");
+
+    BlockClass<demapper_cf>(module, "demapper_cf", "Complex samples to LLRs or likelihoods.")
+        .def(py::init(&demapper_cf::make), "demapper"_a, "symbols"_a, "length_tag"_a)
+        .def("noise_power", &demapper_cf::noise_power, "E[|noise|^2] per sample.")
+        .def("set_noise_power", &demapper_cf::set_noise_power, "noise_power"_a,
+             "Changes the noise power, also while the flowgraph runs.");
+
+    BlockClass<error_counter_b>(module, "error_counter_b", "Counts errors over whole frames.")
+        .def(py::init(&error_counter_b::make), "frame_bits"_a)
+        .def("frames", count<&ErrorCounts::frames>, "Frames compared.")
+        .def("frame_errors", count<&ErrorCounts::frame_errors>, "Frames with a wrong bit.")
+        .def("bits", count<&ErrorCounts::bits>, "Bits compared.")
+        .def("bit_errors", count<&ErrorCounts::bit_errors>, "Wrong bits.")
+        .def("ber", count<&ErrorCounts::ber>, "The bit error rate so far.")
+        .def("bler", count<&ErrorCounts::bler>, "The block error rate so far.")
+        .def("mean_iterations", count<&ErrorCounts::mean_iterations>, "From the decoder's tags.")
+        .def(
+            "reset", [](error_counter_b& counter, const py::object&) { counter.reset(); },
+            "cause"_a = py::none(),
+            "Starts the counts again. `cause` is ignored; naming a variable there makes "
+            "Companion call this whenever the variable changes.");
+}
+
+void bind_coding_blocks(py::module_& module)
+{
+    BlockClass<encoder_bb>(module, "encoder_bb", "Message bits to code bits.")
+        .def(py::init([](SharedCode code, const std::string& length_tag) {
+                 return encoder_bb::make(code, length_tag);
+             }),
+             "code"_a, "length_tag"_a);
+
+    bind_iteration_limit(
+        BlockClass<stream_decoder>(module, "stream_decoder", "Frames to message bits.")
+            .def(py::init([](const Decoder& decoder, Format format, std::string sync_tag,
+                             int64_t frames_per_sync, std::string length_tag, bool invert,
+                             int64_t threads) {
+                     return stream_decoder::make(
+                         decoder, format, {sync_tag, frames_per_sync, length_tag, invert, threads});
+                 }),
+                 "decoder"_a, "format"_a, "sync_tag"_a, "frames_per_sync"_a, "length_tag"_a,
+                 "invert"_a, "threads"_a));
+
+    BlockClass<encoder_pdu>(module, "encoder_pdu", "Payload bytes to code bits.")
+        .def(py::init([](SharedCode code) { return encoder_pdu::make(code); }), "code"_a);
+
+    bind_iteration_limit(BlockClass<decoder_pdu>(module, "decoder_pdu", "Soft bits to payloads.")
+                             .def(py::init(&decoder_pdu::make), "decoder"_a, "invert"_a));
+
+    module.def(
+        "fec_encoder", [](SharedCode code) { return fec_encoder(code); }, "code"_a,
+        "An encoder object for the stock fec blocks.");
+    module.def("fec_decoder", fec_decoder, "decoder"_a, "invert"_a,
+               "A decoder object for the stock fec blocks.");
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    bind_signal_blocks(module);
+    bind_coding_blocks(module);
+}
+
+} // namespace gr::nbmlgd

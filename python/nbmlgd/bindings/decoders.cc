@@ -1,0 +1,80 @@
+#include "bindings.h"
+#include <gnuradio/nbmlgd/packet.h>
+
+namespace gr::nbmlgd {
+namespace {
+
+Frames frames_of(const Decoder& decoder, const py::array& input, Format format, bool invert)
+{
+    const bool floats = format == Format::float32 || format == Format::likelihoods;
+    if (!(input.flags() & py::array::c_style) || input.itemsize() != (floats ? 4 : 1))
+        throw py::type_error("the array does not match its format");
+    return {input.data(), format, frames_in(input, decoder.frame_items(format)), invert};
+}
+
+py::tuple decode(const Decoder& decoder, const py::array& input, Format format, bool invert,
+                 int64_t threads, bool wants_posteriors, const py::object& poll)
+{
+    const Code& code = *decoder.code();
+    const Frames frames = frames_of(decoder, input, format, invert);
+    Array<uint8_t> words({frames.count, code.n()}), messages({frames.count, code.k()});
+    Array<FrameStatus> status(frames.count);
+    Array<float> posteriors(wants_posteriors ? input.size() : 0);
+    const Results results{words.mutable_data(), status.mutable_data(),
+                          wants_posteriors ? posteriors.mutable_data() : nullptr};
+    without_gil([&, message = messages.mutable_data()] {
+        decoder.decode(frames, results, threads, [&] { poll_python(poll); });
+        for (size_t f = 0; f < frames.count; f++)
+            code.extract_message(results.codewords + f * code.n(), message + f * code.k());
+    });
+    return py::make_tuple(words, messages, status, posteriors);
+}
+
+} // namespace
+
+void bind_decoders(py::module_& module)
+{
+    PYBIND11_NUMPY_DTYPE(FrameStatus, iterations, ok, period, stage);
+
+    py::class_<AlgorithmInfo>(module, "AlgorithmInfo", "A row of the table of algorithms.")
+        .def_readonly("name", &AlgorithmInfo::name)
+        .def_readonly("family", &AlgorithmInfo::family)
+        .def_readonly("description", &AlgorithmInfo::description)
+        .def_readonly("parameters", &AlgorithmInfo::parameters);
+    module.def("algorithms", algorithms, "The table of algorithms.");
+
+    py::enum_<Format>(module, "Format", "What a frame is made of.")
+        .value("int8", Format::int8)
+        .value("float32", Format::float32)
+        .value("hard_bits", Format::hard_bits)
+        .value("likelihoods", Format::likelihoods);
+
+    py::class_<Decoder>(module, "Decoder", "Any of the algorithms on one code.")
+        .def(py::init<std::shared_ptr<Code>, std::string, Parameters, int64_t>(), "code"_a,
+             "algorithm"_a, "parameters"_a, "max_iterations"_a)
+        .def_property_readonly("parameters", &Decoder::parameters)
+        .def_property_readonly("stages", &Decoder::stages)
+        .def_property_readonly("passes_messages", &Decoder::passes_messages)
+        .def_property("max_iterations", &Decoder::max_iterations, &Decoder::set_max_iterations)
+        .def("decode", decode, "input"_a, "format"_a, "invert"_a, "threads"_a, "posteriors"_a,
+             "poll"_a, "Codewords, messages, statuses and flat posteriors.");
+
+    py::class_<FailureWatch>(module, "FailureWatch", "Names the cause of plain failures, once.")
+        .def(py::init())
+        .def(
+            "observe",
+            [](FailureWatch& watch, const Decoder& decoder, const py::array& input, Format format,
+               bool invert, const Array<FrameStatus>& status) {
+                const Frames frames = frames_of(decoder, input, format, invert);
+                if (frames.count != size_t(status.size()))
+                    throw py::value_error("each frame needs one status");
+                return watch.observe(decoder, frames, status.data());
+            },
+            "decoder"_a, "input"_a, "format"_a, "invert"_a, "status"_a, "A hint, or None.");
+
+    module.attr("max_payload_bytes") = max_payload_bytes;
+    module.def("packet_bits", packet_bits, "code"_a, "payload_bytes"_a,
+               "The code bits in the packet for a payload of this size.");
+}
+
+} // namespace gr::nbmlgd

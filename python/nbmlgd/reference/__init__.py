@@ -1,0 +1,7 @@
+"""The decoders in plain NumPy: to read beside the paper, and to hold the kernels to."""
+
+from .majority import majority_logic
+from .message_passing import ems, fft_qspa, min_max
+from .outcome import Outcome
+
+__all__ = ["Outcome", "ems", "fft_qspa", "majority_logic", "min_max"]

@@ -1,0 +1,14 @@
+"""What a reference decoder returns."""
+
+from typing import NamedTuple, Optional
+
+from .._checks import Array
+
+
+class Outcome(NamedTuple):
+    codeword: Array
+    ok: bool
+    iterations: int
+    period: int = 0
+    #: Message passing only: (n, q) log-probabilities, up to a constant per symbol.
+    beliefs: Optional[Array] = None

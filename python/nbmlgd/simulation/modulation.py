@@ -1,0 +1,31 @@
+"""The simulator's constellations: Gray-labelled, with unit mean energy."""
+
+from functools import cache
+
+import numpy as np
+
+from .._checks import Array
+
+#: Code bits per point.
+MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16qam": 4, "64qam": 6, "256qam": 8}
+
+
+def _gray_positions(count: int) -> Array:
+    """Where each label stands in a row in which neighbours differ by one bit."""
+    places = np.arange(count)
+    return np.argsort(places ^ places >> 1)
+
+
+@cache
+def constellation(name: str) -> Array:
+    """The point for each value. In QAM, a value's first half sets the real part."""
+    bits = MODULATIONS[name]
+    if name == "8psk":
+        points = np.exp(2j * np.pi * _gray_positions(8) / 8)
+    elif name == "bpsk":
+        points = np.array([-1, 1])
+    else:
+        side = 1 << bits // 2
+        levels = 2 * _gray_positions(side) - (side - 1)
+        points = np.add.outer(levels, 1j * levels).ravel()
+    return np.asarray(points / np.sqrt(np.mean(np.abs(points) ** 2)), np.complex64)

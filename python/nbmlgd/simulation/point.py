@@ -1,0 +1,74 @@
+"""One point of an error-rate curve."""
+
+import math
+from dataclasses import dataclass, field
+
+from scipy.special import betaincinv
+
+#: Why a point ended. "unfinished" marks one that a later run will go on with.
+STOP_REASONS = ("max_errors", "max_frames", "unfinished")
+
+
+def binomial_interval(events: int, trials: int) -> tuple[float, float]:
+    """The 95% Clopper-Pearson interval of a rate."""
+    low = betaincinv(events, trials - events + 1, 0.025) if events else 0
+    high = betaincinv(events + 1, trials - events, 0.975) if events < trials else 1
+    return float(low), float(high)
+
+
+@dataclass
+class Point:
+    """The counts for one decoder at one Eb/N0. They cover frames 0 to `frames` - 1 of the seed."""
+
+    code: str
+    decoder: str
+    #: The decoder's settings, as "name=value" words.
+    parameters: str
+    channel: str
+    ebn0_db: float
+    message_bits: int
+    frames: int = 0
+    #: Frames whose message came out wrong.
+    frame_errors: int = 0
+    #: Those of them that the decoder reported as decoded.
+    undetected_errors: int = 0
+    #: Wrong message bits.
+    bit_errors: int = 0
+    #: Frames with any wrong symbol, in the message or the parity.
+    word_errors: int = 0
+    #: Word errors at a periodic point: fewer than 8 symbols from the codeword, or more.
+    periodic_small: int = 0
+    periodic_large: int = 0
+    iterations: int = 0
+    iterations_squared: int = 0
+    stop_reason: str = "unfinished"
+    #: The numbers of the first frames with a word error in this run. Results files omit them.
+    failed_frames: list[int] = field(default_factory=list, compare=False, repr=False)
+
+    @property
+    def bler(self) -> float:
+        """With no errors this is 0, and `bler_interval` gives the bound."""
+        return self.frame_errors / max(self.frames, 1)
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / max(self.frames * self.message_bits, 1)
+
+    @property
+    def bler_interval(self) -> tuple[float, float]:
+        """The 95% interval."""
+        return binomial_interval(self.frame_errors, self.frames)
+
+    @property
+    def mean_iterations(self) -> float:
+        return self.iterations / max(self.frames, 1)
+
+    @property
+    def iterations_deviation(self) -> float:
+        """The standard deviation of one frame's iterations."""
+        return math.sqrt(max(self.iterations_squared / max(self.frames, 1) - self.mean_iterations**2, 0))
+
+    @property
+    def key(self) -> tuple[str, str, float]:
+        """Tells the points of one run apart."""
+        return self.decoder, self.parameters, self.ebn0_db

@@ -1,0 +1,153 @@
+"""The results file: CSV with `#` lines for the version and the settings."""
+
+import csv
+import io
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+from .._files import PathLike, decode_text, replacing
+from .point import STOP_REASONS, Point
+
+FORMAT_VERSION = 1
+MAX_RESULTS_BYTES = 16 << 20
+_TITLE_PATTERN = re.compile(r"gr-nbmlgd results format version:? *([0-9]{1,9})\b")
+
+COLUMNS = (
+    "code,decoder,channel,ebn0_db,frames,frame_errors,undetected_errors,bit_errors,bler,ber,"
+    "mean_iterations,rates,bler_low,bler_high,word_errors,periodic_small,periodic_large,"
+    "iterations,iterations_squared,message_bits,parameters,stop_reason"
+).split(",")
+_TEXTS = ("code", "decoder", "channel", "parameters", "stop_reason")
+_COUNTS = [name for name, kind in Point.__annotations__.items() if kind is int]
+
+
+@dataclass
+class Results:
+    settings: dict[str, str] = field(default_factory=dict)
+    points: list[Point] = field(default_factory=list)
+
+
+def _as_text(cell: str) -> str:
+    """Keeps a spreadsheet from running a name as a formula, and a reader from skipping it."""
+    cell = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", cell)
+    return "'" + cell if cell.lstrip().startswith(tuple("=+-@#'")) else cell
+
+
+def _row(point: Point) -> list[str]:
+    low, high = point.bler_interval
+    measured = point.frame_errors > 0
+    rates = {
+        # Without errors, no more bits than frames can be wrong: one bound serves both.
+        "bler": point.bler if measured else high,
+        "ber": point.ber if measured else high,
+        "bler_low": low,
+        "bler_high": high,
+    }
+    cells = (
+        {name: _as_text(getattr(point, name)) for name in _TEXTS}
+        | {name: str(getattr(point, name)) for name in (*_COUNTS, "ebn0_db")}
+        | {name: f"{value:.6e}" for name, value in rates.items()}
+        | {"mean_iterations": f"{point.mean_iterations:.6f}"}
+        | {"rates": "measured" if measured else "upper_bound"}
+    )
+    return [cells[name] for name in COLUMNS]
+
+
+def save_results(results: Results, path: PathLike) -> None:
+    text = io.StringIO()
+    text.write(f"# gr-nbmlgd results format version: {FORMAT_VERSION}\n")
+    for name, value in results.settings.items():
+        # Without separators or quotes, a spreadsheet keeps the line in one cell.
+        text.write(f"# {name}: {quote(value, safe=' /:()', errors='replace')}\n")
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([COLUMNS, *(_row(point) for point in results.points if point.frames)])
+    with replacing(path) as file:
+        file.write(text.getvalue().encode())
+
+
+def _number(cells: dict[str, str], name: str) -> float:
+    try:
+        value = float(cells[name].replace(",", ".").replace("\u2212", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise ValueError(f"{name} is {cells[name]!r:.40}, not a number")
+    return value
+
+
+def _count(cells: dict[str, str], name: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,30}([.,]0{1,2})?", cells[name]):
+        raise ValueError(f"{name} is {cells[name]!r:.40}, not a count in plain digits")
+    return int(re.split("[.,]", cells[name])[0])
+
+
+def _point(cells: dict[str, str]) -> Point:
+    values = {name: cells[name].removeprefix("'") for name in _TEXTS}
+    p = Point(ebn0_db=_number(cells, "ebn0_db"), **values, **{name: _count(cells, name) for name in _COUNTS})  # type: ignore[arg-type]
+    if p.stop_reason not in STOP_REASONS:
+        raise ValueError(f"stop_reason is {p.stop_reason!r:.40}, not one of {', '.join(STOP_REASONS)}")
+    consistent = (
+        p.undetected_errors <= p.frame_errors <= p.word_errors <= p.frames
+        and p.frame_errors <= p.bit_errors <= p.frame_errors * p.message_bits
+        and p.periodic_small + p.periodic_large <= p.word_errors
+        and p.frames > 0
+    )
+    # A spreadsheet may have rounded the rates, but the counts must still give them.
+    if not consistent or not all(
+        math.isclose(_number(cells, name), float(written), rel_tol=0.01, abs_tol=0.006 * (name == "mean_iterations"))
+        for name, written in zip(COLUMNS, _row(p))
+        if name in ("bler", "ber", "mean_iterations")
+    ):
+        raise ValueError("the row's counts and rates contradict each other")
+    return p
+
+
+def _parse(text: str) -> Results:
+    if not (title := _TITLE_PATTERN.search(text)):
+        raise ValueError("it is not a gr-nbmlgd results file: the format version line is missing")
+    if int(title[1]) != FORMAT_VERSION:
+        raise ValueError(f"it has format version {title[1]}, and this gr-nbmlgd reads version {FORMAT_VERSION}")
+    if not (found := re.search(r"""frames["' ]*([,;\t])""", text[text.find("ebn0_db") :])):
+        raise ValueError("the header line is missing")
+
+    results, header, keys = Results(), [], set()
+    rows = csv.reader(io.StringIO(text), delimiter=found[1], skipinitialspace=True, strict=True)
+    try:
+        for row in rows:
+            cells = [cell.strip() for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and cells[0].startswith("#"):
+                if (setting := re.fullmatch(r"# *(\w+): *(.*)", cells[0])) and not header:
+                    results.settings[setting[1]] = unquote(setting[2])
+            elif not header:
+                header = cells if "ebn0_db" in cells else []
+                if header and (missing := [name for name in COLUMNS if name not in header]):
+                    raise ValueError(f"the header lacks {', '.join(missing)}")
+            elif cells:
+                if len(cells) != len(header):
+                    raise ValueError(f"the row has {len(cells)} cells, but the header has {len(header)}")
+                results.points.append(_point(dict(zip(header, cells))))
+                if results.points[-1].key in keys:
+                    raise ValueError("the row repeats an earlier point")
+                keys.add(results.points[-1].key)
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"line {rows.line_num}: {error}") from None
+    if not header:
+        raise ValueError("the header line is missing")
+    return results
+
+
+def load_results(path: PathLike) -> Results:
+    """The `settings` and `points` of a file that `nbmlgd simulate` wrote."""
+    with Path(path).open("rb") as file:
+        data = file.read(MAX_RESULTS_BYTES + 1)
+    try:
+        if len(data) > MAX_RESULTS_BYTES:
+            raise ValueError(f"it is larger than the limit of {MAX_RESULTS_BYTES >> 20} MiB")
+        return _parse(decode_text(data))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None

@@ -1,0 +1,109 @@
+"""Searches for a majority-logic decoder's best parameters on a code."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Optional
+
+from .._checks import instance, real, whole
+from ..decoder import Decoder
+from .link import Link
+from .runner import Limits, run_point
+from .trials import Trial
+from .workers import Workers, open_workers
+
+# Only the ratio of xi1 to xi2 matters, and a higher nm or eta is never worse.
+_TUNABLE = ("lam", "xi1", "c3", "c1", "c2", "zeta")
+_FACTORS = (2, 1.4, 1.15)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The best decoder found. Both thresholds come from noise that the search never saw."""
+
+    decoder: Decoder
+    #: The Eb/N0 in dB at which the starting and the tuned decoder reach the target BLER.
+    start_db: float
+    tuned_db: float
+
+    @property
+    def gain_db(self) -> float:
+        return self.start_db - self.tuned_db
+
+
+def threshold(decoder: Decoder, link: Link, bler: float, errors: int, workers: Workers) -> float:
+    """The Eb/N0 at which the decoder has this BLER, from about `errors` errors on each side."""
+
+    def excess(ebn0_db: float, wanted: int) -> float:
+        point = run_point(Trial(decoder, link, ebn0_db), Limits(math.ceil(wanted / bler), wanted), workers)
+        return math.log(max(point.frame_errors, 0.5) / point.frames / bler)
+
+    low, high = -3.2, 48.0
+    if excess(high, 20) > 0:
+        raise ValueError(f"{decoder.algorithm} does not reach a BLER of {bler:g} on this link")
+    while high - low > 0.11:
+        middle = round((low + high) / 2, 6)
+        low, high = (middle, high) if excess(middle, 20) > 0 else (low, middle)
+    above, below = excess(low, errors), excess(high, errors)
+    for _ in range(100):  # the rough search may have missed by a few steps
+        if above < 0:
+            low, high, above, below = round(low - 0.1, 6), low, excess(round(low - 0.1, 6), errors), above
+        elif below > 0:
+            low, high, above, below = high, round(high + 0.1, 6), below, excess(round(high + 0.1, 6), errors)
+        else:
+            break
+    return low + (high - low) * above / ((above - below) or 1)
+
+
+def _scaled(name: str, value: float, factor: float) -> float:
+    step = 0.1 if name == "xi1" else 1
+    moved = round(value * factor / step) * step
+    if math.isclose(moved, value):
+        moved += math.copysign(step, factor - 1)
+    return round(min(max(moved, step), 10**4), 1)
+
+
+def tune(
+    decoder: Decoder,
+    bler: float = 1e-2,
+    errors: int = 200,
+    seed: int = 0,
+    *,
+    workers: Optional[int] = None,
+    report: Callable[[str], None] = lambda text: None,
+    **link: Any,
+) -> Tuning:
+    """Improves the decoder's parameters, one at a time, at the Eb/N0 where it has this BLER.
+
+    All candidates see the same frames, enough for about `errors` errors. `report` is told of each
+    improvement. The link's options are those of `simulate`.
+    """
+    names = [name for name in _TUNABLE if name in instance("decoder", decoder, Decoder).parameters]
+    if not names:
+        raise ValueError(f"{decoder.algorithm} has nothing to tune; the majority-logic decoders do")
+    if not 1e-7 <= real("bler", bler) <= 0.5:
+        raise ValueError(f"bler must be from 1e-07 to 0.5, not {bler}")
+    errors, training = whole("errors", errors, 10, 10**5), Link(seed, **link)
+    validation = replace(training, seed=(training.seed + 1) % 2**64)
+
+    with open_workers(workers) as pool:
+        start_db = threshold(decoder, validation, bler, errors, pool)
+        best = decoder
+        for factor in _FACTORS:
+            # Move along with the curve, or a large gain would leave too few errors to compare.
+            ebn0_db = round(threshold(best, training, bler, errors // 4, pool), 2)
+            frames, tried = math.ceil(errors / bler), [best.parameters]
+            fewest = run_point(Trial(best, training, ebn0_db), Limits(frames, frames), pool).frame_errors
+            moves = [(name, f) for name in names for f in (factor, 1 / factor)]
+            waiting = list(moves)
+            while waiting and fewest:
+                name, f = move = waiting.pop(0)
+                candidate = best.replace(**{name: _scaled(name, best.parameters[name], f)})
+                if candidate.parameters in tried:
+                    continue
+                tried.append(candidate.parameters)
+                point = run_point(Trial(candidate, training, ebn0_db), Limits(frames, fewest), pool)
+                if point.frame_errors < 0.97 * fewest:
+                    best, fewest, waiting = candidate, point.frame_errors, [move, *moves]
+                    report(f"{name}={best.parameters[name]}: {fewest} errors in {frames} frames at {ebn0_db} dB")
+        return Tuning(best, start_db, threshold(best, validation, bler, errors, pool))
