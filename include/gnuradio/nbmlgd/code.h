@@ -1,6 +1,7 @@
 #pragma once
 
 #include <gnuradio/nbmlgd/field.h>
+#include <algorithm>
 #include <functional>
 #include <memory>
 
@@ -14,6 +15,13 @@ struct SparseMatrix {
 
     size_t rows() const { return start.size() - 1; }
     uint32_t weight(size_t row) const { return start[row + 1] - start[row]; }
+    uint32_t max_weight() const
+    {
+        uint32_t largest = 0;
+        for (size_t row = 0; row < rows(); row++)
+            largest = std::max(largest, weight(row));
+        return largest;
+    }
     void add(uint32_t column, uint8_t entry)
     {
         index.push_back(column);

@@ -1,6 +1,6 @@
 // IISRB and IEIHRB with one frame in each vector lane. Frames finish at different times, so lanes
 // are refilled as they fall free, and a frame never waits for a batch to fill.
-#include "decoders/majority/engines.h"
+#include "decoders/majority/table_engine.h"
 #include "decoders/majority/lane_kernels.h"
 #include "decoders/majority/lane_reselection.h"
 
@@ -21,7 +21,7 @@ public:
         : d_kernels(lane_kernels()), d_state(code, rule, d_kernels.lanes),
           d_level_limit(level_limit), d_all(LaneSet(-1) >> (max_lanes - d_kernels.lanes)),
           d_row(round_up(code.code_bits(), vector_bytes) | vector_bytes), // odd, to spread over the cache
-          d_scratch((d_kernels.lanes + 1) * d_row)
+          d_scratch((d_kernels.lanes + 1) * d_row), d_wide_engine(code, rule)
     {
         d_reselection.reserve(d_kernels.lanes);
         for (size_t lane = 0; lane < d_kernels.lanes; lane++)
@@ -32,31 +32,54 @@ public:
     {
         d_busy = 0;
         d_exhausted = false;
-        for (;;) {
-            if (wants_refill())
+        std::fill_n(d_words, max_lanes, nullptr);
+        while (!batch.cancelled()) {
+            if (!d_busy || refill_pays()) {
+                store_words();
+                if (d_exhausted)
+                    return;
                 refill(batch);
-            if (batch.cancelled() || (!d_busy && d_exhausted))
-                return;
-            retire(batch, d_kernels.check(d_state));
-            if (!d_busy || wants_refill())
-                continue;
-            if (d_state.rule.reselects)
-                for_each_lane(d_busy & (d_repeats[0] | d_repeats[1]),
-                              [&](size_t lane) { d_reselection[lane].reselect(); });
-            iterate(batch);
+            } else {
+                reselect();
+                iterate(batch);
+            }
+            if (d_busy)
+                retire(batch, d_kernels.check(d_state));
         }
     }
 
 private:
-    /// A refill reloads every lane and costs about half an iteration, so it waits for several.
-    bool wants_refill() const
+    /// A refill reloads every lane and costs nearly an iteration. It pays once the idle lanes,
+    /// with those of one more iteration, have wasted as much.
+    bool refill_pays()
     {
-        return !d_exhausted && size_t(__builtin_popcount(d_all & ~d_busy)) >= d_kernels.lanes / 4;
+        d_idle_lanes += __builtin_popcount(d_all & ~d_busy);
+        return !d_exhausted && 4 * d_idle_lanes >= 3 * d_kernels.lanes;
+    }
+
+    void store_words()
+    {
+        d_kernels.store(d_state, d_words);
+        std::fill_n(d_words, max_lanes, nullptr);
+    }
+
+    /// Margins cost the vote a fifth more, and finding them one symbol at a time costs about a
+    /// whole vote. So the vote computes them only while re-selections are frequent.
+    void reselect()
+    {
+        constexpr int patience = 4;
+        if (!d_state.rule.reselects)
+            return;
+        const LaneSet stuck = d_busy & (d_repeats[0] | d_repeats[1]);
+        for_each_lane(stuck, [&](size_t lane) { d_reselection[lane].reselect(); });
+        d_margin_votes_left = stuck ? patience : std::max(d_margin_votes_left - 1, 0);
+        d_state.has_margins = d_margin_votes_left;
     }
 
     void refill(Batch& batch)
     {
         const LaneSet free = d_all & ~d_busy;
+        d_idle_lanes = d_votes_since_refill = 0;
         for_each_lane(free, [&](size_t lane) { admit(batch, lane); });
         const LaneSet fresh = free & d_busy;
         if (!fresh)
@@ -65,9 +88,7 @@ private:
             repeats &= ~fresh;
         const LaneSet too_large = fresh & d_kernels.load(d_state, d_soft, fresh, d_level_limit);
         for_each_lane(too_large, [&](size_t lane) {
-            if (!d_wide_engine)
-                d_wide_engine = make_table_engine(d_state.code, d_state.rule);
-            d_wide_engine->decode_frame(batch, d_frame[lane], d_soft[lane]);
+            d_wide_engine.decode_frame(batch, d_frame[lane], d_soft[lane]);
         });
         d_busy &= ~too_large;
     }
@@ -91,20 +112,18 @@ private:
         d_soft[lane] = &d_scratch[d_kernels.lanes * d_row];
     }
 
-    /// Finishes the frames that are decoded or out of iterations.
+    /// Finishes the frames that are decoded or out of iterations. Their words wait in their lanes.
     void retire(Batch& batch, LaneSet unsatisfied)
     {
-        uint8_t* words[max_lanes] = {};
         for_each_lane(d_busy, [&](size_t lane) {
             const bool ok = !(unsatisfied >> lane & 1);
             if (!ok && d_iterations[lane] < batch.max_iterations)
                 return;
             const int period = d_repeats[0] >> lane & 1 ? 1 : d_repeats[1] >> lane & 1 ? 2 : 0;
             batch.finish(d_frame[lane], ok, d_iterations[lane], period);
-            words[lane] = batch.codeword(d_frame[lane]);
+            d_words[lane] = batch.codeword(d_frame[lane]);
             d_busy &= ~(1u << lane);
         });
-        d_kernels.store(d_state, words);
     }
 
     void iterate(const Batch& batch)
@@ -112,7 +131,9 @@ private:
         auto& decisions = d_state.decisions;
         std::rotate(decisions.begin(), decisions.end() - 1, decisions.end());
         std::swap(d_state.syndromes[0], d_state.syndromes[1]);
-        d_kernels.vote(d_state, lookahead(batch));
+        d_kernels.vote(d_state, d_busy, lookahead(batch));
+
+        d_votes_since_refill++;
 
         LaneSet first_iteration = 0;
         bool last_iteration = false;
@@ -130,14 +151,17 @@ private:
     /// The frames that the next refill is likely to take.
     Lookahead lookahead(const Batch& batch) const
     {
-        constexpr size_t most_bytes = 256 << 10; // more would push the lanes out of the cache
+        constexpr size_t most_bytes = 512 << 10; // more would push the lanes out of the cache
         const FrontEnd& input = batch.input;
         const size_t first = batch.upcoming();
         if (first >= input.frames())
             return {};
-        const size_t frames = std::min(d_kernels.lanes / 3, input.frames() - first);
-        return {static_cast<const char*>(input.data(first)),
-                std::min(frames * input.bytes(), most_bytes)};
+        const size_t frames = std::min(d_kernels.lanes * 3 / 4, input.frames() - first);
+        const size_t share = std::min(frames * input.bytes(), most_bytes) / 3;
+        const char* begin = static_cast<const char*>(input.data(first));
+        const size_t bytes = std::min(frames * input.bytes(), most_bytes);
+        const size_t from = std::min(d_votes_since_refill * share, bytes);
+        return {begin + from, begin + std::min(from + share, bytes)};
     }
 
     const LaneKernels d_kernels;
@@ -147,11 +171,14 @@ private:
     const size_t d_row;
     AlignedVector<int8_t> d_scratch; // a row for each lane's converted input, and one of zeros
     std::vector<LaneReselection> d_reselection;
-    std::unique_ptr<TableEngine> d_wide_engine; // for frames that would overflow 16 bits
+    TableEngine d_wide_engine; // for frames that would overflow 16 bits
 
     LaneSet d_busy = 0;
     std::array<LaneSet, 2> d_repeats{};
     bool d_exhausted = false;
+    size_t d_idle_lanes = 0, d_votes_since_refill = 0;
+    int d_margin_votes_left = 0;
+    uint8_t* d_words[max_lanes] = {};
     const int8_t* d_soft[max_lanes] = {};
     size_t d_frame[max_lanes] = {};
     int d_iterations[max_lanes] = {};
@@ -163,7 +190,7 @@ std::unique_ptr<Engine> make_majority_engine(const Code& code, const MajorityRul
 {
     const int level_limit = LaneState::level_limit(code, rule);
     if (level_limit < 0)
-        return make_table_engine(code, rule);
+        return std::make_unique<TableEngine>(code, rule);
     return std::make_unique<LaneEngine>(code, rule, level_limit);
 }
 

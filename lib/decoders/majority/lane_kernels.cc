@@ -22,8 +22,7 @@ HWY_INLINE LaneSet lanes_where(D d, hn::Mask<D> mask)
 HWY_INLINE Scores measure_symbols(LaneState& state, size_t lane, LaneSet fresh)
 {
     const hn::RebindToSigned<decltype(d8_part)> di8;
-    const uint64_t fresh_bits = fresh >> lane;
-    const auto restart = hn::LoadMaskBits(d8_part, reinterpret_cast<const uint8_t*>(&fresh_bits));
+    const ByteMask restart = mask_of(fresh, lane);
     const int bits = state.code.field().bits(), c1 = state.rule.c1;
     const bool soft_base = state.rule.base == MajorityPolicy::Base::soft;
     const Scores scale = hn::Set(d16, soft_base ? state.rule.vote_scale : 0);
@@ -86,8 +85,10 @@ LaneSet load(LaneState& state, const int8_t* const* soft, LaneSet fresh, int lev
         rows[lane] = reinterpret_cast<const uint8_t*>(soft[lane]);
     rows_to_lanes(d8, rows, state.code.code_bits(), state.magnitude.data(), lanes);
     LaneSet too_large = 0;
+    state.byte_levels = true;
     for (size_t lane = 0; lane < lanes; lane += part) {
         Scores peak = measure_symbols(state, lane, fresh);
+        state.byte_levels &= hn::AllFalse(d16, hn::Gt(peak, hn::Set(d16, 255)));
         if (state.rule.base == MajorityPolicy::Base::soft && weigh_checks(state, lane))
             peak = hn::Set(d16, certain_level(state.code.field().bits()));
         too_large |= lanes_where(d16, hn::Gt(peak, hn::Set(d16, level_limit))) << lane;

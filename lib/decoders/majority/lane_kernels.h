@@ -6,8 +6,7 @@ namespace gr::nbmlgd {
 
 /// Memory to fetch into the cache while the processor is busy voting.
 struct Lookahead {
-    const char* data = nullptr;
-    size_t bytes = 0;
+    const char *begin = nullptr, *end = nullptr;
 };
 
 /// The steps of an iteration, on all lanes at once, for one instruction set.
@@ -21,8 +20,9 @@ struct LaneKernels {
     /// Computes syndromes[0], and returns the lanes where it is not zero.
     LaneSet (*check)(LaneState&);
 
-    /// Computes decisions[0], and the margins, from decisions[1] and syndromes[1].
-    void (*vote)(LaneState&, Lookahead);
+    /// Computes decisions[0], and the margins if wanted, from decisions[1] and syndromes[1].
+    /// Lanes that are not `busy` keep their decisions.
+    void (*vote)(LaneState&, LaneSet busy, Lookahead);
 
     /// The lanes where decisions[0] equals decisions[1], and those where it equals decisions[2].
     std::array<LaneSet, 2> (*repeats)(const LaneState&);

@@ -1,6 +1,22 @@
 #include "decoders/majority/lane_reselection.h"
 
 namespace gr::nbmlgd {
+namespace {
+
+/// The best value other than `excluded`, the smallest on ties.
+uint8_t best_other(const int64_t* reliability, int q, uint8_t excluded)
+{
+    int best = excluded == 0;
+    int64_t top = reliability[best];
+    for (int a = best + 1; a < q; a++) {
+        const bool better = (reliability[a] > top) & (a != excluded);
+        top = better ? reliability[a] : top;
+        best = better ? a : best;
+    }
+    return best;
+}
+
+} // namespace
 
 uint8_t LaneReselection::syndrome(int age, size_t check) const
 {
@@ -8,7 +24,7 @@ uint8_t LaneReselection::syndrome(int age, size_t check) const
     return nibbles.low[at(check)] | nibbles.high[at(check)] << 4;
 }
 
-Ranking LaneReselection::rank_symbol(uint32_t j) const
+LaneReselection::Ranking LaneReselection::rank_symbol(uint32_t j) const
 {
     const LaneState& state = d_state;
     const Field& field = state.code.field();
@@ -36,7 +52,12 @@ Ranking LaneReselection::rank_symbol(uint32_t j) const
         reliability[state.decisions[1][at(j)] ^ change] += int16_t(
             state.weight_sum[at(i)] - std::min(state.level[at(j)], state.weight_second[at(i)]));
     }
-    return rank(reliability, field.q(), hard);
+    uint8_t decision = hard, runner_up = best_other(reliability, field.q(), hard);
+    if (reliability[runner_up] > reliability[hard]) {
+        decision = runner_up;
+        runner_up = best_other(reliability, field.q(), decision);
+    }
+    return {decision, runner_up, reliability[decision] - reliability[runner_up]};
 }
 
 void LaneReselection::add_offset(const Offset& offset)
@@ -54,7 +75,7 @@ void LaneReselection::reselect()
     const uint32_t j = weakest_symbol(
         state.code.rows(), [&](size_t i) { return syndrome(0, i); },
         [&](uint32_t t) {
-            const int64_t margin = state.margin[at(t)];
+            const int64_t margin = state.has_margins ? state.margin[at(t)] : UINT16_MAX;
             return margin < UINT16_MAX ? margin : rank_symbol(t).margin;
         });
     const Ranking ranking = rank_symbol(j);

@@ -23,6 +23,10 @@ public:
     void correct_decisions();
 
 private:
+    struct Ranking {
+        uint8_t decision, runner_up;
+        int64_t margin; ///< between their reliabilities
+    };
     struct Offset {
         uint32_t symbol;
         uint8_t value;

@@ -31,9 +31,7 @@ LaneState::LaneState(const Code& code, const MajorityRule& rule, size_t lanes)
 int LaneState::level_limit(const Code& code, const MajorityRule& rule)
 {
     constexpr int largest_divisor = 31; // a 16-bit reciprocal divides every cost exactly
-    uint32_t weight = 1;
-    for (size_t j = 0; j < code.n(); j++)
-        weight = std::max(weight, code.columns().weight(j));
+    const uint32_t weight = code.columns().max_weight();
     if (rule.accumulates || weight > kernel_weights.back())
         return -1;
     const int64_t votes = weight * rule.vote_scale;

@@ -39,6 +39,8 @@ struct LaneState {
     AlignedVector<uint8_t> magnitude, hard;
     /// Soft base: xi2 times the symbol's level. Clipped base: MajorityRule::rounding() of it.
     AlignedVector<int16_t> level;
+    /// Whether every symbol's level, and so every cost, fits a byte. With six bits it does.
+    bool byte_levels = false;
     /// A vote of check i for symbol j weighs weight_sum[i] - min(level[j], weight_second[i]): the
     /// check's lowest level, or its second lowest if j has the lowest.
     AlignedVector<int16_t> weight_sum, weight_second;
@@ -52,6 +54,8 @@ struct LaneState {
     std::array<Syndrome, 2> syndromes;
     /// R[decision] - R[runner-up]. The largest value means "this or more".
     AlignedVector<uint16_t> margin;
+    /// Whether the vote computes the margins.
+    bool has_margins = false;
 };
 
 } // namespace gr::nbmlgd

@@ -21,18 +21,41 @@ constexpr hn::Rebind<uint8_t, decltype(d16)> d8_part;
 constexpr hn::CappedTag<uint8_t, lanes> d8;
 using Scores = hn::Vec<decltype(d16)>;
 
-HWY_INLINE Scores widen(const uint8_t* bytes)
+using Bytes = hn::Vec<decltype(d8_part)>;
+using ByteMask = hn::Mask<decltype(d8_part)>;
+using ScoreMask = hn::Mask<decltype(d16)>;
+
+// Highway 1.0 cannot change the lane size of a mask. On AVX-512 that is free; elsewhere a mask is a
+// vector.
+HWY_INLINE ScoreMask for_scores(ByteMask mask)
 {
-    return hn::PromoteTo(d16, hn::Load(d8_part, bytes));
+#if HWY_TARGET == HWY_AVX3
+    return {mask.raw};
+#else
+    const hn::RebindToSigned<decltype(d8_part)> di8;
+    return hn::MaskFromVec(hn::PromoteTo(d16, hn::BitCast(di8, hn::VecFromMask(d8_part, mask))));
+#endif
 }
 
-HWY_INLINE auto narrow(Scores x)
+HWY_INLINE ByteMask for_bytes(ScoreMask mask)
 {
-    return hn::TruncateTo(d8_part, hn::BitCast(hn::RebindToUnsigned<decltype(d16)>(), x));
+#if HWY_TARGET == HWY_AVX3
+    return {mask.raw};
+#else
+    const hn::RebindToSigned<decltype(d8_part)> di8;
+    return hn::MaskFromVec(hn::BitCast(d8_part, hn::DemoteTo(di8, hn::VecFromMask(d16, mask))));
+#endif
 }
 
-/// One masked instruction on AVX-512; elsewhere a mask is a vector, and AND is cheaper than a blend.
-HWY_INLINE Scores add_if(hn::Mask<decltype(d16)> condition, Scores sum, Scores addend)
+HWY_INLINE ByteMask mask_of(LaneSet set, size_t first_lane)
+{
+    const uint64_t bits = set >> first_lane;
+    return hn::LoadMaskBits(d8_part, reinterpret_cast<const uint8_t*>(&bits));
+}
+
+/// One masked instruction on AVX-512; elsewhere AND is cheaper than a blend.
+template <class M, class V>
+HWY_INLINE V add_if(M condition, V sum, V addend)
 {
     if constexpr (HWY_TARGET == HWY_AVX3)
         return hn::IfThenElse(condition, hn::Add(sum, addend), sum);
@@ -73,117 +96,166 @@ struct Loss {
     bool clips, divides;
 };
 
-/// Decides the columns of one weight. No table of q reliabilities is needed: a value that got no
-/// vote cannot beat the hard decision.
+/// The votes of one symbol's checks. No table of q reliabilities is needed to decide, because a
+/// value that got no vote cannot beat the hard decision.
 template <size_t weight>
-void vote_on_group(LaneState& state, const LaneState::ColumnGroup& group, Lookahead& ahead,
-                   size_t ahead_per_column)
+struct Ballot {
+    Bytes flips[weight];  ///< the bits in which each vote differs from the hard decision
+    Scores score[weight]; ///< each vote's reliability, less the hard decision's base
+    Scores hard_score;
+
+    /// The first of several equal votes collects the weights of all. The later ones keep less,
+    /// which does no harm.
+    HWY_INLINE void tally()
+    {
+        hard_score = hn::Zero(d16);
+#pragma GCC unroll 16
+        for (size_t e = 0; e < weight; e++) {
+            hard_score = add_if(for_scores(hn::Eq(flips[e], hn::Zero(d8_part))), hard_score, score[e]);
+#pragma GCC unroll 16
+            for (size_t later = e + 1; later < weight; later++)
+                score[e] = add_if(for_scores(hn::Eq(flips[e], flips[later])), score[e], score[later]);
+        }
+    }
+
+    /// Adds up, in bytes, the magnitudes of the flipped bits from `first` to `last`.
+    HWY_INLINE void add_costs(const uint8_t* magnitude, int bits, int first, int last,
+                              Scores (&cost)[weight]) const
+    {
+        Bytes sum[weight], bit = hn::Set(d8_part, 1 << (bits - 1 - last));
+        for (Bytes& x : sum)
+            x = hn::Zero(d8_part);
+        for (int t = last; t >= first; t--, bit = hn::Add(bit, bit)) {
+            const Bytes size = hn::Load(d8_part, magnitude + t * lanes);
+#pragma GCC unroll 16
+            for (size_t e = 0; e < weight; e++)
+                sum[e] = add_if(hn::TestBit(flips[e], bit), sum[e], size);
+        }
+#pragma GCC unroll 16
+        for (size_t e = 0; e < weight; e++)
+            cost[e] = hn::PromoteTo(d16, sum[e]);
+    }
+
+    /// Takes off each vote what the channel holds against it.
+    HWY_INLINE void charge(const uint8_t* magnitude, int bits, bool byte_levels, const Loss& loss,
+                           Scores rounding)
+    {
+        Scores cost[weight];
+        add_costs(magnitude, bits, 0, byte_levels ? bits - 1 : 0, cost);
+        for (int t = 1; HWY_UNLIKELY(!byte_levels) && t < bits; t++) {
+            Scores more[weight];
+            add_costs(magnitude, bits, t, t, more);
+#pragma GCC unroll 16
+            for (size_t e = 0; e < weight; e++)
+                cost[e] = hn::Add(cost[e], more[e]);
+        }
+        loss.apply(cost, rounding);
+#pragma GCC unroll 16
+        for (size_t e = 0; e < weight; e++)
+            score[e] = hn::Sub(score[e], cost[e]);
+    }
+
+    HWY_INLINE Scores best() const
+    {
+        Scores top = hard_score;
+#pragma GCC unroll 16
+        for (size_t e = 0; e < weight; e++)
+            top = hn::Max(top, score[e]);
+        return top;
+    }
+
+    /// A tie keeps the hard decision, and otherwise goes to the smallest value.
+    HWY_INLINE Bytes winner(Scores top, Bytes hard) const
+    {
+        Bytes value = hn::Set(d8_part, 255);
+#pragma GCC unroll 16
+        for (size_t e = 0; e < weight; e++)
+            value = hn::IfThenElse(for_bytes(hn::Eq(score[e], top)),
+                                   hn::Min(value, hn::Xor(flips[e], hard)), value);
+        return hn::IfThenElse(for_bytes(hn::Eq(hard_score, top)), hard, value);
+    }
+
+    /// The runner-up is a vote, the hard decision, or that with its weakest bit flipped.
+    HWY_INLINE Scores rival(Bytes winning_flips, const uint8_t* magnitude, int bits,
+                            const Loss& loss, Scores rounding) const
+    {
+        Bytes weakest = hn::Load(d8_part, magnitude);
+        for (int t = 1; t < bits; t++)
+            weakest = hn::Min(weakest, hn::Load(d8_part, magnitude + t * lanes));
+        Scores one_flip[1] = {hn::PromoteTo(d16, weakest)};
+        loss.apply(one_flip, rounding);
+        Scores top = hn::IfThenElse(for_scores(hn::Eq(winning_flips, hn::Zero(d8_part))),
+                                    hn::Neg(one_flip[0]), hard_score);
+#pragma GCC unroll 16
+        for (size_t e = 0; e < weight; e++)
+            top = hn::IfThenElse(for_scores(hn::Ne(flips[e], winning_flips)), hn::Max(top, score[e]), top);
+        return top;
+    }
+};
+
+/// Decides the columns of one weight.
+template <size_t weight>
+HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& group, size_t lane,
+                                LaneSet busy, Lookahead& ahead, size_t fetches_per_column)
 {
+    // The compiler must see that no store below changes these.
     const int bits = state.code.field().bits();
-    const bool reselects = state.rule.reselects;
+    const bool wants_margins = state.has_margins, byte_levels = state.byte_levels;
     const Loss loss(state.rule);
-    const uint8_t* HWY_RESTRICT products = state.code.field().nibble_products(0);
-    const uint8_t* HWY_RESTRICT low = state.syndromes[1].low.data();
-    const uint8_t* HWY_RESTRICT high = state.syndromes[1].high.data();
-    const int16_t* HWY_RESTRICT weight_sum = state.weight_sum.data();
-    const int16_t* HWY_RESTRICT weight_second = state.weight_second.data();
-    const int16_t* HWY_RESTRICT levels = state.level.data();
-    const uint8_t* HWY_RESTRICT magnitudes = state.magnitude.data();
-    const uint8_t* HWY_RESTRICT hards = state.hard.data();
-    const uint8_t* HWY_RESTRICT previous = state.decisions[1].data();
-    uint8_t* HWY_RESTRICT decisions = state.decisions[0].data();
-    uint16_t* HWY_RESTRICT margins = state.margin.data();
-    const char *fetch = ahead.data, *const fetch_end = ahead.data + ahead.bytes;
+    const ByteMask active = mask_of(busy, lane);
+    const uint8_t* products = state.code.field().nibble_products(0);
+    const uint8_t *low = &state.syndromes[1].low[lane], *high = &state.syndromes[1].high[lane];
+    const int16_t *weight_sum = &state.weight_sum[lane], *weight_second = &state.weight_second[lane];
+    const int16_t* levels = state.level.data();
+    const uint8_t *magnitudes = &state.magnitude[lane], *hards = state.hard.data();
+    const uint8_t* before = state.decisions[1].data();
+    uint8_t* decisions = state.decisions[0].data();
+    int16_t* margins = reinterpret_cast<int16_t*>(state.margin.data());
+    const char *fetch = ahead.begin, *const fetch_end = ahead.end;
 
     const LaneState::Edge* edges = group.edges.data();
     for (const size_t j : group.columns) {
-        for (size_t i = 0; i < ahead_per_column && fetch < fetch_end; i++, fetch += vector_bytes)
+        for (size_t i = 0; i < fetches_per_column && fetch < fetch_end; i++, fetch += vector_bytes)
             __builtin_prefetch(fetch, 0, 2);
-        for (size_t lane = 0; lane < lanes; lane += part) {
-            const size_t at = j * lanes + lane;
-            const auto hard_bytes = hn::Load(d8_part, hards + at);
-            const auto flipped = hn::Xor(hn::Load(d8_part, previous + at), hard_bytes);
-            const Scores hard = hn::PromoteTo(d16, hard_bytes), level = hn::Load(d16, levels + at);
+        const size_t at = j * lanes + lane;
+        const Bytes hard = hn::Load(d8_part, hards + at), previous = hn::Load(d8_part, before + at);
+        const Scores level = hn::Load(d16, levels + at);
+        const uint8_t* magnitude = magnitudes + j * bits * lanes;
 
-            // Each check's vote, as the bits in which it differs from the hard decision.
-            Scores flips[weight], score[weight], cost[weight];
+        Ballot<weight> ballot;
 #pragma GCC unroll 16
-            for (size_t e = 0; e < weight; e++) {
-                const size_t check = edges[e].check + lane;
-                const auto change = multiply_nibbles(d8, products + edges[e].divide,
-                                                     hn::Load(d8_part, low + check),
-                                                     hn::Load(d8_part, high + check));
-                flips[e] = hn::PromoteTo(d16, hn::Xor(flipped, change));
-                score[e] = hn::Sub(hn::Load(d16, weight_sum + check),
-                                   hn::Min(level, hn::Load(d16, weight_second + check)));
-                cost[e] = hn::Zero(d16);
-            }
-
-            // The first of several equal votes collects the weights of all. The later ones keep
-            // less, which does no harm.
-            Scores hard_score = hn::Zero(d16);
-#pragma GCC unroll 16
-            for (size_t e = 0; e < weight; e++) {
-                hard_score = add_if(hn::Eq(flips[e], hn::Zero(d16)), hard_score, score[e]);
-#pragma GCC unroll 16
-                for (size_t later = e + 1; later < weight; later++)
-                    score[e] = add_if(hn::Eq(flips[e], flips[later]), score[e], score[later]);
-            }
-
-            // What the channel holds against each vote.
-            const uint8_t* magnitude = magnitudes + j * bits * lanes + lane;
-            Scores weakest_bit[1] = {hn::Set(d16, 128)}, bit = hn::Set(d16, 1);
-            for (int t = bits; t-- > 0; bit = hn::Add(bit, bit)) {
-                const Scores size = widen(magnitude + t * lanes);
-                weakest_bit[0] = hn::Min(weakest_bit[0], size);
-#pragma GCC unroll 16
-                for (size_t e = 0; e < weight; e++)
-                    cost[e] = add_if(hn::TestBit(flips[e], bit), cost[e], size);
-            }
-            loss.apply(cost, level);
-
-            // The best vote, the smallest value on ties, if it beats the hard decision.
-            Scores best = hard_score, winner = hn::Set(d16, 255);
-#pragma GCC unroll 16
-            for (size_t e = 0; e < weight; e++) {
-                score[e] = hn::Sub(score[e], cost[e]);
-                best = hn::Max(best, score[e]);
-            }
-#pragma GCC unroll 16
-            for (size_t e = 0; e < weight; e++)
-                winner = hn::IfThenElse(hn::Eq(score[e], best),
-                                        hn::Min(winner, hn::Xor(flips[e], hard)), winner);
-            const auto keeps_hard = hn::Eq(best, hard_score);
-            winner = hn::IfThenElse(keeps_hard, hard, winner);
-            hn::Store(narrow(winner), d8_part, decisions + at);
-            if (!reselects)
-                continue;
-
-            // The runner-up is a vote, the hard decision, or that with its weakest bit flipped.
-            loss.apply(weakest_bit, level);
-            Scores rival = hn::IfThenElse(keeps_hard, hn::Neg(weakest_bit[0]), hard_score);
-            const Scores winning_flips = hn::Xor(winner, hard);
-#pragma GCC unroll 16
-            for (size_t e = 0; e < weight; e++)
-                rival = hn::IfThenElse(hn::Ne(flips[e], winning_flips), hn::Max(rival, score[e]), rival);
-            const hn::RebindToUnsigned<decltype(d16)> du;
-            hn::Store(hn::BitCast(du, hn::Sub(best, rival)), du, margins + at);
+        for (size_t e = 0; e < weight; e++, edges++) {
+            const size_t check = edges->check;
+            const Bytes change = multiply_nibbles(d8, products + edges->divide, hn::Load(d8_part, low + check),
+                                                  hn::Load(d8_part, high + check));
+            ballot.flips[e] = hn::Xor(hn::Xor(previous, hard), change);
+            ballot.score[e] = hn::Sub(hn::Load(d16, weight_sum + check),
+                                      hn::Min(level, hn::Load(d16, weight_second + check)));
         }
-        edges += weight;
+        ballot.tally();
+        ballot.charge(magnitude, bits, byte_levels, loss, level);
+        const Scores best = ballot.best();
+        const Bytes winner = ballot.winner(best, hard);
+        hn::Store(hn::IfThenElse(active, winner, previous), d8_part, decisions + at);
+        if (wants_margins) {
+            const Scores rival = ballot.rival(hn::Xor(winner, hard), magnitude, bits, loss, level);
+            hn::Store(hn::Sub(best, rival), d16, margins + at);
+        }
     }
-    ahead = {fetch, fetch < fetch_end ? size_t(fetch_end - fetch) : 0};
+    ahead.begin = fetch;
 }
 
 template <size_t... group>
-void vote_on_groups(LaneState& state, Lookahead ahead, std::index_sequence<group...>)
+void vote_on_groups(LaneState& state, LaneSet busy, Lookahead ahead, std::index_sequence<group...>)
 {
-    const size_t per_column = ahead.bytes / vector_bytes / state.code.n() + 1;
-    (vote_on_group<kernel_weights[group]>(state, state.groups[group], ahead, per_column), ...);
+    const size_t fetches = (ahead.end - ahead.begin) / vector_bytes / state.code.n() + 1;
+    for (size_t lane = 0; lane < lanes; lane += part)
+        (vote_on_group<kernel_weights[group]>(state, state.groups[group], lane, busy, ahead, fetches), ...);
 }
 
-inline void vote(LaneState& state, Lookahead ahead)
+inline void vote(LaneState& state, LaneSet busy, Lookahead ahead)
 {
-    vote_on_groups(state, ahead, std::make_index_sequence<kernel_weights.size()>());
+    vote_on_groups(state, busy, ahead, std::make_index_sequence<kernel_weights.size()>());
 }
 
 } // namespace gr::nbmlgd::HWY_NAMESPACE

@@ -50,35 +50,6 @@ struct MajorityRule : MajorityPolicy {
 /// The level that stands in for "the other symbols" of a check that has only one.
 constexpr int certain_level(int bits) { return 128 * bits; }
 
-struct Ranking {
-    uint8_t decision, runner_up;
-    int64_t margin; ///< between their reliabilities
-};
-
-/// The best value other than `excluded`, the smallest on ties.
-inline uint8_t best_other(const int64_t* reliability, int q, uint8_t excluded)
-{
-    int best = excluded == 0;
-    int64_t top = reliability[best];
-    for (int a = best + 1; a < q; a++) {
-        const bool better = (reliability[a] > top) & (a != excluded);
-        top = better ? reliability[a] : top;
-        best = better ? a : best;
-    }
-    return best;
-}
-
-/// A tie for the maximum keeps `preferred`, and otherwise goes to the smallest value.
-inline Ranking rank(const int64_t* reliability, int q, uint8_t preferred)
-{
-    uint8_t decision = preferred, runner_up = best_other(reliability, q, preferred);
-    if (reliability[runner_up] > reliability[decision]) {
-        decision = runner_up;
-        runner_up = best_other(reliability, q, decision);
-    }
-    return {decision, runner_up, reliability[decision] - reliability[runner_up]};
-}
-
 /// Step 1 of re-selection: among the symbols on an unsatisfied check, the first with the smallest
 /// margin.
 template <class Unsatisfied, class Margin>

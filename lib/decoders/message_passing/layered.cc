@@ -25,14 +25,6 @@ LayeredEngine::LayeredEngine(const Code& code)
 {
 }
 
-size_t LayeredEngine::max_row_weight() const
-{
-    uint32_t weight = 0;
-    for (size_t i = 0; i < d_code.m(); i++)
-        weight = std::max(weight, d_code.rows().weight(i));
-    return weight;
-}
-
 void LayeredEngine::decode(Batch& batch)
 {
     [[maybe_unused]] const FlushSubnormals guard;

@@ -23,8 +23,6 @@ protected:
     /// A symbol's q log-probabilities, up to a constant.
     virtual void belief(size_t symbol, float* out) = 0;
 
-    size_t max_row_weight() const;
-
     const Code& d_code;
 
 private:

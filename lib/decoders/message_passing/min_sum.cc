@@ -20,7 +20,7 @@ class MinSum final : public LayeredEngine
 public:
     MinSum(const Code& code, size_t nm)
         : LayeredEngine(code), d_q(code.field().q()), d_nm(nm), d_beliefs(code.n() * width),
-          d_messages(code.edges() * width), d_inputs(max_row_weight()), d_before(d_inputs.size())
+          d_messages(code.edges() * width), d_inputs(code.rows().max_weight()), d_before(d_inputs.size())
     {
     }
 

@@ -21,7 +21,7 @@ class Qspa final : public LayeredEngine
 public:
     explicit Qspa(const Code& code)
         : LayeredEngine(code), d_priors(code.n() * q + vector_bytes), d_messages(code.edges() * q),
-          d_spectra(max_row_weight() * q), d_before(d_spectra.size())
+          d_spectra(code.rows().max_weight() * q), d_before(d_spectra.size())
     {
         if (shuffles)
             d_products.assign(code.field().products(0), code.field().products(0) + q * q);

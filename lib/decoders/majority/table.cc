@@ -1,0 +1,341 @@
+#include "decoders/majority/table_engine.h"
+#include "decoders/symbol_costs.h"
+#include <cstring>
+#include <limits>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "decoders/majority/table.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+// The loops over a row of the table are plain C++: compiled once per instruction set, they are
+// vectorized for each.
+HWY_BEFORE_NAMESPACE();
+namespace gr::nbmlgd::HWY_NAMESPACE {
+
+using Base = MajorityPolicy::Base;
+
+/// Most checks are satisfied and vote for what is decided already. So every symbol's decision is
+/// credited with all its votes at once, and only the unsatisfied checks are visited, to move theirs.
+///
+/// A decision's reliability is kept apart, in `top`, and leaves a hole in its row of the table.
+/// `rival` is the best of the rest. A symbol is decided again only when the two come close.
+template <class Reliability>
+class Table final : public FrameDecoder
+{
+public:
+    Table(const Code& code, const MajorityRule& rule)
+        : d_code(code), d_field(code.field()), d_rows(code.rows()), d_columns(code.columns()),
+          d_rule(rule), d_n(code.n()), d_q(d_field.q()), d_costs(code), d_soft(code.code_bits()),
+          d_table(d_n * d_q), d_base(rule.accumulates ? 0 : d_n * d_q), d_top(d_n), d_rival(d_n),
+          d_support(d_n), d_weight(code.edges(), rule.vote_scale), d_level(d_n), d_in_rows(code.edges()),
+          d_sent(code.edges()), d_hard(d_n), d_decision(d_n), d_dissents(d_n), d_close(d_n),
+          d_history{d_hard, d_hard}, d_syndrome(code.m()), d_sums(code.m()), d_next_sums(code.m())
+    {
+        for (size_t e = 0; e < code.edges(); e++) {
+            d_inverse.push_back(d_field.inverse(d_rows.value[e]));
+            d_in_rows[code.column_order()[e]] = e;
+        }
+        d_dissenters.reserve(d_n);
+    }
+
+    void decode_frame(Batch& batch, size_t frame, const int8_t* soft) override
+    {
+        initialize(soft);
+        int k = 0;
+        for (; !satisfied() && k < batch.max_iterations; k++) {
+            if (batch.cancelled())
+                return;
+            if (d_rule.reselects && period(k))
+                reselect();
+            std::swap(d_history[0], d_history[1]);
+            d_history[0] = d_decision;
+            d_sums = d_next_sums;
+            if (!d_rule.accumulates)
+                forget_votes();
+            vote();
+            decide_close_symbols();
+            if (d_rule.eta)
+                clip();
+        }
+        std::copy(d_decision.begin(), d_decision.end(), batch.codeword(frame));
+        batch.finish(frame, satisfied(), k, period(k));
+    }
+
+private:
+    static constexpr Reliability hole = std::numeric_limits<Reliability>::min();
+
+    Reliability* row(size_t j) { return &d_table[j * d_q]; }
+
+    bool satisfied() const
+    {
+        return std::all_of(d_syndrome.begin(), d_syndrome.end(), [](uint8_t s) { return !s; });
+    }
+
+    int period(int k) const
+    {
+        return k >= 1 && d_decision == d_history[0] ? 1 : k >= 2 && d_decision == d_history[1] ? 2 : 0;
+    }
+
+    void initialize(const int8_t* soft)
+    {
+        std::copy_n(soft, d_soft.size(), d_soft.begin());
+        d_costs.compute(d_soft.data(), d_hard.data());
+        for (size_t j = 0; j < d_n; j++)
+            d_level[j] = d_costs[j][d_hard[j] ^ (d_q - 1)];
+        fill_base();
+        if (!d_rule.accumulates)
+            d_base = d_table;
+        for (size_t j = 0, q = d_q; j < d_n; j++) {
+            Reliability *values = row(j), rival = hole;
+            const size_t hard = d_hard[j];
+            for (size_t bit = 1; bit < q; bit *= 2)
+                rival = std::max(rival, values[hard ^ bit]);
+            d_top[j] = std::exchange(values[hard], hole);
+            d_rival[j] = rival;
+        }
+        weigh_votes();
+        d_decision = d_hard;
+        std::fill(d_dissents.begin(), d_dissents.end(), 0);
+        d_dissenters.clear();
+        d_code.syndrome(d_hard.data(), d_syndrome.data());
+        d_next_sums = d_syndrome;
+    }
+
+    /// Minus MajorityRule::loss() for every value of every symbol.
+    void fill_base()
+    {
+        Reliability* HWY_RESTRICT base = d_table.data();
+        const float* HWY_RESTRICT costs = d_costs[0];
+        const size_t q = d_q, size = d_n * q;
+        if (d_rule.base == Base::soft) {
+            const Reliability scale = -2 * d_rule.base_scale;
+            for (size_t i = 0; i < size; i++)
+                base[i] = int32_t(costs[i]) * scale;
+        } else if (d_rule.base == Base::hard) {
+            std::fill_n(base, size, Reliability(-d_rule.base_scale));
+            for (size_t j = 0; j < d_n; j++)
+                base[j * q + d_hard[j]] = 0;
+        } else {
+            // The extra half keeps the float quotient clear of whole numbers.
+            const float slope = 2.0f / d_rule.c1;
+            const int32_t c2 = d_rule.c2;
+            for (size_t j = 0; j < d_n; j++, base += q, costs += q) {
+                const float offset = (d_rule.rounding(d_level[j]) + 0.5f) * slope / 2;
+                for (size_t a = 0; a < q; a++)
+                    base[a] = -std::min(int32_t(costs[a] * slope + offset), c2);
+            }
+        }
+    }
+
+    void weigh_votes()
+    {
+        const Reliability scale = d_rule.vote_scale;
+        const bool soft = d_rule.base == Base::soft;
+        for (size_t j = 0; j < d_n; j++)
+            d_support[j] = soft ? 0 : scale * d_columns.weight(j);
+        const uint32_t* symbol = d_rows.index.data();
+        const int16_t* level = d_level.data();
+        for (size_t i = 0; soft && i < d_rows.rows(); i++) {
+            const size_t first = d_rows.start[i], end = d_rows.start[i + 1];
+            int16_t lowest = certain_level(d_field.bits()), second = lowest;
+            for (size_t e = first; e < end; e++) {
+                second = std::min(second, std::max(lowest, level[symbol[e]]));
+                lowest = std::min(lowest, level[symbol[e]]);
+            }
+            for (size_t e = first; e < end; e++) {
+                d_weight[e] = scale * (lowest + second - std::min(level[symbol[e]], second));
+                d_support[symbol[e]] += d_weight[e];
+            }
+        }
+    }
+
+    void forget_votes()
+    {
+        d_table = d_base;
+        for (size_t j = 0; j < d_n; j++)
+            d_top[j] = std::exchange(row(j)[d_decision[j]], hole);
+    }
+
+    /// What entry c of the columns votes for, given the value that it was sent.
+    uint8_t vote_of(size_t c, uint8_t sent) const
+    {
+        return sent ^ d_field.multiply(d_inverse[d_in_rows[c]], d_sums[d_columns.index[c]]);
+    }
+
+    void move_vote(size_t j, uint8_t value, Reliability weight)
+    {
+        if (value != d_decision[j]) {
+            row(j)[value] += weight;
+            d_top[j] -= weight;
+        }
+    }
+
+    void vote()
+    {
+        const uint32_t* HWY_RESTRICT symbol = d_rows.index.data();
+        const uint8_t *HWY_RESTRICT inverse = d_inverse.data(), *HWY_RESTRICT decision = d_decision.data();
+        const Reliability* HWY_RESTRICT weight = d_weight.data();
+        Reliability *HWY_RESTRICT table = d_table.data(), *HWY_RESTRICT top = d_top.data(),
+                    *HWY_RESTRICT rival = d_rival.data();
+        for (size_t j = 0, n = d_n; j < n; j++)
+            top[j] += d_support[j];
+        for (size_t i = 0, q = d_q; i < d_sums.size(); i++) {
+            const uint8_t* times_sum = d_field.products(d_sums[i]);
+            for (size_t e = d_rows.start[i], end = d_sums[i] ? d_rows.start[i + 1] : 0; e < end; e++) {
+                const size_t j = symbol[e];
+                const Reliability total = table[j * q + (decision[j] ^ times_sum[inverse[e]])] += weight[e];
+                top[j] -= weight[e];
+                rival[j] = std::max(rival[j], total);
+            }
+        }
+        // The loop above took every symbol to have sent its decision. Mend that for the others.
+        for (size_t j : d_dissenters)
+            for (size_t c = d_columns.start[j]; d_dissents[j] && c < d_columns.start[j + 1]; c++) {
+                move_vote(j, vote_of(c, d_decision[j]), -d_weight[d_in_rows[c]]);
+                move_vote(j, vote_of(c, d_sent[c]), d_weight[d_in_rows[c]]);
+            }
+        d_dissenters.clear();
+    }
+
+    void decide_close_symbols()
+    {
+        const size_t n = d_n;
+        const Reliability far = d_rule.recomputes ? 2 : 0;
+        const uint8_t always = !d_rule.accumulates, *HWY_RESTRICT dissents = d_dissents.data();
+        const Reliability *HWY_RESTRICT top = d_top.data(), *HWY_RESTRICT rival = d_rival.data();
+        uint8_t* HWY_RESTRICT close = d_close.data();
+        for (size_t j = 0; j < n; j++)
+            close[j] = (top[j] - rival[j] < far) | dissents[j] | always;
+        for (size_t j = 0; const void* next = std::memchr(close + j, 1, n - j); j++)
+            decide(j = static_cast<const uint8_t*>(next) - close);
+    }
+
+    Reliability best_of_rest(size_t j)
+    {
+        const Reliability* values = row(j);
+        Reliability best = hole;
+        for (size_t a = 0, q = d_q; a < q; a++)
+            best = std::max(best, values[a]);
+        return best;
+    }
+
+    /// The smallest value whose reliability is the rival's.
+    uint8_t runner_up(size_t j)
+    {
+        const Reliability *values = row(j), rival = d_rival[j];
+        int32_t first = 255;
+        for (int32_t a = 0, q = d_q; a < q; a++)
+            first = std::min(first, a + 256 * (values[a] != rival));
+        return first;
+    }
+
+    /// Moves `top` and the hole from one value to another.
+    void promote(size_t j, uint8_t from, uint8_t to)
+    {
+        row(j)[from] = d_top[j];
+        d_top[j] = std::exchange(row(j)[to], hole);
+        d_rival[j] = best_of_rest(j);
+    }
+
+    void decide(size_t j)
+    {
+        uint8_t decision = d_rule.accumulates ? d_decision[j] : d_hard[j]; // wins a tie
+        if (!d_rule.accumulates || d_dissents[j]) // otherwise the rival is exact already
+            promote(j, d_decision[j], decision);
+        if (d_rival[j] > d_top[j]) {
+            const uint8_t better = runner_up(j);
+            promote(j, std::exchange(decision, better), better);
+        }
+        const bool doubtful = d_rule.recomputes && d_top[j] - d_rival[j] <= 1;
+        send(j, decision, doubtful ? runner_up(j) : decision);
+    }
+
+    /// Makes `decision` the symbol's, and sends it to all its checks but those that voted for it,
+    /// which get `to_supporters`.
+    void send(size_t j, uint8_t decision, uint8_t to_supporters)
+    {
+        const uint8_t before = d_decision[j], dissented = d_dissents[j];
+        for (size_t c = d_columns.start[j], end = d_columns.start[j + 1]; c < end; c++) {
+            const uint8_t* times_h = d_field.products(d_columns.value[c]);
+            const uint8_t old = dissented ? d_sent[c] : before;
+            const uint8_t sent = d_sent[c] = vote_of(c, old) == decision ? to_supporters : decision;
+            d_syndrome[d_columns.index[c]] ^= times_h[decision ^ before];
+            d_next_sums[d_columns.index[c]] ^= times_h[sent ^ old];
+        }
+        d_decision[j] = decision;
+        d_dissents[j] = to_supporters != decision;
+        if (d_dissents[j])
+            d_dissenters.push_back(j);
+    }
+
+    /// Equation 1 of the paper, without its shift of the whole row, which changes no decision.
+    void clip()
+    {
+        for (size_t j = 0, q = d_q; j < d_n; j++) {
+            Reliability* values = row(j);
+            const Reliability floor = std::max<int64_t>(d_top[j] - 2 * d_rule.eta, hole);
+            for (size_t a = 0; a < q; a++)
+                values[a] = std::max(values[a], floor);
+            values[d_decision[j]] = hole;
+            d_rival[j] = std::max(d_rival[j], floor);
+        }
+    }
+
+    void reselect()
+    {
+        const uint32_t j = weakest_symbol(
+            d_rows, [&](size_t i) { return d_syndrome[i]; },
+            [&](size_t t) { return int64_t(d_top[t]) - d_rival[t]; });
+        const uint8_t from = d_decision[j], to = runner_up(j);
+        if (!d_rule.accumulates) {
+            d_base[j * d_q + from] -= d_rule.zeta;
+            d_base[j * d_q + to] += d_rule.zeta;
+        }
+        d_top[j] -= d_rule.zeta;
+        row(j)[to] += d_rule.zeta;
+        promote(j, from, to);
+        send(j, to, to);
+    }
+
+    const Code& d_code;
+    const Field& d_field;
+    const SparseMatrix &d_rows, &d_columns;
+    const MajorityRule d_rule;
+    const size_t d_n, d_q;
+    SymbolCosts d_costs;
+    std::vector<float> d_soft;
+    AlignedVector<Reliability> d_table, d_base, d_top, d_rival;
+    AlignedVector<Reliability> d_support, d_weight; // of all a symbol's votes, and of each edge's
+    std::vector<int16_t> d_level;
+    std::vector<uint32_t> d_in_rows; // for each entry of the columns, its place in the rows
+    // A symbol dissents when it has sent some check another value than its decision.
+    std::vector<uint32_t> d_dissenters;
+    std::vector<uint8_t> d_inverse, d_sent, d_hard, d_decision, d_dissents, d_close, d_history[2];
+    // H times the decisions; H times the sent values as this iteration found and will leave them.
+    std::vector<uint8_t> d_syndrome, d_sums, d_next_sums;
+};
+
+FrameDecoder* new_table(const Code& code, const MajorityRule& rule, bool wide)
+{
+    if (wide)
+        return new Table<int64_t>(code, rule);
+    return new Table<int32_t>(code, rule);
+}
+
+} // namespace gr::nbmlgd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::nbmlgd {
+
+HWY_EXPORT(new_table);
+
+std::unique_ptr<FrameDecoder> make_table(const Code& code, const MajorityRule& rule, bool wide)
+{
+    return std::unique_ptr<FrameDecoder>(HWY_DYNAMIC_DISPATCH(new_table)(code, rule, wide));
+}
+
+} // namespace gr::nbmlgd
+#endif

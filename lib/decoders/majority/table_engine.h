@@ -1,0 +1,35 @@
+#pragma once
+
+#include "decoders/majority/engines.h"
+
+namespace gr::nbmlgd {
+
+class FrameDecoder
+{
+public:
+    virtual ~FrameDecoder() = default;
+    /// Decodes and finishes one frame of the batch, given as quantized levels.
+    virtual void decode_frame(Batch& batch, size_t frame, const int8_t* soft) = 0;
+};
+
+/// Keeps every reliability in a table of 32 bits, or 64 if `wide`.
+std::unique_ptr<FrameDecoder> make_table(const Code& code, const MajorityRule& rule, bool wide);
+
+/// One frame at a time, in a table wide enough never to overflow. It takes any rule and input.
+class TableEngine final : public Engine, public FrameDecoder
+{
+public:
+    TableEngine(const Code& code, const MajorityRule& rule);
+
+    void decode(Batch& batch) override;
+    void decode_frame(Batch& batch, size_t frame, const int8_t* soft) override;
+
+private:
+    const Code& d_code;
+    const MajorityRule d_rule;
+    std::vector<int8_t> d_scratch;
+    int64_t d_narrow_iterations; // how many surely fit 32 bits
+    std::unique_ptr<FrameDecoder> d_tables[2];
+};
+
+} // namespace gr::nbmlgd
