@@ -47,7 +47,7 @@ void run_on_words(const Field& field, const LinearProgram& program, uint8_t* wor
             out[lane] = first + lane < count ? words + (first + lane) * length : nullptr;
             in[lane] = out[lane] ? out[lane] : words;
         }
-        rows_to_lanes(d, in, length, slots, vector_bytes);
+        rows_to_lanes(d, in, 0, length, slots, vector_bytes);
         run_steps(field, program, slots);
         lanes_to_rows(d, slots, vector_bytes, length, out);
     }

@@ -62,14 +62,14 @@ HWY_INLINE hn::Vec<D> load_blocks(D d, const uint8_t* const* rows, size_t offset
     }
 }
 
-/// out[position * stride + lane] = rows[lane][position], for each lane of `d`.
+/// out[position * stride + lane] = rows[lane][offset + position], for each lane of `d`.
 template <class D>
-void rows_to_lanes(D d, const uint8_t* const* rows, size_t length, uint8_t* out, size_t stride)
+void rows_to_lanes(D d, const uint8_t* const* rows, size_t offset, size_t length, uint8_t* out, size_t stride = hn::MaxLanes(D()))
 {
     if (length < 16) {
         for (size_t position = 0; position < length; position++)
             for (size_t lane = 0; lane < hn::Lanes(d); lane++)
-                out[position * stride + lane] = rows[lane][position];
+                out[position * stride + lane] = rows[lane][offset + position];
         return;
     }
     for (size_t next = 0; next < length; next += 16) {
@@ -77,7 +77,7 @@ void rows_to_lanes(D d, const uint8_t* const* rows, size_t length, uint8_t* out,
         hn::Vec<D> v[16];
 #pragma GCC unroll 16
         for (size_t i = 0; i < 16; i++)
-            v[i] = load_blocks(d, rows + i, first);
+            v[i] = load_blocks(d, rows + i, offset + first);
         transpose_blocks(d, v);
 #pragma GCC unroll 16
         for (size_t i = 0; i < 16; i++)

@@ -11,7 +11,14 @@ template <class Visit>
 void for_each_lane(LaneSet set, Visit visit)
 {
     for (; set; set &= set - 1)
-        visit(size_t(__builtin_ctz(set)));
+        visit(size_t(__builtin_ctzll(set)));
+}
+
+/// A refill's time over an iteration's, from the vector operations that each takes per symbol.
+double refill_cost(const Code& code)
+{
+    const double weight = double(code.edges()) / code.n(), bits = code.field().bits();
+    return (20 * bits + 14 * weight) / (weight * (30 + 2 * bits + 2 * weight));
 }
 
 class LaneEngine final : public Engine
@@ -19,9 +26,9 @@ class LaneEngine final : public Engine
 public:
     LaneEngine(const Code& code, const MajorityRule& rule, int level_limit)
         : d_kernels(lane_kernels()), d_state(code, rule, d_kernels.lanes),
-          d_level_limit(level_limit), d_all(LaneSet(-1) >> (max_lanes - d_kernels.lanes)),
+          d_level_limit(level_limit), d_byte_level_limit(LaneState::level_limit(code, rule, true)), d_refill_cost(refill_cost(code)), d_all(LaneSet(-1) >> (max_lanes - d_kernels.lanes)),
           d_row(round_up(code.code_bits(), vector_bytes) | vector_bytes), // odd, to spread over the cache
-          d_scratch((d_kernels.lanes + 1) * d_row), d_wide_engine(code, rule)
+          d_scratch((d_kernels.lanes + 1) * d_row), d_table(code, rule)
     {
         d_reselection.reserve(d_kernels.lanes);
         for (size_t lane = 0; lane < d_kernels.lanes; lane++)
@@ -30,6 +37,9 @@ public:
 
     void decode(Batch& batch) override
     {
+        // Idle lanes cost as much as busy ones, so a table that fits the cache is quicker.
+        if (batch.input.frames() <= 2 && d_state.code.n() * d_state.code.field().q() <= 1 << 17)
+            return d_table.decode(batch);
         d_busy = 0;
         d_exhausted = false;
         std::fill_n(d_words, max_lanes, nullptr);
@@ -49,12 +59,12 @@ public:
     }
 
 private:
-    /// A refill reloads every lane and costs nearly an iteration. It pays once the idle lanes,
-    /// with those of one more iteration, have wasted as much.
+    /// A refill reloads every lane. It pays once the idle lanes, with those of one more iteration,
+    /// have wasted as much.
     bool refill_pays()
     {
-        d_idle_lanes += __builtin_popcount(d_all & ~d_busy);
-        return !d_exhausted && 4 * d_idle_lanes >= 3 * d_kernels.lanes;
+        d_idle_lanes += __builtin_popcountll(d_all & ~d_busy);
+        return !d_exhausted && d_idle_lanes >= d_refill_cost * d_kernels.lanes;
     }
 
     void store_words()
@@ -84,13 +94,22 @@ private:
         const LaneSet fresh = free & d_busy;
         if (!fresh)
             return;
-        for (LaneSet& repeats : d_repeats)
-            repeats &= ~fresh;
-        const LaneSet too_large = fresh & d_kernels.load(d_state, d_soft, fresh, d_level_limit);
+        const LaneSet too_large = fresh & load(fresh);
         for_each_lane(too_large, [&](size_t lane) {
-            d_wide_engine.decode_frame(batch, d_frame[lane], d_soft[lane]);
+            d_table.decode_frame(batch, d_frame[lane], d_soft[lane]);
         });
         d_busy &= ~too_large;
+    }
+
+    /// Loads for byte scores if the frames suit them. Returns the lanes too large even for 16 bits.
+    LaneSet load(LaneSet fresh)
+    {
+        d_state.byte_scores = d_byte_level_limit >= 0 && d_word_loads_left == 0;
+        if (d_state.byte_scores && !d_kernels.load(d_state, d_soft, fresh, d_byte_level_limit))
+            return 0;
+        d_word_loads_left = d_word_loads_left ? d_word_loads_left - 1 : word_loads;
+        d_state.byte_scores = false;
+        return d_kernels.load(d_state, d_soft, fresh, d_level_limit);
     }
 
     /// Gives a free lane the next frame, or zeros if there is none.
@@ -105,16 +124,29 @@ private:
             d_frame[lane] = *frame;
             d_iterations[lane] = 0;
             d_reselection[lane].restart();
-            d_busy |= 1u << lane;
+            d_busy |= LaneSet(1) << lane;
             return;
         }
         d_exhausted = true;
         d_soft[lane] = &d_scratch[d_kernels.lanes * d_row];
     }
 
+    void find_periodic_points(const Batch& batch, LaneSet unsatisfied)
+    {
+        LaneSet suspects = 0, young = 0;
+        for_each_lane(d_busy & unsatisfied, [&](size_t lane) {
+            const int k = d_iterations[lane];
+            suspects |= LaneSet(k > 0 && (d_state.rule.reselects || k == batch.max_iterations)) << lane;
+            young |= LaneSet(k < 2) << lane;
+        });
+        d_repeats = d_kernels.repeats(d_state, suspects);
+        d_repeats[1] &= ~young; // that decision was another frame's
+    }
+
     /// Finishes the frames that are decoded or out of iterations. Their words wait in their lanes.
     void retire(Batch& batch, LaneSet unsatisfied)
     {
+        find_periodic_points(batch, unsatisfied);
         for_each_lane(d_busy, [&](size_t lane) {
             const bool ok = !(unsatisfied >> lane & 1);
             if (!ok && d_iterations[lane] < batch.max_iterations)
@@ -122,7 +154,7 @@ private:
             const int period = d_repeats[0] >> lane & 1 ? 1 : d_repeats[1] >> lane & 1 ? 2 : 0;
             batch.finish(d_frame[lane], ok, d_iterations[lane], period);
             d_words[lane] = batch.codeword(d_frame[lane]);
-            d_busy &= ~(1u << lane);
+            d_busy &= ~(LaneSet(1) << lane);
         });
     }
 
@@ -134,17 +166,24 @@ private:
         d_kernels.vote(d_state, d_busy, lookahead(batch));
 
         d_votes_since_refill++;
-
-        LaneSet first_iteration = 0;
-        bool last_iteration = false;
+        settle_doubts();
         for_each_lane(d_busy, [&](size_t lane) {
             d_reselection[lane].correct_decisions();
-            first_iteration |= LaneSet(d_iterations[lane] == 0) << lane;
-            last_iteration |= ++d_iterations[lane] == batch.max_iterations;
+            d_iterations[lane]++;
         });
-        if (d_state.rule.reselects || last_iteration) {
-            d_repeats = d_kernels.repeats(d_state);
-            d_repeats[1] &= ~first_iteration; // that decision was another frame's
+    }
+
+    /// Where votes weigh much, as on heavy columns, doubts are too many and 16 bits are quicker.
+    void settle_doubts()
+    {
+        if (d_state.doubt_count > d_state.code.n() / 32 + 1) {
+            d_word_loads_left = word_loads;
+            load(0);
+            d_kernels.vote(d_state, d_busy, {});
+        }
+        for (size_t i = 0; i < d_state.doubt_count; i++) {
+            const LaneState::Doubt doubt = d_state.doubts[i];
+            for_each_lane(doubt.lanes, [&](size_t lane) { d_reselection[lane].settle(doubt.symbol); });
         }
     }
 
@@ -164,20 +203,24 @@ private:
         return {begin + from, begin + std::min(from + share, bytes)};
     }
 
+    /// How long byte scores rest after they have not suited the frames.
+    static constexpr int word_loads = 64;
+
     const LaneKernels d_kernels;
     LaneState d_state;
-    const int d_level_limit;
+    const int d_level_limit, d_byte_level_limit;
+    const double d_refill_cost;
     const LaneSet d_all;
     const size_t d_row;
     AlignedVector<int8_t> d_scratch; // a row for each lane's converted input, and one of zeros
     std::vector<LaneReselection> d_reselection;
-    TableEngine d_wide_engine; // for frames that would overflow 16 bits
+    TableEngine d_table; // for lone frames, and for those that would overflow 16 bits
 
     LaneSet d_busy = 0;
     std::array<LaneSet, 2> d_repeats{};
     bool d_exhausted = false;
     size_t d_idle_lanes = 0, d_votes_since_refill = 0;
-    int d_margin_votes_left = 0;
+    int d_margin_votes_left = 0, d_word_loads_left = 0;
     uint8_t* d_words[max_lanes] = {};
     const int8_t* d_soft[max_lanes] = {};
     size_t d_frame[max_lanes] = {};
@@ -188,7 +231,7 @@ private:
 
 std::unique_ptr<Engine> make_majority_engine(const Code& code, const MajorityRule& rule)
 {
-    const int level_limit = LaneState::level_limit(code, rule);
+    const int level_limit = LaneState::level_limit(code, rule, false);
     if (level_limit < 0)
         return std::make_unique<TableEngine>(code, rule);
     return std::make_unique<LaneEngine>(code, rule, level_limit);

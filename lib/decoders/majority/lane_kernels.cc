@@ -9,73 +9,91 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::HWY_NAMESPACE {
 
-template <class D>
-HWY_INLINE LaneSet lanes_where(D d, hn::Mask<D> mask)
-{
-    uint64_t bits = 0;
-    hn::StoreMaskBits(d, mask, reinterpret_cast<uint8_t*>(&bits));
-    return bits;
-}
-
-/// Splits the transposed soft values into magnitudes and hard decisions, and sums the levels.
+/// Transposes the soft values, splits them into magnitudes and hard decisions, and sums the levels.
 /// Returns each lane's highest level.
-HWY_INLINE Scores measure_symbols(LaneState& state, size_t lane, LaneSet fresh)
+template <class Scores>
+HWY_INLINE Scores measure_symbols(LaneState& state, const uint8_t* const* rows, LaneSet fresh)
 {
-    const hn::RebindToSigned<decltype(d8_part)> di8;
-    const ByteMask restart = mask_of(fresh, lane);
+    const hn::RebindToSigned<D> di;
+    const Mask restart = mask_of(fresh);
     const int bits = state.code.field().bits(), c1 = state.rule.c1;
     const bool soft_base = state.rule.base == MajorityPolicy::Base::soft;
-    const Scores scale = hn::Set(d16, soft_base ? state.rule.vote_scale : 0);
-    const Scores reciprocal = reciprocal_of(c1);
-    uint8_t *value = &state.magnitude[lane], *hards = state.hard.data();
+    const Words scale = hn::Set(d16, soft_base ? state.rule.vote_scale : 0);
+    const Words reciprocal = WordScores::reciprocal_of(c1);
+    uint8_t *sizes = state.magnitude.data(), *hards = state.hard.data();
     uint8_t* decisions = state.decisions[0].data();
-    int16_t* levels = state.level.data();
+    auto* levels = stored_as<Scores>(state.level);
 
-    Scores peak = hn::Zero(d16);
-    for (size_t at = lane, end = state.hard.size(); at < end; at += lanes) {
-        auto hard = hn::Zero(di8);
-        Scores level = hn::Zero(d16);
-        for (int t = 0; t < bits; t++, value += lanes) {
-            const auto soft = hn::BitCast(di8, hn::Load(d8_part, value));
-            const auto size = hn::BitCast(d8_part, hn::Abs(soft)); // right for -128 too
-            hard = hn::Sub(hn::Add(hard, hard), hn::VecFromMask(di8, hn::Gt(soft, hn::Zero(di8))));
-            level = hn::Add(level, hn::PromoteTo(d16, size));
-            hn::Store(size, d8_part, value);
+    constexpr size_t stretch = 16; // symbols transposed at once, few enough for the first-level cache
+    HWY_ALIGN uint8_t transposed[stretch * 8 * lanes];
+    Scores peak = Scores::all(0);
+    for (size_t j = 0, n = state.code.n(); j < n; j++, sizes += bits * lanes) {
+        if (j % stretch == 0)
+            rows_to_lanes(d, rows, j * bits, std::min(stretch, n - j) * bits, transposed);
+        // These are more streams than the processor follows by itself.
+        const size_t ahead = std::min(j / stretch * stretch + 3 * stretch, n - 1) * bits;
+        for (size_t i = 0; i < lanes / stretch; i++)
+            __builtin_prefetch(rows[j % stretch * (lanes / stretch) + i] + ahead);
+        const uint8_t* in = transposed + j % stretch * bits * lanes;
+        Bytes hard = hn::Zero(d), sum = hard;
+        for (int t = bits; t-- > 0; in += lanes) {
+            const auto soft = hn::BitCast(di, hn::Load(d, in));
+            const Bytes size = hn::BitCast(d, hn::Abs(soft)); // right for -128 too
+            hard = add_if(hn::RebindMask(d, hn::Gt(soft, hn::Zero(di))), hn::Add(hard, hard), hn::Set(d, 1));
+            sum = hn::SaturatedAdd(sum, size);
+            hn::Store(size, d, sizes + t * lanes);
         }
-        const auto symbol = hn::BitCast(d8_part, hard);
-        hn::Store(symbol, d8_part, hards + at);
-        hn::Store(hn::IfThenElse(restart, symbol, hn::Load(d8_part, decisions + at)), d8_part,
-                  decisions + at);
-        peak = hn::Max(peak, level);
-        Scores kept = hn::Mul(level, scale);
-        if (c1 > 1) {
-            const Scores whole = hn::Mul(divide(level, reciprocal), hn::Set(d16, c1));
-            kept = hn::Sub(hn::Add(whole, hn::Set(d16, c1 - 1)), level);
+        const size_t at = j * lanes;
+        hn::Store(hard, d, hards + at);
+        hn::Store(hn::IfThenElse(restart, hard, hn::Load(d, decisions + at)), d, decisions + at);
+
+        Scores level = Scores::from_bytes(sum);
+        if (!Scores::saturates && HWY_UNLIKELY(lanes_where(hn::Eq(sum, hn::Set(d, 255))))) {
+            level = Scores::all(0);
+            for (int t = 0; t < bits; t++)
+                level = level + Scores::from_bytes(hn::Load(d, sizes + t * lanes));
         }
-        hn::Store(kept, d16, levels + at);
+        peak = peak.max(level);
+        Scores kept = level.times(scale);
+        if constexpr (!Scores::saturates)
+            if (c1 > 1)
+                kept = level.divided(reciprocal).times(hn::Set(d16, c1)) + Scores::all(c1 - 1) - level;
+        kept.store(levels + at);
     }
     return peak;
 }
 
-/// Finds each check's two lowest levels. Returns whether some check has only one symbol.
-HWY_INLINE bool weigh_checks(LaneState& state, size_t lane)
+/// Finds each check's two lowest levels, where votes weigh by them.
+template <class Scores>
+HWY_INLINE void weigh_checks(LaneState& state)
 {
     const SparseMatrix& H = state.code.rows();
-    const int16_t* levels = &state.level[lane];
+    const bool soft_base = state.rule.base == MajorityPolicy::Base::soft;
+    const auto* levels = stored_as<Scores>(state.level);
     const int64_t certain = state.rule.vote_scale * certain_level(state.code.field().bits());
-    bool lone_symbol = false;
-    for (size_t i = 0; i < H.rows(); i++) {
-        Scores lowest = hn::Set(d16, std::min<int64_t>(certain, INT16_MAX)), second = lowest;
-        for (uint32_t e = H.start[i], end = H.start[i + 1]; e < end; e++) {
-            const Scores level = hn::Load(d16, levels + H.index[e] * lanes);
-            second = hn::Min(second, hn::Max(lowest, level));
-            lowest = hn::Min(lowest, level);
+    for (size_t i = 0; i <= H.rows(); i++) {
+        const bool idle = i == H.rows();
+        Scores lowest = Scores::all(idle ? 0 : state.rule.vote_scale), second = Scores::all(0);
+        if (soft_base && !idle) {
+            lowest = second = Scores::all(std::min<int64_t>(certain, Scores::largest));
+            for (uint32_t e = H.start[i], end = H.start[i + 1]; e < end; e++) {
+                const Scores level = Scores::load(levels + H.index[e] * lanes);
+                second = second.min(lowest.max(level));
+                lowest = lowest.min(level);
+            }
         }
-        hn::Store(hn::Add(lowest, second), d16, &state.weight_sum[i * lanes + lane]);
-        hn::Store(second, d16, &state.weight_second[i * lanes + lane]);
-        lone_symbol |= H.weight(i) == 1;
+        (lowest + second).store(stored_as<Scores>(state.weight_sum) + i * lanes);
+        second.store(stored_as<Scores>(state.weight_second) + i * lanes);
     }
-    return lone_symbol;
+}
+
+template <class Scores>
+LaneSet load_as(LaneState& state, const uint8_t* const* rows, LaneSet fresh, int level_limit)
+{
+    const Scores peak = measure_symbols<Scores>(state, rows, fresh);
+    state.byte_costs = !lanes_above(peak, 255);
+    weigh_checks<Scores>(state);
+    return lanes_above(peak, level_limit);
 }
 
 LaneSet load(LaneState& state, const int8_t* const* soft, LaneSet fresh, int level_limit)
@@ -83,17 +101,7 @@ LaneSet load(LaneState& state, const int8_t* const* soft, LaneSet fresh, int lev
     const uint8_t* rows[lanes];
     for (size_t lane = 0; lane < lanes; lane++)
         rows[lane] = reinterpret_cast<const uint8_t*>(soft[lane]);
-    rows_to_lanes(d8, rows, state.code.code_bits(), state.magnitude.data(), lanes);
-    LaneSet too_large = 0;
-    state.byte_levels = true;
-    for (size_t lane = 0; lane < lanes; lane += part) {
-        Scores peak = measure_symbols(state, lane, fresh);
-        state.byte_levels &= hn::AllFalse(d16, hn::Gt(peak, hn::Set(d16, 255)));
-        if (state.rule.base == MajorityPolicy::Base::soft && weigh_checks(state, lane))
-            peak = hn::Set(d16, certain_level(state.code.field().bits()));
-        too_large |= lanes_where(d16, hn::Gt(peak, hn::Set(d16, level_limit))) << lane;
-    }
-    return too_large;
+    return (state.byte_scores ? load_as<ByteScores> : load_as<WordScores>)(state, rows, fresh, level_limit);
 }
 
 LaneSet check(LaneState& state)
@@ -102,35 +110,38 @@ LaneSet check(LaneState& state)
     const uint8_t *products = state.code.field().nibble_products(0), *entry = H.value.data();
     const uint8_t* decisions = state.decisions[0].data();
     const uint32_t* column = H.index.data();
-    auto any = hn::Zero(d8);
+    auto any = hn::Zero(d);
     for (size_t i = 0; i < H.rows(); i++) {
-        auto sum = hn::Zero(d8);
+        auto sum = hn::Zero(d);
         for (size_t e = H.start[i], end = H.start[i + 1]; e < end; e++) {
-            const auto symbol = hn::Load(d8, decisions + size_t(column[e]) * lanes);
-            sum = hn::Xor(sum, multiply(d8, products + 32 * size_t(entry[e]), symbol));
+            const auto symbol = hn::Load(d, decisions + size_t(column[e]) * lanes);
+            sum = hn::Xor(sum, multiply(d, products + 32 * size_t(entry[e]), symbol));
         }
-        hn::Store(hn::And(sum, hn::Set(d8, 15)), d8, &state.syndromes[0].low[i * lanes]);
-        hn::Store(hn::ShiftRight<4>(sum), d8, &state.syndromes[0].high[i * lanes]);
+        hn::Store(hn::And(sum, hn::Set(d, 15)), d, &state.syndromes[0].low[i * lanes]);
+        hn::Store(hn::ShiftRight<4>(sum), d, &state.syndromes[0].high[i * lanes]);
         any = hn::Or(any, sum);
     }
-    return lanes_where(d8, hn::Ne(any, hn::Zero(d8)));
+    return lanes_where(hn::Ne(any, hn::Zero(d)));
 }
 
-std::array<LaneSet, 2> repeats(const LaneState& state)
+std::array<LaneSet, 2> repeats(const LaneState& state, LaneSet among)
 {
-    auto since_one = hn::Zero(d8), since_two = since_one;
-    for (size_t at = 0; at < state.hard.size(); at += lanes) {
-        const auto now = hn::Load(d8, &state.decisions[0][at]);
-        since_one = hn::Or(since_one, hn::Xor(now, hn::Load(d8, &state.decisions[1][at])));
-        since_two = hn::Or(since_two, hn::Xor(now, hn::Load(d8, &state.decisions[2][at])));
-    }
-    return {lanes_where(d8, hn::Eq(since_one, hn::Zero(d8))),
-            lanes_where(d8, hn::Eq(since_two, hn::Zero(d8)))};
+    constexpr size_t stretch = 32 * lanes; // most frames differ early
+    std::array<LaneSet, 2> same{among, among};
+    for (size_t from = 0, size = state.hard.size(); from < size && (same[0] | same[1]); from += stretch)
+        for (size_t age : {1, 2}) {
+            Bytes changes = hn::Zero(d);
+            for (size_t at = from; at < std::min(from + stretch, size); at += lanes)
+                changes = hn::Or(changes, hn::Xor(hn::Load(d, &state.decisions[0][at]),
+                                                  hn::Load(d, &state.decisions[age][at])));
+            same[age - 1] &= lanes_where(hn::Eq(changes, hn::Zero(d)));
+        }
+    return same;
 }
 
 void store(const LaneState& state, uint8_t* const* words)
 {
-    lanes_to_rows(d8, state.decisions[0].data(), lanes, state.code.n(), words);
+    lanes_to_rows(d, state.decisions[0].data(), lanes, state.code.n(), words);
 }
 
 LaneKernels kernels() { return {lanes, load, check, vote, repeats, store}; }

@@ -14,18 +14,19 @@ struct LaneKernels {
     size_t lanes;
 
     /// Reads each lane's soft values, and starts the `fresh` lanes at their hard decisions.
+    /// Stores levels and weights for the present kind of scores.
     /// Returns the lanes that have a symbol level above `level_limit`.
     LaneSet (*load)(LaneState&, const int8_t* const* soft, LaneSet fresh, int level_limit);
 
     /// Computes syndromes[0], and returns the lanes where it is not zero.
     LaneSet (*check)(LaneState&);
 
-    /// Computes decisions[0], and the margins if wanted, from decisions[1] and syndromes[1].
+    /// Computes decisions[0], the doubts, and the margins if wanted, from decisions[1] and syndromes[1].
     /// Lanes that are not `busy` keep their decisions.
     void (*vote)(LaneState&, LaneSet busy, Lookahead);
 
     /// The lanes where decisions[0] equals decisions[1], and those where it equals decisions[2].
-    std::array<LaneSet, 2> (*repeats)(const LaneState&);
+    std::array<LaneSet, 2> (*repeats)(const LaneState&, LaneSet among);
 
     /// Writes decisions[0] to the words that are not null.
     void (*store)(const LaneState&, uint8_t* const* words);

@@ -6,14 +6,12 @@ LaneState::LaneState(const Code& code, const MajorityRule& rule, size_t lanes)
     : code(code), rule(rule), lanes(lanes), magnitude(code.code_bits() * lanes),
       hard(code.n() * lanes), level(code.n() * lanes), weight_sum((code.m() + 1) * lanes),
       weight_second(weight_sum), decisions{hard, hard, hard},
-      margin(rule.reselects ? code.n() * lanes : 0)
+      margin(hard), doubts(code.n() + 1)
 {
     for (Syndrome& syndrome : syndromes) {
         syndrome.low.resize(weight_sum.size());
         syndrome.high.resize(weight_sum.size());
     }
-    if (rule.base == MajorityPolicy::Base::clipped)
-        std::fill_n(weight_sum.begin(), code.m() * lanes, rule.vote_scale);
 
     const SparseMatrix& columns = code.columns();
     for (uint32_t j = 0; j < code.n(); j++) {
@@ -28,18 +26,26 @@ LaneState::LaneState(const Code& code, const MajorityRule& rule, size_t lanes)
     }
 }
 
-int LaneState::level_limit(const Code& code, const MajorityRule& rule)
+int LaneState::level_limit(const Code& code, const MajorityRule& rule, bool byte_scores)
 {
+    constexpr int any = INT16_MAX, none = -1;
     constexpr int largest_divisor = 31; // a 16-bit reciprocal divides every cost exactly
     const uint32_t weight = code.columns().max_weight();
-    if (rule.accumulates || weight > kernel_weights.back())
-        return -1;
     const int64_t votes = weight * rule.vote_scale;
-    if (rule.base == MajorityPolicy::Base::soft) {
-        const int64_t limit = INT16_MAX / std::max(2 * rule.base_scale, votes);
-        return limit ? limit : -1;
+    if (rule.accumulates || weight > kernel_weights.back() || votes > INT16_MAX)
+        return none;
+    if (rule.base == MajorityPolicy::Base::clipped) {
+        const bool fits = byte_scores ? rule.c1 == 1 && rule.vote_scale <= 255 : rule.c1 <= largest_divisor;
+        return fits && rule.c2 <= INT16_MAX ? (byte_scores ? 254 : any) : none;
     }
-    return rule.c1 <= largest_divisor && rule.c2 <= INT16_MAX && votes <= INT16_MAX ? INT16_MAX : -1;
+
+    int limit = INT16_MAX / std::max(2 * rule.base_scale, votes);
+    if (byte_scores)
+        limit = 2 * rule.base_scale <= byte_score_zero ? 254 / std::max<int64_t>(rule.vote_scale, 1) : 0;
+    for (size_t i = 0; i < code.m(); i++)
+        if (code.rows().weight(i) == 1 && limit < certain_level(code.field().bits()))
+            return none;
+    return limit ? limit : none;
 }
 
 } // namespace gr::nbmlgd

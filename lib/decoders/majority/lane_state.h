@@ -6,9 +6,9 @@
 
 namespace gr::nbmlgd {
 
-constexpr size_t max_lanes = 32;
+constexpr size_t max_lanes = vector_bytes;
 /// Bit i stands for lane i.
-using LaneSet = uint32_t;
+using LaneSet = uint64_t;
 
 /// The column weights that have a kernel. A column is filled up to the next with idle edges.
 constexpr std::array<size_t, 9> kernel_weights = {2, 3, 4, 5, 6, 8, 12, 16, 32};
@@ -17,9 +17,11 @@ constexpr std::array<size_t, 9> kernel_weights = {2, 3, 4, 5, 6, 8, 12, 16, 32};
 struct LaneState {
     LaneState(const Code& code, const MajorityRule& rule, size_t lanes);
 
-    /// The highest symbol level at which 16-bit lanes are exact; negative if the rule or the code
-    /// does not suit them at all.
-    static int level_limit(const Code& code, const MajorityRule& rule);
+    static constexpr int byte_score_zero = 32;
+
+    /// The highest symbol level that byte scores, or 16-bit ones, can take; negative if the rule or
+    /// the code does not suit them at all.
+    static int level_limit(const Code& code, const MajorityRule& rule, bool byte_scores);
 
     struct Edge {
         uint32_t check;  ///< the check's first lane: i * lanes. Idle edges have check m.
@@ -36,11 +38,10 @@ struct LaneState {
     std::array<ColumnGroup, kernel_weights.size()> groups;
 
     // Fixed while a frame is in its lane.
-    AlignedVector<uint8_t> magnitude, hard;
+    AlignedVector<uint8_t> magnitude; ///< of each bit, a symbol's least significant first
+    AlignedVector<uint8_t> hard;
     /// Soft base: xi2 times the symbol's level. Clipped base: MajorityRule::rounding() of it.
     AlignedVector<int16_t> level;
-    /// Whether every symbol's level, and so every cost, fits a byte. With six bits it does.
-    bool byte_levels = false;
     /// A vote of check i for symbol j weighs weight_sum[i] - min(level[j], weight_second[i]): the
     /// check's lowest level, or its second lowest if j has the lowest.
     AlignedVector<int16_t> weight_sum, weight_second;
@@ -52,10 +53,31 @@ struct LaneState {
         AlignedVector<uint8_t> low, high;
     };
     std::array<Syndrome, 2> syndromes;
-    /// R[decision] - R[runner-up]. The largest value means "this or more".
-    AlignedVector<uint16_t> margin;
+    /// At most R[decision] - R[runner-up], and mostly just that when it is small.
+    AlignedVector<uint8_t> margin;
+    /// The symbols that the last vote could not decide for sure, in bytes.
+    struct Doubt {
+        uint32_t symbol;
+        LaneSet lanes;
+    };
+    std::vector<Doubt> doubts;
+    size_t doubt_count = 0;
+
+    /// Whether levels, weights and scores are bytes, which then fill the front of their arrays.
+    bool byte_scores = false;
+    /// Whether every cost fits a byte. With six-bit input it does.
+    bool byte_costs = false;
     /// Whether the vote computes the margins.
     bool has_margins = false;
+
+    /// The weight of a check's vote for a symbol, both given as item * lanes + lane.
+    int vote_weight(size_t check, size_t symbol) const
+    {
+        if (!byte_scores)
+            return int16_t(weight_sum[check] - std::min(level[symbol], weight_second[check]));
+        const auto bytes = [](const auto& array) { return reinterpret_cast<const uint8_t*>(array.data()); };
+        return uint8_t(bytes(weight_sum)[check] - std::min(bytes(level)[symbol], bytes(weight_second)[check]));
+    }
 };
 
 } // namespace gr::nbmlgd

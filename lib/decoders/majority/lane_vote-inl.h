@@ -1,4 +1,4 @@
-// The heart of IISRB and IEIHRB: one iteration's votes and decisions, a frame in each 16-bit lane.
+// The heart of IISRB and IEIHRB: one iteration's votes and decisions, a frame in each lane.
 // Highway includes this file once per instruction set, hence the toggling guard.
 #if defined(NBMLGD_LANE_VOTE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef NBMLGD_LANE_VOTE_INL_H
@@ -7,255 +7,219 @@
 #define NBMLGD_LANE_VOTE_INL_H
 #endif
 
-#include "core/lanes-inl.h"
+#include "decoders/majority/lane_scores-inl.h"
 #include "decoders/majority/lane_kernels.h"
+
+// A light column's votes stay in registers only if the loops over them are unrolled. The portable
+// vectors are loops themselves, and unrolling those as well would double the time to build.
+#undef NBMLGD_UNROLL
+#if HWY_TARGET == HWY_EMU128
+#define NBMLGD_UNROLL _Pragma("GCC unroll 1")
+#else
+#define NBMLGD_UNROLL _Pragma("GCC unroll 16")
+#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::HWY_NAMESPACE {
 
-// A vector of scores covers `part` lanes. With 128-bit vectors there are two parts, because
-// frames are transposed sixteen at a time.
-constexpr hn::CappedTag<int16_t, max_lanes> d16;
-constexpr size_t part = hn::MaxLanes(d16), lanes = std::max<size_t>(part, 16);
-constexpr hn::Rebind<uint8_t, decltype(d16)> d8_part;
-constexpr hn::CappedTag<uint8_t, lanes> d8;
-using Scores = hn::Vec<decltype(d16)>;
-
-using Bytes = hn::Vec<decltype(d8_part)>;
-using ByteMask = hn::Mask<decltype(d8_part)>;
-using ScoreMask = hn::Mask<decltype(d16)>;
-
-// Highway 1.0 cannot change the lane size of a mask. On AVX-512 that is free; elsewhere a mask is a
-// vector.
-HWY_INLINE ScoreMask for_scores(ByteMask mask)
-{
-#if HWY_TARGET == HWY_AVX3
-    return {mask.raw};
-#else
-    const hn::RebindToSigned<decltype(d8_part)> di8;
-    return hn::MaskFromVec(hn::PromoteTo(d16, hn::BitCast(di8, hn::VecFromMask(d8_part, mask))));
-#endif
-}
-
-HWY_INLINE ByteMask for_bytes(ScoreMask mask)
-{
-#if HWY_TARGET == HWY_AVX3
-    return {mask.raw};
-#else
-    const hn::RebindToSigned<decltype(d8_part)> di8;
-    return hn::MaskFromVec(hn::BitCast(d8_part, hn::DemoteTo(di8, hn::VecFromMask(d16, mask))));
-#endif
-}
-
-HWY_INLINE ByteMask mask_of(LaneSet set, size_t first_lane)
-{
-    const uint64_t bits = set >> first_lane;
-    return hn::LoadMaskBits(d8_part, reinterpret_cast<const uint8_t*>(&bits));
-}
-
-/// One masked instruction on AVX-512; elsewhere AND is cheaper than a blend.
-template <class M, class V>
-HWY_INLINE V add_if(M condition, V sum, V addend)
-{
-    if constexpr (HWY_TARGET == HWY_AVX3)
-        return hn::IfThenElse(condition, hn::Add(sum, addend), sum);
-    return hn::Add(sum, hn::IfThenElseZero(condition, addend));
-}
-
-/// x / c1, for x below 2100 and c1 from 2 to 31.
-HWY_INLINE Scores divide(Scores x, Scores reciprocal)
-{
-    const hn::RebindToUnsigned<decltype(d16)> du;
-    return hn::BitCast(d16, hn::MulHigh(hn::BitCast(du, x), hn::BitCast(du, reciprocal)));
-}
-
-HWY_INLINE Scores reciprocal_of(int c1) { return hn::Set(d16, int16_t(65535 / c1 + 1)); }
-
-/// MajorityRule::loss() on vectors.
+/// MajorityRule::loss() on vectors. In bytes it may stop short, by less than Scores::zero below
+/// the largest score, so a vote with such a loss still cannot beat the hard decision.
+template <class Scores>
 struct Loss {
     explicit Loss(const MajorityRule& rule)
-        : scale(hn::Set(d16, int16_t(2 * rule.base_scale))), ceiling(hn::Set(d16, rule.c2)),
-          reciprocal(reciprocal_of(rule.c1)), clips(rule.c2), divides(rule.c1 > 1)
+        : scale(hn::Set(d16, int16_t(2 * rule.base_scale))),
+          reciprocal(WordScores::reciprocal_of(rule.c1)),
+          largest_cost(Scores::all(Scores::largest / (2 * rule.base_scale))),
+          ceiling(Scores::all(std::min(rule.c2, Scores::largest))), clips(rule.c2), divides(rule.c1 > 1)
     {
     }
 
-    template <size_t count>
-    HWY_INLINE void apply(Scores (&cost)[count], Scores rounding) const
+    HWY_INLINE Scores operator()(Scores cost, Scores rounding) const
     {
-        for (Scores& x : cost)
-            x = hn::Mul(x, scale);
-        if (divides)
-            for (Scores& x : cost)
-                x = divide(hn::Add(x, rounding), reciprocal);
-        if (clips)
-            for (Scores& x : cost)
-                x = hn::Min(x, ceiling);
+        cost = (Scores::saturates ? cost.min(largest_cost) : cost).times(scale);
+        if (!clips)
+            return cost;
+        if constexpr (!Scores::saturates)
+            if (divides)
+                cost = (cost + rounding).divided(reciprocal);
+        return cost.min(ceiling);
     }
 
-    Scores scale, ceiling, reciprocal;
+    Words scale, reciprocal;
+    Scores largest_cost, ceiling;
     bool clips, divides;
+};
+
+/// The magnitudes of one symbol's bits.
+struct Magnitudes {
+    const uint8_t* sizes;
+    int bits;
+
+    HWY_INLINE Bytes size(int t) const { return hn::Load(d, sizes + t * lanes); }
+    static HWY_INLINE Mask has_bit(Bytes x, int t) { return hn::TestBit(x, hn::Set(d, 1 << t)); }
+
+    /// Their sum over the flipped bits, if that fits a byte.
+    HWY_INLINE Bytes byte_cost(Bytes flips) const
+    {
+        Bytes sum = hn::IfThenElseZero(has_bit(flips, 0), size(0));
+        NBMLGD_UNROLL
+        for (int t = 1; t < 8; t++) {
+            if (t == bits)
+                break;
+            sum = add_if(has_bit(flips, t), sum, size(t));
+        }
+        return sum;
+    }
+
+    template <class Scores>
+    HWY_INLINE Scores cost(Bytes flips, bool fits_byte) const
+    {
+        if (Scores::saturates || HWY_LIKELY(fits_byte))
+            return Scores::from_bytes(byte_cost(flips));
+        Scores sum = Scores::all(0);
+#pragma GCC unroll 1
+        for (int t = 0; t < bits; t++)
+            sum = sum + Scores::from_bytes(hn::IfThenElseZero(has_bit(flips, t), size(t)));
+        return sum;
+    }
+
+    HWY_INLINE Bytes weakest() const
+    {
+        Bytes lowest = size(0);
+        for (int t = 1; t < bits; t++)
+            lowest = hn::Min(lowest, size(t));
+        return lowest;
+    }
 };
 
 /// The votes of one symbol's checks. No table of q reliabilities is needed to decide, because a
 /// value that got no vote cannot beat the hard decision.
-template <size_t weight>
+template <class Scores, size_t weight>
 struct Ballot {
     Bytes flips[weight];  ///< the bits in which each vote differs from the hard decision
-    Scores score[weight]; ///< each vote's reliability, less the hard decision's base
-    Scores hard_score;
+    Scores total[weight]; ///< each vote's weight; in bytes, after tally(), its value's
+    Scores score[weight]; ///< that, less what the channel holds against the value
 
     /// The first of several equal votes collects the weights of all. The later ones keep less,
     /// which does no harm.
-    HWY_INLINE void tally()
+    HWY_INLINE Scores tally(size_t e)
     {
-        hard_score = hn::Zero(d16);
-#pragma GCC unroll 16
-        for (size_t e = 0; e < weight; e++) {
-            hard_score = add_if(for_scores(hn::Eq(flips[e], hn::Zero(d8_part))), hard_score, score[e]);
-#pragma GCC unroll 16
-            for (size_t later = e + 1; later < weight; later++)
-                score[e] = add_if(for_scores(hn::Eq(flips[e], flips[later])), score[e], score[later]);
-        }
-    }
-
-    /// Adds up, in bytes, the magnitudes of the flipped bits from `first` to `last`.
-    HWY_INLINE void add_costs(const uint8_t* magnitude, int bits, int first, int last,
-                              Scores (&cost)[weight]) const
-    {
-        Bytes sum[weight], bit = hn::Set(d8_part, 1 << (bits - 1 - last));
-        for (Bytes& x : sum)
-            x = hn::Zero(d8_part);
-        for (int t = last; t >= first; t--, bit = hn::Add(bit, bit)) {
-            const Bytes size = hn::Load(d8_part, magnitude + t * lanes);
-#pragma GCC unroll 16
-            for (size_t e = 0; e < weight; e++)
-                sum[e] = add_if(hn::TestBit(flips[e], bit), sum[e], size);
-        }
-#pragma GCC unroll 16
-        for (size_t e = 0; e < weight; e++)
-            cost[e] = hn::PromoteTo(d16, sum[e]);
-    }
-
-    /// Takes off each vote what the channel holds against it.
-    HWY_INLINE void charge(const uint8_t* magnitude, int bits, bool byte_levels, const Loss& loss,
-                           Scores rounding)
-    {
-        Scores cost[weight];
-        add_costs(magnitude, bits, 0, byte_levels ? bits - 1 : 0, cost);
-        for (int t = 1; HWY_UNLIKELY(!byte_levels) && t < bits; t++) {
-            Scores more[weight];
-            add_costs(magnitude, bits, t, t, more);
-#pragma GCC unroll 16
-            for (size_t e = 0; e < weight; e++)
-                cost[e] = hn::Add(cost[e], more[e]);
-        }
-        loss.apply(cost, rounding);
-#pragma GCC unroll 16
-        for (size_t e = 0; e < weight; e++)
-            score[e] = hn::Sub(score[e], cost[e]);
-    }
-
-    HWY_INLINE Scores best() const
-    {
-        Scores top = hard_score;
-#pragma GCC unroll 16
-        for (size_t e = 0; e < weight; e++)
-            top = hn::Max(top, score[e]);
-        return top;
+        Scores sum = total[e];
+        if constexpr (Scores::zero != 0)
+            sum = sum.plus(Scores::all(Scores::zero));
+        NBMLGD_UNROLL
+        for (size_t later = e + 1; later < weight; later++)
+            sum = sum.plus_if(hn::Eq(flips[e], flips[later]), total[later]);
+        if constexpr (Scores::saturates)
+            total[e] = sum;
+        return sum;
     }
 
     /// A tie keeps the hard decision, and otherwise goes to the smallest value.
-    HWY_INLINE Bytes winner(Scores top, Bytes hard) const
+    HWY_INLINE Bytes winner(Scores best, Bytes hard) const
     {
-        Bytes value = hn::Set(d8_part, 255);
-#pragma GCC unroll 16
-        for (size_t e = 0; e < weight; e++)
-            value = hn::IfThenElse(for_bytes(hn::Eq(score[e], top)),
-                                   hn::Min(value, hn::Xor(flips[e], hard)), value);
-        return hn::IfThenElse(for_bytes(hn::Eq(hard_score, top)), hard, value);
+        Bytes value = hn::Set(d, 255);
+        Bytes fewest_flips = hn::IfThenZeroElse(best == Scores::all(Scores::zero), value);
+        NBMLGD_UNROLL
+        for (size_t e = 0; e < weight; e++) {
+            const Mask leads = score[e] == best;
+            value = hn::IfThenElse(leads, hn::Min(value, hn::Xor(flips[e], hard)), value);
+            fewest_flips = hn::IfThenElse(leads, hn::Min(fewest_flips, flips[e]), fewest_flips);
+        }
+        return hn::IfThenElse(hn::Eq(fewest_flips, hn::Zero(d)), hard, value);
     }
 
-    /// The runner-up is a vote, the hard decision, or that with its weakest bit flipped.
-    HWY_INLINE Scores rival(Bytes winning_flips, const uint8_t* magnitude, int bits,
-                            const Loss& loss, Scores rounding) const
+    /// The highest of `start` and of `values` at the votes that lost.
+    HWY_INLINE Scores best_loser(const Scores (&values)[weight], Bytes winning_flips, Scores start) const
     {
-        Bytes weakest = hn::Load(d8_part, magnitude);
-        for (int t = 1; t < bits; t++)
-            weakest = hn::Min(weakest, hn::Load(d8_part, magnitude + t * lanes));
-        Scores one_flip[1] = {hn::PromoteTo(d16, weakest)};
-        loss.apply(one_flip, rounding);
-        Scores top = hn::IfThenElse(for_scores(hn::Eq(winning_flips, hn::Zero(d8_part))),
-                                    hn::Neg(one_flip[0]), hard_score);
-#pragma GCC unroll 16
+        NBMLGD_UNROLL
         for (size_t e = 0; e < weight; e++)
-            top = hn::IfThenElse(for_scores(hn::Ne(flips[e], winning_flips)), hn::Max(top, score[e]), top);
-        return top;
+            start = start.replaced(hn::Ne(flips[e], winning_flips), start.max(values[e]));
+        return start;
     }
 };
 
 /// Decides the columns of one weight.
-template <size_t weight>
-HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& group, size_t lane,
-                                LaneSet busy, Lookahead& ahead, size_t fetches_per_column)
+template <class Scores, size_t weight>
+HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& group, LaneSet busy,
+                                Lookahead& ahead, size_t fetches_per_column)
 {
-    // The compiler must see that no store below changes these.
+    // Local copies show the compiler that no store below changes them.
     const int bits = state.code.field().bits();
-    const bool wants_margins = state.has_margins, byte_levels = state.byte_levels;
-    const Loss loss(state.rule);
-    const ByteMask active = mask_of(busy, lane);
-    const uint8_t* products = state.code.field().nibble_products(0);
-    const uint8_t *low = &state.syndromes[1].low[lane], *high = &state.syndromes[1].high[lane];
-    const int16_t *weight_sum = &state.weight_sum[lane], *weight_second = &state.weight_second[lane];
-    const int16_t* levels = state.level.data();
-    const uint8_t *magnitudes = &state.magnitude[lane], *hards = state.hard.data();
-    const uint8_t* before = state.decisions[1].data();
-    uint8_t* decisions = state.decisions[0].data();
-    int16_t* margins = reinterpret_cast<int16_t*>(state.margin.data());
+    const bool wants_margins = state.has_margins, byte_costs = state.byte_costs;
+    const Loss<Scores> loss(state.rule);
+    const Mask active = mask_of(busy);
+    const uint8_t *products = state.code.field().nibble_products(0), *hards = state.hard.data();
+    const uint8_t *low = state.syndromes[1].low.data(), *high = state.syndromes[1].high.data();
+    const auto *weight_sum = stored_as<Scores>(state.weight_sum),
+               *weight_second = stored_as<Scores>(state.weight_second),
+               *levels = stored_as<Scores>(state.level);
+    const uint8_t *magnitudes = state.magnitude.data(), *before = state.decisions[1].data();
+    uint8_t *decisions = state.decisions[0].data(), *margins = state.margin.data();
+    LaneState::Doubt* doubt = &state.doubts[state.doubt_count];
     const char *fetch = ahead.begin, *const fetch_end = ahead.end;
 
-    const LaneState::Edge* edges = group.edges.data();
-    for (const size_t j : group.columns) {
+    const LaneState::Edge* edge = group.edges.data();
+    for (const uint32_t j : group.columns) {
         for (size_t i = 0; i < fetches_per_column && fetch < fetch_end; i++, fetch += vector_bytes)
             __builtin_prefetch(fetch, 0, 2);
-        const size_t at = j * lanes + lane;
-        const Bytes hard = hn::Load(d8_part, hards + at), previous = hn::Load(d8_part, before + at);
-        const Scores level = hn::Load(d16, levels + at);
-        const uint8_t* magnitude = magnitudes + j * bits * lanes;
+        const size_t at = j * lanes;
+        const Bytes hard = hn::Load(d, hards + at), previous = hn::Load(d, before + at);
+        const Scores level = Scores::load(levels + at), zero = Scores::all(Scores::zero);
+        const Magnitudes magnitude{magnitudes + at * bits, bits};
 
-        Ballot<weight> ballot;
-#pragma GCC unroll 16
-        for (size_t e = 0; e < weight; e++, edges++) {
-            const size_t check = edges->check;
-            const Bytes change = multiply_nibbles(d8, products + edges->divide, hn::Load(d8_part, low + check),
-                                                  hn::Load(d8_part, high + check));
+        Ballot<Scores, weight> ballot;
+        NBMLGD_UNROLL
+        for (size_t e = 0; e < weight; e++, edge++) {
+            const size_t check = edge->check;
+            const Bytes change = multiply_nibbles(d, products + edge->divide, hn::Load(d, low + check),
+                                                  hn::Load(d, high + check));
             ballot.flips[e] = hn::Xor(hn::Xor(previous, hard), change);
-            ballot.score[e] = hn::Sub(hn::Load(d16, weight_sum + check),
-                                      hn::Min(level, hn::Load(d16, weight_second + check)));
+            ballot.total[e] = Scores::load(weight_sum + check) - level.min(Scores::load(weight_second + check));
         }
-        ballot.tally();
-        ballot.charge(magnitude, bits, byte_levels, loss, level);
-        const Scores best = ballot.best();
-        const Bytes winner = ballot.winner(best, hard);
-        hn::Store(hn::IfThenElse(active, winner, previous), d8_part, decisions + at);
+        Scores best = zero;
+        NBMLGD_UNROLL
+        for (size_t e = 0; e < weight; e++) {
+            const Scores against = loss(magnitude.cost<Scores>(ballot.flips[e], byte_costs), level);
+            const Scores total = ballot.tally(e);
+            ballot.score[e] = Scores::saturates ? total.minus(against) : total - against;
+            best = best.max(ballot.score[e]);
+        }
+        const Bytes winner = ballot.winner(best, hard), flips = hn::Xor(winner, hard);
+        hn::Store(hn::IfThenElse(active, winner, previous), d, decisions + at);
+
+        // A saturated total is too low. That can have changed the outcome only if its value lost.
+        if constexpr (Scores::saturates) {
+            const Mask unsure = ballot.best_loser(ballot.total, flips, zero) == Scores::all(Scores::largest);
+            if (const LaneSet doubtful = lanes_where(unsure) & busy; HWY_UNLIKELY(doubtful))
+                *doubt++ = {j, doubtful};
+        }
+        // The runner-up is a vote, the hard decision, or that with its weakest bit flipped.
         if (wants_margins) {
-            const Scores rival = ballot.rival(hn::Xor(winner, hard), magnitude, bits, loss, level);
-            hn::Store(hn::Sub(best, rival), d16, margins + at);
+            const Scores one_flip = zero.minus(loss(Scores::from_bytes(magnitude.weakest()), level));
+            const Scores unvoted = zero.replaced(hn::Eq(flips, hn::Zero(d)), one_flip);
+            hn::Store(best.minus(ballot.best_loser(ballot.score, flips, unvoted)).to_bytes(), d, margins + at);
         }
     }
+    state.doubt_count = doubt - state.doubts.data();
     ahead.begin = fetch;
 }
 
-template <size_t... group>
+template <class Scores, size_t... group>
 void vote_on_groups(LaneState& state, LaneSet busy, Lookahead ahead, std::index_sequence<group...>)
 {
     const size_t fetches = (ahead.end - ahead.begin) / vector_bytes / state.code.n() + 1;
-    for (size_t lane = 0; lane < lanes; lane += part)
-        (vote_on_group<kernel_weights[group]>(state, state.groups[group], lane, busy, ahead, fetches), ...);
+    (vote_on_group<Scores, kernel_weights[group]>(state, state.groups[group], busy, ahead, fetches), ...);
 }
 
 inline void vote(LaneState& state, LaneSet busy, Lookahead ahead)
 {
-    vote_on_groups(state, busy, ahead, std::make_index_sequence<kernel_weights.size()>());
+    constexpr auto groups = std::make_index_sequence<kernel_weights.size()>();
+    state.doubt_count = 0;
+    if (state.byte_scores)
+        vote_on_groups<ByteScores>(state, busy, ahead, groups);
+    else
+        vote_on_groups<WordScores>(state, busy, ahead, groups);
 }
 
 } // namespace gr::nbmlgd::HWY_NAMESPACE

@@ -38,6 +38,8 @@ MajorityRule::MajorityRule(MajorityPolicy policy, const Parameters& parameters)
     base_scale = std::llround(factor * get("xi1", get("lam", 1)));
     vote_scale = std::llround(factor * get("xi2", get("c3", 1)));
     zeta = std::llround(factor * offset);
+    // A million re-selections must fit the 55 bits that rankings have.
+    require(zeta <= 1e9, "zeta = ", offset, " is too large for such fine fractions of xi1 and xi2");
     c1 = get("c1", 1);
     c2 = get("c2", 0);
     eta = get("eta", 0);

@@ -36,14 +36,12 @@ struct MajorityRule : MajorityPolicy {
     /// Makes floor(level / c1) - floor(phi / c1) equal (2 cost + rounding) / c1.
     int rounding(int level) const { return c1 - 1 - level % c1; }
 
-    /// How far a value's base reliability lies below the hard decision's.
-    int64_t loss(int cost, int level, bool is_hard_decision) const
+    /// How far a value's soft or clipped base reliability lies below the hard decision's.
+    int64_t loss(int cost, int level) const
     {
         if (base == Base::soft)
             return 2 * base_scale * cost;
-        if (base == Base::clipped)
-            return std::min((2 * cost + rounding(level)) / c1, c2);
-        return is_hard_decision ? 0 : base_scale;
+        return std::min(c1 > 1 ? (2 * cost + rounding(level)) / c1 : 2 * cost, c2);
     }
 };
 
@@ -55,12 +53,18 @@ constexpr int certain_level(int bits) { return 128 * bits; }
 template <class Unsatisfied, class Margin>
 uint32_t weakest_symbol(const SparseMatrix& H, Unsatisfied unsatisfied, Margin margin)
 {
-    std::pair<int64_t, uint32_t> weakest{INT64_MAX, 0};
+    int64_t smallest = INT64_MAX;
+    uint32_t weakest = 0;
+    const uint32_t* symbols = H.index.data();
     for (size_t i = 0; i < H.rows(); i++)
-        if (unsatisfied(i))
-            for (uint32_t e = H.start[i]; e < H.start[i + 1]; e++)
-                weakest = std::min(weakest, {margin(H.index[e]), H.index[e]});
-    return weakest.second;
+        for (size_t e = H.start[i], end = unsatisfied(i) ? H.start[i + 1] : 0; e < end; e++) {
+            const int64_t gap = margin(symbols[e]);
+            if (__builtin_expect(gap <= smallest, 0) && (gap < smallest || symbols[e] < weakest)) {
+                smallest = gap;
+                weakest = symbols[e];
+            }
+        }
+    return weakest;
 }
 
 } // namespace gr::nbmlgd

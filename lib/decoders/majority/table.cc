@@ -28,7 +28,7 @@ public:
     Table(const Code& code, const MajorityRule& rule)
         : d_code(code), d_field(code.field()), d_rows(code.rows()), d_columns(code.columns()),
           d_rule(rule), d_n(code.n()), d_q(d_field.q()), d_costs(code), d_soft(code.code_bits()),
-          d_table(d_n * d_q), d_base(rule.accumulates ? 0 : d_n * d_q), d_top(d_n), d_rival(d_n),
+          d_table(d_n * d_q), d_base(rule.accumulates ? 0 : d_n * d_q), d_top(d_n), d_rival(d_n), d_base_rival(d_n),
           d_support(d_n), d_weight(code.edges(), rule.vote_scale), d_level(d_n), d_in_rows(code.edges()),
           d_sent(code.edges()), d_hard(d_n), d_decision(d_n), d_dissents(d_n), d_close(d_n),
           d_history{d_hard, d_hard}, d_syndrome(code.m()), d_sums(code.m()), d_next_sums(code.m())
@@ -65,6 +65,8 @@ public:
 
 private:
     static constexpr Reliability hole = std::numeric_limits<Reliability>::min();
+    /// A rival that makes sure that its symbol is decided again.
+    static constexpr Reliability unknown = std::numeric_limits<Reliability>::max();
 
     Reliability* row(size_t j) { return &d_table[j * d_q]; }
 
@@ -95,6 +97,8 @@ private:
             d_top[j] = std::exchange(values[hard], hole);
             d_rival[j] = rival;
         }
+        if (!d_rule.accumulates)
+            d_base_rival = d_rival;
         weigh_votes();
         d_decision = d_hard;
         std::fill(d_dissents.begin(), d_dissents.end(), 0);
@@ -103,7 +107,7 @@ private:
         d_next_sums = d_syndrome;
     }
 
-    /// Minus MajorityRule::loss() for every value of every symbol.
+    /// Every value's base reliability, less the hard decision's.
     void fill_base()
     {
         Reliability* HWY_RESTRICT base = d_table.data();
@@ -154,8 +158,10 @@ private:
     void forget_votes()
     {
         d_table = d_base;
-        for (size_t j = 0; j < d_n; j++)
+        for (size_t j = 0; j < d_n; j++) {
             d_top[j] = std::exchange(row(j)[d_decision[j]], hole);
+            d_rival[j] = d_decision[j] == d_hard[j] ? d_base_rival[j] : unknown;
+        }
     }
 
     /// What entry c of the columns votes for, given the value that it was sent.
@@ -203,11 +209,11 @@ private:
     {
         const size_t n = d_n;
         const Reliability far = d_rule.recomputes ? 2 : 0;
-        const uint8_t always = !d_rule.accumulates, *HWY_RESTRICT dissents = d_dissents.data();
+        const uint8_t* HWY_RESTRICT dissents = d_dissents.data();
         const Reliability *HWY_RESTRICT top = d_top.data(), *HWY_RESTRICT rival = d_rival.data();
         uint8_t* HWY_RESTRICT close = d_close.data();
         for (size_t j = 0; j < n; j++)
-            close[j] = (top[j] - rival[j] < far) | dissents[j] | always;
+            close[j] = (rival[j] > top[j] - far) | dissents[j];
         for (size_t j = 0; const void* next = std::memchr(close + j, 1, n - j); j++)
             decide(j = static_cast<const uint8_t*>(next) - close);
     }
@@ -292,6 +298,7 @@ private:
         if (!d_rule.accumulates) {
             d_base[j * d_q + from] -= d_rule.zeta;
             d_base[j * d_q + to] += d_rule.zeta;
+            d_base_rival[j] = unknown;
         }
         d_top[j] -= d_rule.zeta;
         row(j)[to] += d_rule.zeta;
@@ -306,7 +313,7 @@ private:
     const size_t d_n, d_q;
     SymbolCosts d_costs;
     std::vector<float> d_soft;
-    AlignedVector<Reliability> d_table, d_base, d_top, d_rival;
+    AlignedVector<Reliability> d_table, d_base, d_top, d_rival, d_base_rival;
     AlignedVector<Reliability> d_support, d_weight; // of all a symbol's votes, and of each edge's
     std::vector<int16_t> d_level;
     std::vector<uint32_t> d_in_rows; // for each entry of the columns, its place in the rows

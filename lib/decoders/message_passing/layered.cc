@@ -35,8 +35,8 @@ void LayeredEngine::decode(Batch& batch)
         bool ok = !blank && d_code.is_codeword(word);
         for (; !blank && !ok && k < batch.max_iterations; k++) {
             if (k == 0)
-                start(d_costs);
-            if (!iterate(batch))
+                start(d_costs, word);
+            if (!iterate(batch, k == 0))
                 return;
             decide(word);
             ok = d_code.is_codeword(word);
@@ -47,13 +47,13 @@ void LayeredEngine::decode(Batch& batch)
     }
 }
 
-bool LayeredEngine::iterate(Batch& batch)
+bool LayeredEngine::iterate(Batch& batch, bool first_iteration)
 {
     for (size_t i = 0; i < d_code.m(); i++) {
         if (i % 256 == 0 && batch.cancelled())
             return false;
         if (d_code.rows().weight(i))
-            update_check(i);
+            update_check(i, first_iteration);
     }
     return true;
 }

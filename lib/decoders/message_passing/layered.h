@@ -16,8 +16,8 @@ protected:
     explicit LayeredEngine(const Code& code);
 
     /// Starts a frame from minus the log-likelihoods, the lowest of each symbol being about 0.
-    virtual void start(const SymbolCosts& costs) = 0;
-    virtual void update_check(size_t row) = 0;
+    virtual void start(const SymbolCosts& costs, const uint8_t* hard_decisions) = 0;
+    virtual void update_check(size_t row, bool first_iteration) = 0;
     /// Each symbol's most likely value, the smallest on ties.
     virtual void decide(uint8_t* word) = 0;
     /// A symbol's q log-probabilities, up to a constant.
@@ -29,7 +29,7 @@ private:
     /// Fills the costs and the hard decisions. False if the frame is blank.
     bool read(const FrontEnd& input, size_t frame, uint8_t* word);
     bool read_likelihoods(const float* likelihoods, uint8_t* word);
-    bool iterate(Batch& batch);
+    bool iterate(Batch& batch, bool first_iteration);
     void write_posteriors(Format format, bool started, float* out);
 
     SymbolCosts d_costs;

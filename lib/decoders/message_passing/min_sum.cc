@@ -133,7 +133,7 @@ private:
         }
     }
 
-    void start(const SymbolCosts& costs) override
+    void start(const SymbolCosts& costs, const uint8_t*) override
     {
         for (size_t j = 0; j < d_code.n(); j++) {
             int16_t* belief = &d_beliefs[j * width];
@@ -145,7 +145,7 @@ private:
         std::fill(d_messages.begin(), d_messages.end(), 0);
     }
 
-    void update_check(size_t i) override
+    void update_check(size_t i, bool) override
     {
         const SparseMatrix& H = d_code.rows();
         const size_t first = H.start[i], weight = H.weight(i);

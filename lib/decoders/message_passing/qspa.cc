@@ -8,12 +8,25 @@
 #define HWY_TARGET_INCLUDE "decoders/message_passing/qspa.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
-#include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+
+/// exp(-cost) to five digits, for a cost from about 0 to 80.
+template <class D>
+HWY_INLINE hn::Vec<D> probability(D d, hn::Vec<D> cost)
+{
+    const hn::RebindToSigned<D> di;
+    const auto octaves = hn::Mul(cost, hn::Set(d, float(-M_LOG2E)));
+    const auto whole = hn::NearestInt(octaves);
+    const auto x = hn::Mul(hn::Sub(octaves, hn::ConvertTo(d, whole)), hn::Set(d, float(M_LN2)));
+    auto series = hn::Set(d, 1 / 120.f);
+    for (float coefficient : {1 / 24.f, 1 / 6.f, 1 / 2.f, 1.f, 1.f})
+        series = hn::MulAdd(series, x, hn::Set(d, coefficient));
+    return hn::BitCast(d, hn::Add(hn::BitCast(di, series), hn::ShiftLeft<23>(whole)));
+}
 
 template <size_t q>
 class Qspa final : public LayeredEngine
@@ -21,7 +34,7 @@ class Qspa final : public LayeredEngine
 public:
     explicit Qspa(const Code& code)
         : LayeredEngine(code), d_priors(code.n() * q + vector_bytes), d_messages(code.edges() * q),
-          d_spectra(code.rows().max_weight() * q), d_before(d_spectra.size())
+          d_spectra(code.rows().max_weight() * q), d_before(d_spectra.size()), d_decisions(code.n())
     {
         if (shuffles)
             d_products.assign(code.field().products(0), code.field().products(0) + q * q);
@@ -88,6 +101,16 @@ private:
         return hn::MaxOfLanes(d, top);
     }
 
+    /// Positive floats order like their bits, and the lowest of those can carry the value.
+    static HWY_INLINE uint8_t likeliest(const Row& row)
+    {
+        const auto value_bits = hn::Set(di, q - 1);
+        auto best = hn::Zero(di);
+        for (size_t i = 0; i < vectors; i++)
+            best = hn::Max(best, hn::Xor(hn::Or(hn::BitCast(di, row.v[i]), value_bits), hn::Iota(di, i * lanes)));
+        return ~hn::GetLane(hn::MaxOfLanes(di, best)) & (q - 1);
+    }
+
     /// Its own inverse, but for a factor of q.
     static HWY_INLINE void transform(Row& row)
     {
@@ -140,11 +163,11 @@ private:
 
     /// The prior times the messages of a symbol's checks, but for the one at `skipped`. A running
     /// posterior would be cheaper on heavy columns, but what underflows in it is lost for good.
-    HWY_INLINE Row combine(size_t symbol, size_t skipped = SIZE_MAX) const
+    HWY_INLINE Row combine(size_t symbol, size_t skipped = SIZE_MAX, bool only_earlier = false) const
     {
         const SparseMatrix& columns = d_code.columns();
         const size_t first = columns.start[symbol];
-        const size_t count = columns.weight(symbol) - (skipped != SIZE_MAX);
+        const size_t count = only_earlier ? skipped - first : columns.weight(symbol) - (skipped != SIZE_MAX);
         Row row = load(&d_priors[symbol * q]);
         for (size_t i = 0; i < count; i++) {
             if (i && i % safe_factors == 0)
@@ -154,18 +177,18 @@ private:
         return row;
     }
 
-    void start(const SymbolCosts& costs) override
+    void start(const SymbolCosts& costs, const uint8_t* hard) override
     {
         const hn::ScalableTag<float> full;
         const auto max_cost = hn::Set(full, -std::log(belief_floor));
         for (size_t i = 0; i < d_code.n() * q; i += hn::Lanes(full)) {
             const auto cost = hn::Min(hn::Load(full, costs[0] + i), max_cost);
-            hn::Store(hn::Exp(full, hn::Neg(cost)), full, &d_priors[i]);
+            hn::Store(probability(full, cost), full, &d_priors[i]);
         }
-        std::fill(d_messages.begin(), d_messages.end(), 1.0f);
+        std::copy_n(hard, d_code.n(), d_decisions.begin());
     }
 
-    void update_check(size_t i) override
+    void update_check(size_t i, bool first_iteration) override
     {
         const SparseMatrix& H = d_code.rows();
         const size_t weight = H.weight(i);
@@ -173,21 +196,22 @@ private:
         const uint8_t* entry = &H.value[H.start[i]];
         float *spectra = d_spectra.data(), *before = d_before.data();
 
+        // In the first iteration, the later checks have sent nothing yet.
         // Short loops, each over all the edges, let the processor overlap their long chains.
         for (size_t e = 0; e < weight; e++)
-            store(permute(combine(symbol[e], place[e]), d_code.field().inverse(entry[e])),
+            store(permute(combine(symbol[e], place[e], first_iteration), d_code.field().inverse(entry[e])),
                   spectra + e * q);
         for (size_t e = 0; e < weight; e++) {
             Row row = load(spectra + e * q);
             transform(row);
+            // A spectrum starts with its message's sum.
+            const V normalizer = hn::Set(d, 1 / hn::GetLane(row.v[0]));
+            for (V& x : row.v)
+                x = hn::Mul(x, normalizer);
             store(row, spectra + e * q);
         }
         Row product = all(1);
         for (size_t e = 0; e < weight; e++) {
-            // A spectrum starts with its message's sum.
-            Row row = all(1 / spectra[e * q]);
-            multiply(row, spectra + e * q);
-            store(row, spectra + e * q);
             store(product, before + e * q);
             multiply(product, spectra + e * q);
         }
@@ -196,6 +220,10 @@ private:
             Row others = product;
             multiply(others, before + e * q);
             multiply(product, spectra + e * q);
+            store(others, before + e * q);
+        }
+        for (size_t e = 0; e < weight; e++) {
+            Row others = load(before + e * q);
             transform(others);
             store(others, before + e * q);
         }
@@ -205,23 +233,13 @@ private:
                 x = hn::Max(x, hn::Set(d, message_floor));
             store(message, &d_messages[size_t(place[e]) * q]);
         }
+        // A symbol is decided after its last check, while its messages are in the cache.
+        for (size_t e = 0; e < weight; e++)
+            if (place[e] + 1 == d_code.columns().start[symbol[e] + 1])
+                d_decisions[symbol[e]] = likeliest(combine(symbol[e]));
     }
 
-    void decide(uint8_t* word) override
-    {
-        for (size_t j = 0; j < d_code.n(); j++) {
-            const Row row = combine(j);
-            const V top = largest(row);
-            size_t best = 0;
-            for (size_t i = vectors; i-- > 0;) {
-                uint64_t hits = 0;
-                hn::StoreMaskBits(d, hn::Eq(row.v[i], top), reinterpret_cast<uint8_t*>(&hits));
-                const size_t first = i * lanes + __builtin_ctzll(hits | 1ull << 63);
-                best ^= (best ^ first) & -size_t(hits != 0); // no branch: it would be a coin toss
-            }
-            word[j] = best;
-        }
-    }
+    void decide(uint8_t* word) override { std::copy(d_decisions.begin(), d_decisions.end(), word); }
 
     void belief(size_t symbol, float* out) override
     {
@@ -233,6 +251,7 @@ private:
     // The messages from the checks stand in the order of Code::columns().
     AlignedVector<float> d_priors, d_messages, d_spectra, d_before;
     AlignedVector<int32_t> d_products;
+    std::vector<uint8_t> d_decisions;
 };
 
 template <size_t q = 2>
