@@ -53,7 +53,7 @@ double amplitude_over_sigma(double moment_ratio)
 // So the estimate is held above that, and the scale follows the frame's level, which is precise.
 float estimate_llr_scale(const float* samples, size_t count, double rate)
 {
-    constexpr double margin = 1.19;     // 1.5 dB
+    const double margin = 1.06 + 2.5 / std::sqrt(count); // shorter codes need more SNR
     constexpr double noiseless = 1.001; // a moment ratio this low means a slicer's output
     const Level level = measure_level(samples, count);
     if (!level.count)

@@ -9,11 +9,12 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-// The loops over a row of the table are plain C++: compiled once per instruction set, they are
+// Most loops here are plain C++: compiled once per instruction set, they are
 // vectorized for each.
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::HWY_NAMESPACE {
 
+namespace hn = hwy::HWY_NAMESPACE;
 using Base = MajorityPolicy::Base;
 
 /// Most checks are satisfied and vote for what is decided already. So every symbol's decision is
@@ -28,7 +29,7 @@ public:
     Table(const Code& code, const MajorityRule& rule)
         : d_code(code), d_field(code.field()), d_rows(code.rows()), d_columns(code.columns()),
           d_rule(rule), d_n(code.n()), d_q(d_field.q()), d_costs(code), d_soft(code.code_bits()),
-          d_table(d_n * d_q), d_base(rule.accumulates ? 0 : d_n * d_q), d_top(d_n), d_rival(d_n), d_base_rival(d_n),
+          d_table(d_n * d_q + hn::Lanes(d)), d_base(rule.accumulates ? 0 : d_table.size()), d_top(d_n), d_rival(d_n), d_base_rival(d_n),
           d_support(d_n), d_weight(code.edges(), rule.vote_scale), d_level(d_n), d_in_rows(code.edges()),
           d_sent(code.edges()), d_hard(d_n), d_decision(d_n), d_dissents(d_n), d_close(d_n),
           d_history{d_hard, d_hard}, d_syndrome(code.m()), d_sums(code.m()), d_next_sums(code.m())
@@ -64,6 +65,7 @@ public:
     }
 
 private:
+    static constexpr hn::ScalableTag<Reliability> d{};
     static constexpr Reliability hole = std::numeric_limits<Reliability>::min();
     /// A rival that makes sure that its symbol is decided again.
     static constexpr Reliability unknown = std::numeric_limits<Reliability>::max();
@@ -80,7 +82,7 @@ private:
         return k >= 1 && d_decision == d_history[0] ? 1 : k >= 2 && d_decision == d_history[1] ? 2 : 0;
     }
 
-    void initialize(const int8_t* soft)
+    HWY_NOINLINE void initialize(const int8_t* soft)
     {
         std::copy_n(soft, d_soft.size(), d_soft.begin());
         d_costs.compute(d_soft.data(), d_hard.data());
@@ -108,7 +110,7 @@ private:
     }
 
     /// Every value's base reliability, less the hard decision's.
-    void fill_base()
+    HWY_NOINLINE void fill_base()
     {
         Reliability* HWY_RESTRICT base = d_table.data();
         const float* HWY_RESTRICT costs = d_costs[0];
@@ -116,7 +118,7 @@ private:
         if (d_rule.base == Base::soft) {
             const Reliability scale = -2 * d_rule.base_scale;
             for (size_t i = 0; i < size; i++)
-                base[i] = int32_t(costs[i]) * scale;
+                base[i] = Reliability(int32_t(costs[i])) * scale;
         } else if (d_rule.base == Base::hard) {
             std::fill_n(base, size, Reliability(-d_rule.base_scale));
             for (size_t j = 0; j < d_n; j++)
@@ -125,15 +127,27 @@ private:
             // The extra half keeps the float quotient clear of whole numbers.
             const float slope = 2.0f / d_rule.c1;
             const int32_t c2 = d_rule.c2;
+            const hn::ScalableTag<float, sizeof(Reliability) == 8 ? -1 : 0> df;
+            const hn::RebindToSigned<decltype(df)> di;
+            const hn::Rebind<Reliability, decltype(df)> out;
             for (size_t j = 0; j < d_n; j++, base += q, costs += q) {
-                const float offset = (d_rule.rounding(d_level[j]) + 0.5f) * slope / 2;
-                for (size_t a = 0; a < q; a++)
-                    base[a] = -std::min(int32_t(costs[a] * slope + offset), c2);
+                const auto offset = hn::Set(df, (d_rule.rounding(d_level[j]) + 0.5f) * slope / 2);
+                // A short row spills into the next ones, which are written after it.
+                for (size_t a = 0; a < q; a += hn::Lanes(df)) {
+                    const auto steps = hn::MulAdd(hn::LoadU(df, costs + a), hn::Set(df, slope), offset);
+                    const auto value = hn::Neg(hn::Min(hn::ConvertTo(di, steps), hn::Set(di, c2)));
+                    if constexpr (sizeof(Reliability) == 2)
+                        hn::StoreU(hn::DemoteTo(out, value), out, base + a);
+                    else if constexpr (sizeof(Reliability) == 4)
+                        hn::StoreU(value, out, base + a);
+                    else
+                        hn::StoreU(hn::PromoteTo(out, value), out, base + a);
+                }
             }
         }
     }
 
-    void weigh_votes()
+    HWY_NOINLINE void weigh_votes()
     {
         const Reliability scale = d_rule.vote_scale;
         const bool soft = d_rule.base == Base::soft;
@@ -170,38 +184,47 @@ private:
         return sent ^ d_field.multiply(d_inverse[d_in_rows[c]], d_sums[d_columns.index[c]]);
     }
 
-    void move_vote(size_t j, uint8_t value, Reliability weight)
+    /// Corrects the votes for a symbol that did not send its decision to every check.
+    HWY_NOINLINE void vote_on_dissenter(size_t j)
     {
-        if (value != d_decision[j]) {
-            row(j)[value] += weight;
-            d_top[j] -= weight;
+        const uint8_t decision = d_decision[j];
+        Reliability* values = row(j);
+        values[decision] = d_top[j];
+        for (size_t c = d_columns.start[j], end = d_columns.start[j + 1]; c < end; c++) {
+            const uint8_t change = vote_of(c, 0);
+            values[decision ^ change] -= d_weight[d_in_rows[c]];
+            values[d_sent[c] ^ change] += d_weight[d_in_rows[c]];
+        }
+        d_top[j] = std::exchange(values[decision], hole);
+    }
+
+    /// Moves the votes of an unsatisfied check from its symbols' decisions to other values.
+    HWY_NOINLINE void vote_against(size_t i)
+    {
+        const size_t first = d_rows.start[i], count = d_rows.weight(i), q = d_q;
+        const uint32_t* symbol = &d_rows.index[first];
+        const uint8_t *inverse = &d_inverse[first], *times_sum = d_field.products(d_sums[i]);
+        const uint8_t* decision = d_decision.data();
+        const Reliability* weights = &d_weight[first];
+        Reliability *table = d_table.data(), *top = d_top.data(), *rival = d_rival.data();
+        for (size_t e = 0; e < count; e++) {
+            const size_t j = symbol[e];
+            const Reliability weight = weights[e];
+            const Reliability total = table[j * q + (decision[j] ^ times_sum[inverse[e]])] += weight;
+            top[j] -= weight;
+            rival[j] = std::max(rival[j], total);
         }
     }
 
     void vote()
     {
-        const uint32_t* HWY_RESTRICT symbol = d_rows.index.data();
-        const uint8_t *HWY_RESTRICT inverse = d_inverse.data(), *HWY_RESTRICT decision = d_decision.data();
-        const Reliability* HWY_RESTRICT weight = d_weight.data();
-        Reliability *HWY_RESTRICT table = d_table.data(), *HWY_RESTRICT top = d_top.data(),
-                    *HWY_RESTRICT rival = d_rival.data();
-        for (size_t j = 0, n = d_n; j < n; j++)
-            top[j] += d_support[j];
-        for (size_t i = 0, q = d_q; i < d_sums.size(); i++) {
-            const uint8_t* times_sum = d_field.products(d_sums[i]);
-            for (size_t e = d_rows.start[i], end = d_sums[i] ? d_rows.start[i + 1] : 0; e < end; e++) {
-                const size_t j = symbol[e];
-                const Reliability total = table[j * q + (decision[j] ^ times_sum[inverse[e]])] += weight[e];
-                top[j] -= weight[e];
-                rival[j] = std::max(rival[j], total);
-            }
-        }
-        // The loop above took every symbol to have sent its decision. Mend that for the others.
+        std::transform(d_top.begin(), d_top.end(), d_support.begin(), d_top.begin(), std::plus());
+        for (size_t i = 0; i < d_sums.size(); i++)
+            if (d_sums[i])
+                vote_against(i);
         for (size_t j : d_dissenters)
-            for (size_t c = d_columns.start[j]; d_dissents[j] && c < d_columns.start[j + 1]; c++) {
-                move_vote(j, vote_of(c, d_decision[j]), -d_weight[d_in_rows[c]]);
-                move_vote(j, vote_of(c, d_sent[c]), d_weight[d_in_rows[c]]);
-            }
+            if (d_dissents[j])
+                vote_on_dissenter(j);
         d_dissenters.clear();
     }
 
@@ -220,21 +243,21 @@ private:
 
     Reliability best_of_rest(size_t j)
     {
-        const Reliability* values = row(j);
-        Reliability best = hole;
-        for (size_t a = 0, q = d_q; a < q; a++)
-            best = std::max(best, values[a]);
-        return best;
+        const auto in_row = hn::FirstN(d, d_q);
+        auto best = hn::Set(d, hole);
+        for (size_t a = 0; a < d_q; a += hn::Lanes(d))
+            best = hn::IfThenElse(in_row, hn::Max(best, hn::LoadU(d, row(j) + a)), best);
+        return hn::GetLane(hn::MaxOfLanes(d, best));
     }
 
     /// The smallest value whose reliability is the rival's.
     uint8_t runner_up(size_t j)
     {
-        const Reliability *values = row(j), rival = d_rival[j];
-        int32_t first = 255;
-        for (int32_t a = 0, q = d_q; a < q; a++)
-            first = std::min(first, a + 256 * (values[a] != rival));
-        return first;
+        const auto rival = hn::Set(d, d_rival[j]);
+        auto first = hn::Set(d, 255);
+        for (size_t a = 0; a < d_q; a += hn::Lanes(d))
+            first = hn::IfThenElse(hn::Eq(hn::LoadU(d, row(j) + a), rival), hn::Min(first, hn::Add(hn::Iota(d, 0), hn::Set(d, a))), first);
+        return hn::GetLane(hn::MinOfLanes(d, first));
     }
 
     /// Moves `top` and the hole from one value to another.
@@ -245,11 +268,13 @@ private:
         d_rival[j] = best_of_rest(j);
     }
 
-    void decide(size_t j)
+    HWY_NOINLINE void decide(size_t j)
     {
         uint8_t decision = d_rule.accumulates ? d_decision[j] : d_hard[j]; // wins a tie
-        if (!d_rule.accumulates || d_dissents[j]) // otherwise the rival is exact already
+        if (!d_rule.accumulates)
             promote(j, d_decision[j], decision);
+        else if (d_dissents[j]) // otherwise the rival is exact already
+            d_rival[j] = best_of_rest(j);
         if (d_rival[j] > d_top[j]) {
             const uint8_t better = runner_up(j);
             promote(j, std::exchange(decision, better), better);
@@ -260,19 +285,26 @@ private:
 
     /// Makes `decision` the symbol's, and sends it to all its checks but those that voted for it,
     /// which get `to_supporters`.
-    void send(size_t j, uint8_t decision, uint8_t to_supporters)
+    HWY_NOINLINE void send(size_t j, uint8_t decision, uint8_t to_supporters)
     {
-        const uint8_t before = d_decision[j], dissented = d_dissents[j];
+        const uint8_t before = d_decision[j], dissented = -d_dissents[j];
+        uint8_t *syndrome = d_syndrome.data(), *next_sums = d_next_sums.data(), *sents = d_sent.data();
+        uint8_t dissent = 0;
         for (size_t c = d_columns.start[j], end = d_columns.start[j + 1]; c < end; c++) {
+            // Masks stand in for branches, which would be guessed wrong half the time.
+            const uint8_t old = before ^ ((before ^ sents[c]) & dissented);
+            const uint8_t swap = (to_supporters ^ decision) & -uint8_t(vote_of(c, old) == decision);
             const uint8_t* times_h = d_field.products(d_columns.value[c]);
-            const uint8_t old = dissented ? d_sent[c] : before;
-            const uint8_t sent = d_sent[c] = vote_of(c, old) == decision ? to_supporters : decision;
-            d_syndrome[d_columns.index[c]] ^= times_h[decision ^ before];
-            d_next_sums[d_columns.index[c]] ^= times_h[sent ^ old];
+            const size_t i = d_columns.index[c];
+            const uint8_t of_decision = times_h[decision ^ before], of_sent = times_h[decision ^ swap ^ old];
+            sents[c] = decision ^ swap;
+            syndrome[i] ^= of_decision;
+            next_sums[i] ^= of_sent;
+            dissent |= swap;
         }
         d_decision[j] = decision;
-        d_dissents[j] = to_supporters != decision;
-        if (d_dissents[j])
+        d_dissents[j] = dissent != 0;
+        if (dissent)
             d_dissenters.push_back(j);
     }
 
@@ -324,11 +356,13 @@ private:
     std::vector<uint8_t> d_syndrome, d_sums, d_next_sums;
 };
 
-FrameDecoder* new_table(const Code& code, const MajorityRule& rule, bool wide)
+FrameDecoder* new_table(const Code& code, const MajorityRule& rule, int bits)
 {
-    if (wide)
-        return new Table<int64_t>(code, rule);
-    return new Table<int32_t>(code, rule);
+    if (bits == 16)
+        return new Table<int16_t>(code, rule);
+    if (bits == 32)
+        return new Table<int32_t>(code, rule);
+    return new Table<int64_t>(code, rule);
 }
 
 } // namespace gr::nbmlgd::HWY_NAMESPACE
@@ -339,9 +373,9 @@ namespace gr::nbmlgd {
 
 HWY_EXPORT(new_table);
 
-std::unique_ptr<FrameDecoder> make_table(const Code& code, const MajorityRule& rule, bool wide)
+std::unique_ptr<FrameDecoder> make_table(const Code& code, const MajorityRule& rule, int bits)
 {
-    return std::unique_ptr<FrameDecoder>(HWY_DYNAMIC_DISPATCH(new_table)(code, rule, wide));
+    return std::unique_ptr<FrameDecoder>(HWY_DYNAMIC_DISPATCH(new_table)(code, rule, bits));
 }
 
 } // namespace gr::nbmlgd

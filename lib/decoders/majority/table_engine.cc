@@ -6,10 +6,10 @@ TableEngine::TableEngine(const Code& code, const MajorityRule& rule)
     : d_code(code), d_rule(rule), d_scratch(code.code_bits())
 {
     const int64_t level = certain_level(code.field().bits());
-    const int64_t votes = code.columns().max_weight() * rule.vote_scale * level;
-    const int64_t room = INT32_MAX - 2 * rule.base_scale * level - rule.c2 - votes;
-    const int64_t growth = 2 * rule.zeta + (rule.accumulates ? votes : 0);
-    d_narrow_iterations = room < 0 ? -1 : room / (growth + 1);
+    const int64_t weight = rule.vote_scale * (rule.base == MajorityPolicy::Base::soft ? level : 1);
+    const int64_t votes = code.columns().max_weight() * weight;
+    d_span = 2 * rule.base_scale * level + rule.c2 + 2 * votes;
+    d_growth = 2 * rule.zeta + (rule.accumulates ? votes : 0);
 }
 
 void TableEngine::decode(Batch& batch)
@@ -24,10 +24,11 @@ void TableEngine::decode(Batch& batch)
 
 void TableEngine::decode_frame(Batch& batch, size_t frame, const int8_t* soft)
 {
-    const bool wide = batch.max_iterations > d_narrow_iterations;
-    if (!d_tables[wide])
-        d_tables[wide] = make_table(d_code, d_rule, wide);
-    d_tables[wide]->decode_frame(batch, frame, soft);
+    const int64_t largest = d_span + batch.max_iterations * d_growth;
+    const int size = (largest >= INT16_MAX) + (largest >= INT32_MAX);
+    if (!d_tables[size])
+        d_tables[size] = make_table(d_code, d_rule, 16 << size);
+    d_tables[size]->decode_frame(batch, frame, soft);
 }
 
 } // namespace gr::nbmlgd

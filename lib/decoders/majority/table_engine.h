@@ -12,8 +12,8 @@ public:
     virtual void decode_frame(Batch& batch, size_t frame, const int8_t* soft) = 0;
 };
 
-/// Keeps every reliability in a table of 32 bits, or 64 if `wide`.
-std::unique_ptr<FrameDecoder> make_table(const Code& code, const MajorityRule& rule, bool wide);
+/// Keeps every reliability in a table of 16, 32 or 64 `bits`.
+std::unique_ptr<FrameDecoder> make_table(const Code& code, const MajorityRule& rule, int bits);
 
 /// One frame at a time, in a table wide enough never to overflow. It takes any rule and input.
 class TableEngine final : public Engine, public FrameDecoder
@@ -28,8 +28,9 @@ private:
     const Code& d_code;
     const MajorityRule d_rule;
     std::vector<int8_t> d_scratch;
-    int64_t d_narrow_iterations; // how many surely fit 32 bits
-    std::unique_ptr<FrameDecoder> d_tables[2];
+    // No reliability, nor the difference of two, passes d_span + iterations * d_growth.
+    int64_t d_span, d_growth;
+    std::unique_ptr<FrameDecoder> d_tables[3];
 };
 
 } // namespace gr::nbmlgd

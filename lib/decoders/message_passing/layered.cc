@@ -21,7 +21,7 @@ struct FlushSubnormals {
 } // namespace
 
 LayeredEngine::LayeredEngine(const Code& code)
-    : d_code(code), d_costs(code), d_llrs(code.code_bits()), d_scratch(code.code_bits())
+    : d_code(code), d_costs(code), d_llrs(code.code_bits()), d_scratch(code.code_bits()), d_syndrome(code.m())
 {
 }
 
@@ -35,11 +35,10 @@ void LayeredEngine::decode(Batch& batch)
         bool ok = !blank && d_code.is_codeword(word);
         for (; !blank && !ok && k < batch.max_iterations; k++) {
             if (k == 0)
-                start(d_costs, word);
-            if (!iterate(batch, k == 0))
+                start(d_costs);
+            ok = iterate(batch, k == 0, word);
+            if (batch.cancelled())
                 return;
-            decide(word);
-            ok = d_code.is_codeword(word);
         }
         batch.finish(*frame, ok, k);
         if (float* out = batch.posteriors(*frame))
@@ -47,15 +46,23 @@ void LayeredEngine::decode(Batch& batch)
     }
 }
 
-bool LayeredEngine::iterate(Batch& batch, bool first_iteration)
+bool LayeredEngine::iterate(Batch& batch, bool first_iteration, uint8_t* word)
 {
-    for (size_t i = 0; i < d_code.m(); i++) {
-        if (i % 256 == 0 && batch.cancelled())
-            return false;
-        if (d_code.rows().weight(i))
-            update_check(i, first_iteration);
-    }
-    return true;
+    const auto update = [&](auto chosen) {
+        for (size_t i = 0; i < d_code.m(); i++) {
+            if (i % 256 == 255 && batch.cancelled())
+                return false;
+            if (d_code.rows().weight(i) && chosen(i))
+                update_check(i, first_iteration);
+        }
+        decide(word);
+        return d_code.is_codeword(word);
+    };
+    if (first_iteration)
+        return update([](size_t) { return true; });
+    d_code.syndrome(word, d_syndrome.data());
+    return update([&](size_t i) { return d_syndrome[i]; }) ||
+           update([&](size_t i) { return !d_syndrome[i]; });
 }
 
 bool LayeredEngine::read(const FrontEnd& input, size_t frame, uint8_t* word)

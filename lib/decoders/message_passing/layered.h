@@ -7,6 +7,9 @@ namespace gr::nbmlgd {
 
 /// The loop that all message-passing decoders share: one frame at a time, and within an iteration
 /// one check at a time, each seeing what the checks before it have found.
+///
+/// From the second iteration on, the unsatisfied checks go first. They are mostly enough, and then
+/// the rest of that iteration is not needed.
 class LayeredEngine : public Engine
 {
 public:
@@ -16,9 +19,9 @@ protected:
     explicit LayeredEngine(const Code& code);
 
     /// Starts a frame from minus the log-likelihoods, the lowest of each symbol being about 0.
-    virtual void start(const SymbolCosts& costs, const uint8_t* hard_decisions) = 0;
+    virtual void start(const SymbolCosts& costs) = 0;
     virtual void update_check(size_t row, bool first_iteration) = 0;
-    /// Each symbol's most likely value, the smallest on ties.
+    /// Brings the word up to date: each symbol's most likely value, the smallest on ties.
     virtual void decide(uint8_t* word) = 0;
     /// A symbol's q log-probabilities, up to a constant.
     virtual void belief(size_t symbol, float* out) = 0;
@@ -29,12 +32,14 @@ private:
     /// Fills the costs and the hard decisions. False if the frame is blank.
     bool read(const FrontEnd& input, size_t frame, uint8_t* word);
     bool read_likelihoods(const float* likelihoods, uint8_t* word);
-    bool iterate(Batch& batch, bool first_iteration);
+    /// Whether the word is a codeword after one more iteration.
+    bool iterate(Batch& batch, bool first_iteration, uint8_t* word);
     void write_posteriors(Format format, bool started, float* out);
 
     SymbolCosts d_costs;
     std::vector<float> d_llrs;
     std::vector<int8_t> d_scratch;
+    std::vector<uint8_t> d_syndrome;
 };
 
 } // namespace gr::nbmlgd

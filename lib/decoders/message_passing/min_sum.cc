@@ -27,8 +27,10 @@ public:
 private:
     static constexpr float steps_per_nat = 8;
     static constexpr int16_t max_prior = 2047;
-    /// Min-sum is surer than sum-product; this takes the excess off each message.
-    static constexpr uint8_t offset = sums ? 4 : 0;
+    // Min-sum is surer than sum-product, the more so the heavier the column. An offset and a factor,
+    // both found by simulation, take the excess off each message.
+    static constexpr uint8_t offset = sums ? 3 : 0;
+    static int sixteenths(size_t column_weight) { return column_weight < 3 ? 16 : column_weight == 3 ? 12 : 9; }
 
     static constexpr hn::CappedTag<uint8_t, width> d{};
     static constexpr hn::CappedTag<int16_t, width> d16{};
@@ -120,20 +122,21 @@ private:
     }
 
     /// Stores a check's new message, given for h times the symbol, and adds it to the belief.
-    HWY_INLINE void deliver(const Dense& dense, uint8_t h, uint8_t* message, int16_t* belief) const
+    HWY_INLINE void deliver(const Dense& dense, uint8_t h, size_t column_weight, uint8_t* message, int16_t* belief) const
     {
         const uint8_t* times_h = d_code.field().products(h);
         for (size_t a = 0, q = width > 16 ? width : d_q; a < q; a++)
             message[a] = dense.cost[times_h[a]];
         for (size_t a = 0; a < width; a += hn::Lanes(d16)) {
-            const auto cost = hn::SaturatedSub(hn::Load(d_half, message + a), hn::Set(d_half, offset));
-            hn::Store(cost, d_half, message + a);
-            hn::Store(hn::SaturatedAdd(hn::Load(d16, belief + a), hn::PromoteTo(d16, cost)), d16,
-                      belief + a);
+            auto cost = hn::PromoteTo(d16, hn::SaturatedSub(hn::Load(d_half, message + a), hn::Set(d_half, offset)));
+            if constexpr (sums)
+                cost = hn::ShiftRight<4>(hn::Mul(cost, hn::Set(d16, sixteenths(column_weight))));
+            hn::Store(hn::DemoteTo(d_half, cost), d_half, message + a);
+            hn::Store(hn::SaturatedAdd(hn::Load(d16, belief + a), cost), d16, belief + a);
         }
     }
 
-    void start(const SymbolCosts& costs, const uint8_t*) override
+    void start(const SymbolCosts& costs) override
     {
         for (size_t j = 0; j < d_code.n(); j++) {
             int16_t* belief = &d_beliefs[j * width];
@@ -168,7 +171,7 @@ private:
         certain_zero(chain);
         for (size_t e = weight; e-- > 0;) {
             convolve(chain, d_before[e], dense);
-            deliver(dense, H.value[first + e], message_at(e), belief_at(e));
+            deliver(dense, H.value[first + e], d_code.columns().weight(H.index[first + e]), message_at(e), belief_at(e));
             if (e)
                 convolve(chain, d_inputs[e], chain);
         }

@@ -3,6 +3,7 @@
 #include "decoders/message_passing/engines.h"
 #include "decoders/message_passing/layered.h"
 #include <cmath>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "decoders/message_passing/qspa.cc"
@@ -34,7 +35,7 @@ class Qspa final : public LayeredEngine
 public:
     explicit Qspa(const Code& code)
         : LayeredEngine(code), d_priors(code.n() * q + vector_bytes), d_messages(code.edges() * q),
-          d_spectra(code.rows().max_weight() * q), d_before(d_spectra.size()), d_decisions(code.n())
+          d_spectra(code.rows().max_weight() * q), d_before(d_spectra.size()), d_changed(code.n())
     {
         if (shuffles)
             d_products.assign(code.field().products(0), code.field().products(0) + q * q);
@@ -111,17 +112,26 @@ private:
         return ~hn::GetLane(hn::MaxOfLanes(di, best)) & (q - 1);
     }
 
+    /// result[lane] = x[lane ^ stride]
+    static HWY_INLINE V partner(V x, size_t stride)
+    {
+        if constexpr (lanes >= 4) // fixed shuffles are quicker
+            if (stride <= 2)
+                return stride == 1 ? hn::Shuffle2301(x) : hn::Shuffle1032(x);
+        const auto source = hn::Xor(hn::Iota(di, 0), hn::Set(di, stride));
+        return hn::TableLookupLanes(x, hn::IndicesFromVec(d, source));
+    }
+
     /// Its own inverse, but for a factor of q.
     static HWY_INLINE void transform(Row& row)
     {
 #pragma GCC unroll 4
         for (size_t stride = 1; stride < lanes; stride *= 2) {
             const auto lane = hn::Iota(di, 0), bit = hn::Set(di, stride);
-            const auto partner = hn::IndicesFromVec(d, hn::Xor(lane, bit));
             const V sign = hn::IfThenElse(hn::RebindMask(d, hn::TestBit(lane, bit)),
                                           hn::Set(d, -1), hn::Set(d, 1));
             for (V& x : row.v)
-                x = hn::MulAdd(x, sign, hn::TableLookupLanes(x, partner));
+                x = hn::MulAdd(x, sign, partner(x, stride));
         }
 #pragma GCC unroll 4
         for (size_t stride = 1; stride < vectors; stride *= 2)
@@ -177,7 +187,7 @@ private:
         return row;
     }
 
-    void start(const SymbolCosts& costs, const uint8_t* hard) override
+    void start(const SymbolCosts& costs) override
     {
         const hn::ScalableTag<float> full;
         const auto max_cost = hn::Set(full, -std::log(belief_floor));
@@ -185,7 +195,7 @@ private:
             const auto cost = hn::Min(hn::Load(full, costs[0] + i), max_cost);
             hn::Store(probability(full, cost), full, &d_priors[i]);
         }
-        std::copy_n(hard, d_code.n(), d_decisions.begin());
+        std::fill(d_changed.begin(), d_changed.end(), true);
     }
 
     void update_check(size_t i, bool first_iteration) override
@@ -201,45 +211,44 @@ private:
         for (size_t e = 0; e < weight; e++)
             store(permute(combine(symbol[e], place[e], first_iteration), d_code.field().inverse(entry[e])),
                   spectra + e * q);
+        Row product = all(1);
         for (size_t e = 0; e < weight; e++) {
             Row row = load(spectra + e * q);
             transform(row);
-            // A spectrum starts with its message's sum.
-            const V normalizer = hn::Set(d, 1 / hn::GetLane(row.v[0]));
-            for (V& x : row.v)
-                x = hn::Mul(x, normalizer);
-            store(row, spectra + e * q);
-        }
-        Row product = all(1);
-        for (size_t e = 0; e < weight; e++) {
+            // A spectrum starts with its message's sum. Its scale need not be exact.
+            const V normalizer = hn::ApproximateReciprocal(hn::Set(d, hn::GetLane(row.v[0])));
             store(product, before + e * q);
-            multiply(product, spectra + e * q);
+            for (size_t v = 0; v < vectors; v++) {
+                row.v[v] = hn::Mul(row.v[v], normalizer);
+                product.v[v] = hn::Mul(product.v[v], row.v[v]);
+            }
+            store(row, spectra + e * q);
         }
         product = all(1.0f / q);
         for (size_t e = weight; e-- > 0;) {
             Row others = product;
             multiply(others, before + e * q);
             multiply(product, spectra + e * q);
-            store(others, before + e * q);
-        }
-        for (size_t e = 0; e < weight; e++) {
-            Row others = load(before + e * q);
             transform(others);
             store(others, before + e * q);
         }
+        float* messages = d_messages.data();
         for (size_t e = 0; e < weight; e++) {
             Row message = permute(load(before + e * q), entry[e]);
             for (V& x : message.v)
                 x = hn::Max(x, hn::Set(d, message_floor));
-            store(message, &d_messages[size_t(place[e]) * q]);
+            store(message, messages + size_t(place[e]) * q);
         }
-        // A symbol is decided after its last check, while its messages are in the cache.
-        for (size_t e = 0; e < weight; e++)
-            if (place[e] + 1 == d_code.columns().start[symbol[e] + 1])
-                d_decisions[symbol[e]] = likeliest(combine(symbol[e]));
+        for (size_t e = 0; !first_iteration && e < weight; e++)
+            d_changed[symbol[e]] = true;
     }
 
-    void decide(uint8_t* word) override { std::copy(d_decisions.begin(), d_decisions.end(), word); }
+    void decide(uint8_t* word) override
+    {
+        for (size_t j = 0; j < d_code.n(); j++)
+            if (std::exchange(d_changed[j], false))
+                word[j] = likeliest(combine(j));
+    }
 
     void belief(size_t symbol, float* out) override
     {
@@ -251,7 +260,7 @@ private:
     // The messages from the checks stand in the order of Code::columns().
     AlignedVector<float> d_priors, d_messages, d_spectra, d_before;
     AlignedVector<int32_t> d_products;
-    std::vector<uint8_t> d_decisions;
+    std::vector<uint8_t> d_changed; // since the last decision
 };
 
 template <size_t q = 2>

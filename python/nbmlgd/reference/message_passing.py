@@ -1,7 +1,6 @@
 """The layered message-passing decoders. Messages are costs: minus log-probabilities."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from scipy.linalg import hadamard
@@ -18,28 +17,41 @@ def symbol_costs(code: Code, llrs: Array) -> Array:
 
 
 def _layered(
-    code: Code, priors: Array, check_node: Callable[[Array], Array], max_iterations: int
+    code: Code, priors: Array, check_node: Callable[[Array, Array], Array], max_iterations: int
 ) -> Outcome:
-    """`check_node` maps the costs of a check's terms, h times each symbol, to its replies."""
+    """`check_node` maps the costs of a check's terms, h times each symbol, and those symbols'
+    column weights, to its replies.
+    """
     H, times = code.H, code.field.products()
+    weights = H.getnnz(axis=0)
     beliefs, messages = priors.copy(), np.zeros((H.nnz, code.q), priors.dtype)
-    k = 0
-    while code.syndrome(beliefs.argmin(axis=1)).any() and k < max_iterations:
-        for i in np.flatnonzero(np.diff(H.indptr)):
+
+    def syndrome() -> Array:
+        return code.syndrome(beliefs.argmin(axis=1))
+
+    def update(chosen: Array) -> None:
+        for i in np.flatnonzero(chosen & (np.diff(H.indptr) > 0)):
             edges = slice(H.indptr[i], H.indptr[i + 1])
             symbols, times_h = H.indices[edges], times[H.data[edges]]
             incoming = beliefs[symbols] - messages[edges]
             incoming -= incoming.min(axis=1, keepdims=True)
             terms = np.empty_like(incoming)
             np.put_along_axis(terms, times_h, incoming, axis=1)
-            messages[edges] = np.take_along_axis(check_node(terms), times_h, axis=1)
+            messages[edges] = np.take_along_axis(check_node(terms, weights[symbols]), times_h, axis=1)
             beliefs[symbols] = incoming + messages[edges]
+
+    k = 0
+    while syndrome().any() and k < max_iterations:
+        # After the first iteration, the unsatisfied checks go first, and are mostly enough.
+        first = (syndrome() != 0) | (k == 0)
+        update(first)
+        if syndrome().any():
+            update(~first)
         k += 1
-    word = beliefs.argmin(axis=1)
-    return Outcome(word, not code.syndrome(word).any(), k, beliefs=-beliefs)
+    return Outcome(beliefs.argmin(axis=1), not syndrome().any(), k, beliefs=-beliefs)
 
 
-def _sum_product(terms: Array) -> Array:
+def _sum_product(terms: Array, _: Array) -> Array:
     q = terms.shape[1]
     spectra = np.exp(-terms) @ hadamard(q)
     spectra /= spectra[:, :1]
@@ -53,7 +65,7 @@ def fft_qspa(code: Code, llrs: Array, max_iterations: int = 50) -> Outcome:
     return _layered(code, priors, _sum_product, max_iterations)
 
 
-def _min_sum(terms: Array, combine: np.ufunc, nm: int, offset: int) -> Array:
+def _min_sum(terms: Array, combine: np.ufunc, nm: int) -> Array:
     values = np.arange(terms.shape[1])
 
     def convolve(dense: Array, other: Array) -> Array:
@@ -65,7 +77,7 @@ def _min_sum(terms: Array, combine: np.ufunc, nm: int, offset: int) -> Array:
     for first, last in zip(terms[:-1], terms[:0:-1]):
         before.append(convolve(before[-1], first))
         after.insert(0, convolve(after[0], last))
-    return np.maximum(np.array([convolve(a, b) for a, b in zip(after, before)]) - offset, 0)
+    return np.array([convolve(a, b) for a, b in zip(after, before)])
 
 
 def _eighths(code: Code, llrs: Array) -> Array:
@@ -74,11 +86,14 @@ def _eighths(code: Code, llrs: Array) -> Array:
 
 def min_max(code: Code, llrs: Array, nm: int, max_iterations: int = 50) -> Outcome:
     """Min-Max on one frame of log(P(1)/P(0)). Costs and beliefs are in eighths of a nat."""
-    check_node = partial(_min_sum, combine=np.maximum, nm=nm, offset=0)
-    return _layered(code, _eighths(code, llrs), check_node, max_iterations)
+    return _layered(code, _eighths(code, llrs), lambda terms, _: _min_sum(terms, np.maximum, nm), max_iterations)
 
 
 def ems(code: Code, llrs: Array, nm: int, max_iterations: int = 50) -> Outcome:
-    """Extended min-sum: `min_max` with sums for maxima, and an offset."""
-    check_node = partial(_min_sum, combine=np.add, nm=nm, offset=4)
+    """Extended min-sum: `min_max` with sums for maxima, and each reply toned down."""
+
+    def check_node(terms: Array, weights: Array) -> Array:
+        sixteenths = np.select([weights < 3, weights == 3], [16, 12], 9)[:, None]
+        return np.maximum(_min_sum(terms, np.add, nm) - 3, 0) * sixteenths // 16
+
     return _layered(code, _eighths(code, llrs), check_node, max_iterations)
