@@ -1,5 +1,4 @@
 #include <gnuradio/nbmlgd/channel.h>
-#include <gnuradio/nbmlgd/field.h>
 #include "core/random.h"
 #include "core/require.h"
 #include <algorithm>
@@ -12,7 +11,7 @@ namespace {
 using Complex = std::complex<float>;
 
 // Samples are handled in pieces that stay in the first-level cache.
-constexpr size_t piece = 4096;
+constexpr size_t piece = 2048;
 
 float power(Complex h) { return h.real() * h.real() + h.imag() * h.imag(); }
 float as_seen_by(float, Complex h) { return std::sqrt(power(h)); }
@@ -29,17 +28,22 @@ Complex times(Complex a, Complex b) // operator* checks for NaN, which stops vec
 
 /// Calls send(samples, offset, count) on the BPSK samples of the symbols, piece by piece.
 template <class Send>
-void modulate(const uint8_t* symbols, size_t count, int width, Send send)
+void modulate(const uint8_t* symbols, size_t count, int width, uint64_t first, Send send)
 {
-    const size_t per_piece = piece / width / 256 * 256; // whole sheets of noise
-    uint8_t bits[piece];
-    float samples[piece];
-    for (size_t done = 0; done < count; done += per_piece) {
-        const size_t length = std::min(per_piece, count - done) * width;
-        unpack_symbols(symbols + done, length / width, width, bits);
-        for (size_t i = 0; i < length; i++)
-            samples[i] = int8_t(2 * bits[i] - 1);
-        send(samples, done * width, length);
+    static constexpr auto spread = [] {
+        std::array<float, 256 * 8 + 8> table{};
+        for (int i = 0; i < 256 * 8; i++)
+            table[i] = i / 8 >> (7 - i % 8) & 1 ? 1 : -1;
+        return table;
+    }();
+    float samples[piece + 16];
+    // Pieces end where the noise generator's blocks do, so that none is drawn twice.
+    for (size_t done = 0, length; done < count * width; done += length) {
+        length = std::min<size_t>(piece - (first + done) % piece, count * width - done);
+        float* next = samples;
+        for (size_t j = done / width; j * width < done + length; j++, next += width)
+            std::memcpy(next, &spread[8 * symbols[j] + 8 - width], 8 * sizeof(float));
+        send(samples + done % width, done, length);
     }
 }
 
@@ -114,7 +118,7 @@ void Channel::apply(const Complex* in, uint64_t first, size_t count, Complex* ou
 void send_bpsk(Channel& channel, const uint8_t* symbols, size_t count, int width, uint64_t first,
                float* out)
 {
-    modulate(symbols, count, width, [&](float* samples, size_t offset, size_t length) {
+    modulate(symbols, count, width, first, [&](float* samples, size_t offset, size_t length) {
         channel.apply(samples, first + offset, length, out + offset);
     });
 }
@@ -122,7 +126,7 @@ void send_bpsk(Channel& channel, const uint8_t* symbols, size_t count, int width
 void send_bpsk(Channel& channel, const uint8_t* symbols, size_t count, int width, uint64_t first,
                const Quantizer& quantizer, int8_t* out)
 {
-    modulate(symbols, count, width, [&](float* samples, size_t offset, size_t length) {
+    modulate(symbols, count, width, first, [&](float* samples, size_t offset, size_t length) {
         channel.apply(samples, first + offset, length, samples);
         quantizer.quantize(samples, length, out + offset);
     });

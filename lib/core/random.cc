@@ -1,5 +1,5 @@
-// Counter-based random numbers: Threefry-4x32-20 (Salmon et al., "Parallel random numbers: as easy
-// as 1, 2, 3", 2011), and Box-Muller. Every float operation here is correctly rounded and none is
+// Counter-based random numbers: Threefry-4x32-12 (Salmon et al., "Parallel random numbers: as easy
+// as 1, 2, 3", 2011, who found no statistical flaw from 12 rounds on), and Box-Muller. Every float operation here is correctly rounded and none is
 // fused, so all processors draw the same bits. Stored results depend on these exact streams.
 #include "core/random.h"
 #include <algorithm>
@@ -60,14 +60,14 @@ HWY_INLINE void draw_sheet(RandomStream stream, Purpose purpose, uint64_t sheet,
         x[chain][2] = hn::Set(du, uint32_t(purpose));
         x[chain][3] = hn::Zero(du);
     }
-#pragma GCC unroll 6
-    for (uint32_t injection = 0; injection <= 5; injection++) {
+#pragma GCC unroll 4
+    for (uint32_t injection = 0; injection <= 3; injection++) {
 #pragma GCC unroll 16
         for (size_t i = 0; i < 4 * chains; i++) {
             const uint32_t addend = key[(injection + i % 4) % 5] + (i % 4 == 3 ? injection : 0);
             x[i / 4][i % 4] = hn::Add(x[i / 4][i % 4], hn::Set(du, addend));
         }
-        if (injection == 5)
+        if (injection == 3)
             break;
         if (injection % 2 == 0) {
             mix<10, 26, 1, 3>(x);

@@ -1,8 +1,11 @@
 """Measures how fast decoders run on this machine."""
 
+import platform
+import re
 import statistics
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 from ._checks import Array
@@ -47,3 +50,9 @@ def decoder_speed(decoder: Decoder, frames: Array, threads: int = 1, seconds: fl
     taken = median_seconds({"": lambda: decoder.decode(frames[:count], threads)}, 5)[""]
     rate = count * decoder.code.message_bits / taken
     return Speed(count, rate, float(result.iterations.mean()), int((~result.ok).sum()))
+
+
+def processor_name() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return found[1] if found else platform.processor() or platform.machine()

@@ -39,9 +39,9 @@ int LaneState::level_limit(const Code& code, const MajorityRule& rule, bool byte
         return fits && rule.c2 <= INT16_MAX ? (byte_scores ? 254 : any) : none;
     }
 
-    int limit = INT16_MAX / std::max(2 * rule.base_scale, votes);
+    int limit = INT16_MAX / std::max(rule.cost_scale, votes);
     if (byte_scores)
-        limit = 2 * rule.base_scale <= byte_score_zero ? 254 / std::max<int64_t>(rule.vote_scale, 1) : 0;
+        limit = rule.cost_scale <= byte_score_zero ? 254 / std::max<int64_t>(rule.vote_scale, 1) : 0;
     for (size_t i = 0; i < code.m(); i++)
         if (code.rows().weight(i) == 1 && limit < certain_level(code.field().bits()))
             return none;

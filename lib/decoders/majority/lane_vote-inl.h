@@ -27,9 +27,9 @@ namespace gr::nbmlgd::HWY_NAMESPACE {
 template <class Scores>
 struct Loss {
     explicit Loss(const MajorityRule& rule)
-        : scale(hn::Set(d16, int16_t(2 * rule.base_scale))),
+        : scale(hn::Set(d16, int16_t(rule.cost_scale))),
           reciprocal(WordScores::reciprocal_of(rule.c1)),
-          largest_cost(Scores::all(Scores::largest / (2 * rule.base_scale))),
+          largest_cost(Scores::all(Scores::largest / rule.cost_scale)),
           ceiling(Scores::all(std::min(rule.c2, Scores::largest))), clips(rule.c2), divides(rule.c1 > 1)
     {
     }

@@ -5,7 +5,7 @@
 namespace gr::nbmlgd {
 namespace {
 
-/// The smallest factor that makes all three whole.
+/// The smallest factor that makes 2 xi1, xi2 and zeta whole.
 int common_denominator(double xi1, double xi2, double zeta)
 {
     constexpr int largest = 10000;
@@ -13,7 +13,7 @@ int common_denominator(double xi1, double xi2, double zeta)
         const auto whole = [&](double x) {
             return std::abs(x * factor - std::round(x * factor)) <= 1e-12 * x * factor;
         };
-        if (whole(xi1) && whole(xi2) && whole(zeta))
+        if (whole(2 * xi1) && whole(xi2) && whole(zeta))
             return factor;
     }
     throw std::invalid_argument(text("xi1 = ", xi1, ", xi2 = ", xi2, " and zeta = ", zeta,
@@ -35,7 +35,7 @@ MajorityRule::MajorityRule(MajorityPolicy policy, const Parameters& parameters)
         factor = common_denominator(get("xi1", 1), get("xi2", 1), offset);
     else
         require(offset == std::floor(offset), "zeta must be a whole number, not ", offset);
-    base_scale = std::llround(factor * get("xi1", get("lam", 1)));
+    cost_scale = std::llround(2 * factor * get("xi1", get("lam", 1)));
     vote_scale = std::llround(factor * get("xi2", get("c3", 1)));
     zeta = std::llround(factor * offset);
     // A million re-selections must fit the 55 bits that rankings have.

@@ -26,7 +26,7 @@ struct MajorityPolicy {
 struct MajorityRule : MajorityPolicy {
     MajorityRule(MajorityPolicy policy, const Parameters& parameters);
 
-    int64_t base_scale = 1; ///< lam or xi1
+    int64_t cost_scale = 2; ///< twice lam or xi1
     int64_t vote_scale = 1; ///< xi2 or c3
     int32_t c1 = 1, c2 = 0;
     int64_t eta = 0; ///< 0 for no clipping
@@ -40,7 +40,7 @@ struct MajorityRule : MajorityPolicy {
     int64_t loss(int cost, int level) const
     {
         if (base == Base::soft)
-            return 2 * base_scale * cost;
+            return cost_scale * cost;
         return std::min(c1 > 1 ? (2 * cost + rounding(level)) / c1 : 2 * cost, c2);
     }
 };

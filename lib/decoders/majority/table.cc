@@ -116,11 +116,11 @@ private:
         const float* HWY_RESTRICT costs = d_costs[0];
         const size_t q = d_q, size = d_n * q;
         if (d_rule.base == Base::soft) {
-            const Reliability scale = -2 * d_rule.base_scale;
+            const Reliability scale = -d_rule.cost_scale;
             for (size_t i = 0; i < size; i++)
                 base[i] = Reliability(int32_t(costs[i])) * scale;
         } else if (d_rule.base == Base::hard) {
-            std::fill_n(base, size, Reliability(-d_rule.base_scale));
+            std::fill_n(base, size, Reliability(-d_rule.cost_scale / 2));
             for (size_t j = 0; j < d_n; j++)
                 base[j * q + d_hard[j]] = 0;
         } else {

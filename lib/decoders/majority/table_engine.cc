@@ -8,7 +8,7 @@ TableEngine::TableEngine(const Code& code, const MajorityRule& rule)
     const int64_t level = certain_level(code.field().bits());
     const int64_t weight = rule.vote_scale * (rule.base == MajorityPolicy::Base::soft ? level : 1);
     const int64_t votes = code.columns().max_weight() * weight;
-    d_span = 2 * rule.base_scale * level + rule.c2 + 2 * votes;
+    d_span = rule.cost_scale * level + rule.c2 + 2 * votes;
     d_growth = 2 * rule.zeta + (rule.accumulates ? votes : 0);
 }
 

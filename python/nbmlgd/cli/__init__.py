@@ -1,0 +1,5 @@
+"""The `nbmlgd` command."""
+
+from .main import main
+
+__all__ = ["main"]

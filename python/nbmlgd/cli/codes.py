@@ -1,0 +1,111 @@
+"""`nbmlgd info`, `convert` and `construct`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Optional
+
+import click
+import numpy as np
+
+from .. import constructions
+from .._checks import Array
+from ..catalog import code_names, load_code, save_code
+from ..code import Code
+from ..decoder import ALGORITHMS, Decoder
+from ..formats import LAYOUTS
+from ..graph import LONGEST_GIRTH, girth
+from . import options as opt
+from .console import Table
+
+
+def _weights(weights: Array) -> str:
+    values, counts = np.unique(weights, return_counts=True)
+    if len(values) > 6:
+        return f"{values[0]} to {values[-1]}, mean {weights.mean():.2f}"
+    return ", ".join(f"{value} ({count})" if len(values) > 1 else str(value) for value, count in zip(values, counts))
+
+
+def _advice(code: Code) -> str:
+    stages = Decoder(code).stages
+    if len(stages) > 1:
+        return f"auto, which runs {' and then '.join(stages)}; {stages[0]} alone for an even speed"
+    return f"auto, which runs {stages[0]}; majority logic is too weak on this code"
+
+
+def _overview() -> None:
+    table = Table(["code", "q", "message_bits", "code_bits", "rate"], [12, 3, 0, 0, 5])
+    for code in map(load_code, code_names()):
+        table.row(code.name, code.q, code.message_bits, code.code_bits, f"{code.rate:.3f}")
+    click.echo()
+    click.echo(f"# {'decoder':<13}  {'parameters':<17}  description")
+    for name, row in ALGORITHMS.items():
+        own = ",".join(p for p in row.parameters if p not in ("step", "bits"))
+        click.echo(f"  {name:<13}  {own:<17}  {row.description}")
+
+
+@click.command()
+@opt.with_code(click.argument("code", required=False))
+def info(code: Optional[Code]) -> None:
+    """Describe a code, or list the built-in codes and the decoders."""
+    if code is None:
+        _overview()
+        return
+    H = code.H
+    facts = {
+        "code": f"{code.name} (digest {code.digest})",
+        "field": f"GF({code.q}), polynomial {code.polynomial:#x}",
+        "n": f"{code.n} symbols, {code.code_bits} bits",
+        "k": f"{code.k} symbols, {code.message_bits} bits",
+        "rate": f"{code.rate:.4f}",
+        "checks": f"{code.m}, of rank {code.n - code.k}, with {H.nnz} edges",
+        "column weights": _weights(H.getnnz(axis=0)),
+        "row weights": _weights(H.getnnz(axis=1)),
+        "girth": girth(code) or f"more than {LONGEST_GIRTH}",
+        "decoder": _advice(code),
+    }
+    for name, value in facts.items():
+        click.echo(f"{name + ':':<16}{value}")
+
+
+_saving = opt.stacked(
+    click.argument("output", type=opt.FILE),
+    click.option("--layout", "--format", type=click.Choice(LAYOUTS), help="[default: from the ending, else alist]"),
+    opt.overwrite_option,
+)
+
+
+def _save(make: Callable[[], Code], output: Path, layout: Optional[str], overwrite: bool) -> None:
+    opt.require_writable(output, overwrite)
+    code = make()
+    save_code(code, output, layout)
+    click.echo(f"Wrote {output}: n={code.n}, k={code.k}, q={code.q}", err=True)
+
+
+@click.command()
+@opt.with_code(click.argument("code"))
+@_saving
+def convert(code: Code, **saving: Any) -> None:
+    """Write a code's matrix in another layout. An ending of .gz compresses."""
+    _save(lambda: code, **saving)
+
+
+@click.group(invoke_without_command=True)
+@click.pass_context
+def construct(context: click.Context) -> None:
+    """Make a new code, and write its matrix."""
+    if not context.invoked_subcommand:
+        click.echo(context.get_help())
+
+
+def _add_construction(name: str, build: Callable[..., Code], required: list[str], optional: list[str]) -> None:
+    def command(output: Path, layout: Optional[str], overwrite: bool, **given: Any) -> None:
+        arguments = {key: value for key, value in given.items() if value is not None}
+        _save(lambda: build(**arguments), output, layout, overwrite)
+
+    flags = [click.option(f"--{key}", type=opt.COUNT, required=key in required) for key in required + optional]
+    construct.command(name, help=build.__doc__)(opt.stacked(*flags, _saving)(command))
+
+
+_add_construction("qc", constructions.quasi_cyclic_code, ["column-weight", "row-weight", "circulant", "q"], ["seed"])
+_add_construction("eg", constructions.euclidean_geometry_code, ["s"], ["q", "seed"])
+_add_construction("peg", constructions.peg_code, ["n", "m", "column-weight", "q"], ["seed"])

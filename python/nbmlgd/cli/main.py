@@ -1,0 +1,80 @@
+"""Gathers the commands, and turns every failure into one line and an exit status."""
+
+import os
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import click
+
+from .._loader import __version__
+from . import codes, demo, paper, simulate, streams, tools
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True}, invoke_without_command=True)
+@click.version_option(__version__, prog_name="gr-nbmlgd")
+@click.pass_context
+def cli(context: click.Context) -> None:
+    """Non-binary LDPC codes for GNU Radio."""
+    if not context.invoked_subcommand:
+        click.echo(context.get_help())
+
+
+for _command in (
+    demo.demo,
+    codes.info,
+    codes.convert,
+    codes.construct,
+    streams.encode,
+    streams.decode,
+    simulate.simulate,
+    tools.plot,
+    tools.replay,
+    tools.tune,
+    tools.bench,
+    paper.reproduce,
+):
+    cli.add_command(_command)
+
+
+def _stop(status: int, message: str) -> NoReturn:
+    click.echo(f"nbmlgd: {' '.join(message.split())}", err=True)
+    try:
+        sys.stdout.flush()
+    except OSError:  # keep the interpreter from trying again on its way out
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    text = str(message)
+    for option in ("entries", "q", "polynomial"):
+        text = text.replace(f" {option}=", f" --{option}=")
+    click.echo(f"nbmlgd: warning: {text}", err=True)
+
+
+def main() -> None:
+    warnings.showwarning = _show_warning
+    try:
+        # Not cli.main(): that would swallow a closed pipe, and print usage with each error.
+        with cli.make_context("nbmlgd", sys.argv[1:]) as context:
+            cli.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as done:
+        sys.exit(done.exit_code)
+    except click.ClickException as error:
+        _stop(BAD_INPUT, f"error: {error.format_message()}")
+    except (ValueError, TypeError) as error:
+        _stop(BAD_INPUT, f"error: {error}")
+    except BrokenPipeError:
+        _stop(FAILED, "error: the output pipe was closed")
+    except OSError as error:
+        wrong_path = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
+        place = f"{error.filename}: " if error.filename else ""
+        _stop(BAD_INPUT if isinstance(error, wrong_path) else FAILED, f"error: {place}{error.strerror or error}")
+    except MemoryError:
+        _stop(FAILED, "error: out of memory")
+    except KeyboardInterrupt as stop:
+        _stop(INTERRUPTED, " ".join(["interrupted.", *map(str, stop.args)]))

@@ -1,0 +1,172 @@
+"""The options and kinds of value that several commands share."""
+
+import functools
+import itertools
+import math
+import os
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any, Optional
+
+import click
+
+from ..catalog import load_code
+from ..code import Code
+from ..decoder import ALGORITHMS, Decoder
+from ..formats import ENTRIES
+from ..simulation import link
+from ..simulation.modulation import MODULATIONS
+
+Command = Callable[..., Any]
+MAX_VALUES = 1000
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+_PARAMETER_HELP = {
+    "max_iterations": "The iteration limit.  [default: 50]",
+    "step": "Fixes the quantizer's step.",
+    "bits": "The quantizer's bits.  [default: 6]",
+    "llr_scale": "What turns an input into log(P(1)/P(0)), in place of an estimate.",
+}
+PARAMETERS = list(
+    dict.fromkeys([*_PARAMETER_HELP, *(name for info in ALGORITHMS.values() for name in info.parameters)])
+)
+
+
+def _decimal(word: str) -> Decimal:
+    try:
+        value = Decimal(word.replace("\u2212", "-"))
+    except InvalidOperation:
+        value = Decimal("nan")
+    if not value.is_finite() or abs(value.adjusted()) > 100:
+        raise ValueError(f"{word.strip()!r} is not a number; write 4.5, or 4,4.5,5, or 4:5:0.5")
+    return value
+
+
+def parse_values(text: str) -> list[float]:
+    """Numbers and START:END:STEP ranges, between commas. A range includes its end."""
+    values: list[Decimal] = []
+    for part in text.split(","):
+        numbers = [_decimal(word) for word in part.split(":")]
+        if len(numbers) == 1:
+            values += numbers
+            continue
+        if len(numbers) != 3:
+            raise ValueError(f"the range {part!r} must be START:END:STEP, with points for decimals")
+        start, end, step = numbers
+        if not step or (end - start) / step < 0:
+            raise ValueError(f"steps of {step} never get from {start} to {end}")
+        count = math.floor((end - start) / step) + 1
+        if len(values) + count > MAX_VALUES:
+            raise ValueError(f"{text!r} has more values than the limit of {MAX_VALUES}")
+        values += [start + i * step for i in range(count)]
+    return list(dict.fromkeys(float(value) + 0.0 for value in values))
+
+
+class _Parsed(click.ParamType):
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: Optional[click.Parameter], ctx: Optional[click.Context]) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _count(text: str) -> int:
+    try:
+        return int(text, 16) if text.lower().startswith("0x") else int(text)
+    except ValueError:
+        try:
+            if (value := _decimal(text)) == int(value):
+                return int(value)
+        except ValueError:
+            pass
+    raise ValueError(f"{text!r} is not a whole number")
+
+
+VALUES = _Parsed("values", parse_values)
+#: Also takes 1e6 and 0x43.
+COUNT = _Parsed("integer", _count)
+
+
+def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda f, decorate: decorate(f), reversed(decorators), command)
+
+
+def with_code(source: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Adds `source`, which names a code, and the options for its file. The command gets the Code."""
+
+    def loading(command: Command) -> Command:
+        @functools.wraps(command)
+        def loaded(code: Optional[str], entries: Any, q: Any, polynomial: Any, **others: Any) -> Any:
+            return command(code=None if code is None else load_code(code, entries, polynomial, q), **others)
+
+        return loaded
+
+    return stacked(
+        source,
+        click.option("--entries", type=click.Choice(ENTRIES), help="What a matrix file's numbers are."),
+        click.option("--q", type=COUNT, help="The field's size, if the file does not say."),
+        click.option("--polynomial", type=COUNT, help="The field's polynomial, such as 0x43."),
+        loading,
+    )
+
+
+CODE_HELP = "A built-in code (see `nbmlgd info`) or a matrix file."
+code_option = with_code(click.option("--code", required=True, help=CODE_HELP))
+seed_option = click.option("--seed", type=COUNT, default=0, help="Fixes everything that is random.")
+workers_option = click.option("--workers", "--jobs", "-j", type=COUNT, help="Cores to use.  [default: all]")
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
+
+
+def parameter_options(kind: click.ParamType) -> Callable[[Command], Command]:
+    def describe(name: str) -> str:
+        users = [a for a, info in ALGORITHMS.items() if name in info.parameters]
+        plain = [a for a in users if not a.startswith("rs-")] or ["the rs- decoders"]
+        return _PARAMETER_HELP.get(name, f"For {', '.join(plain)}.")
+
+    return stacked(*(click.option(f"--{name.replace('_', '-')}", type=kind, help=describe(name)) for name in PARAMETERS))
+
+
+channel_options = stacked(
+    click.option("--channel", type=click.Choice(link.CHANNELS), default="awgn", help="rayleigh has one gain per codeword."),
+    click.option("--csi", type=click.Choice(link.CSI), default="equalize", help="What the receiver does with the gain."),
+    click.option("--modulation", type=click.Choice(list(MODULATIONS), case_sensitive=False), default="bpsk"),
+)
+
+
+def take_parameters(options: dict[str, Any]) -> dict[str, Any]:
+    """Removes the decoder parameters from a command's options, and returns those that were given."""
+    taken = {name: options.pop(name) for name in PARAMETERS}
+    return {name: value for name, value in taken.items() if value is not None}
+
+
+def swept_decoders(code: Code, names: str, sweeps: dict[str, list[float]]) -> list[Decoder]:
+    """Each algorithm with every combination of the values for the parameters that it has."""
+    plain = [Decoder(code, name.strip().lower()) for name in dict.fromkeys(names.split(","))]
+    grids = [
+        {k: v for k, v in sweeps.items() if k == "max_iterations" or k in ALGORITHMS[d.algorithm].parameters}
+        for d in plain
+    ]
+    if unused := [name for name in sweeps if not any(name in grid for grid in grids)]:
+        raise ValueError(f"no decoder among {names} has the parameter {unused[0]}")
+    if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > 200:
+        raise ValueError(f"the sweep has {count} decoders; the limit is 200")
+    return [
+        decoder.replace(**dict(zip(grid, values)))
+        for decoder, grid in zip(plain, grids)
+        for values in itertools.product(*grid.values())
+    ]
+
+
+def require_writable(path: Path, may_exist: bool) -> None:
+    """Finds out before the work, not after it."""
+    if path.is_file() and not may_exist:
+        raise ValueError(f"{path} exists; choose another name or pass --overwrite")
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ValueError(f"cannot write {path}: permission denied")

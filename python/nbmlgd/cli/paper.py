@@ -1,0 +1,51 @@
+"""`nbmlgd reproduce`."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Optional
+
+import click
+
+from ..catalog import load_code
+from ..paper.complexity import complexity_tables
+from ..paper.experiments import Measurements, campaigns
+from ..simulation.workers import open_workers
+from . import options as opt
+from .console import comment, finished_points
+
+REPORT = "paper.md"
+
+
+@click.command()
+@click.option("--quick", is_flag=True, help="Fewer frames: a few minutes instead of half an hour.")
+@click.option("--output", "-o", type=click.Path(file_okay=False, path_type=Path), default="reproduction", help=f"A folder for {REPORT}, its figures and its results files.")
+@click.option("--complexity", metavar="CODE", help="Only print the complexity tables, for this code.")
+@opt.overwrite_option
+@opt.workers_option
+@opt.scheduler_option
+def reproduce(*, quick: bool, output: Path, complexity: Optional[str], overwrite: bool, workers: Optional[int], scheduler: Optional[str]) -> None:
+    """Regenerate the tables, figures and claims of Xiong and Yan's paper.
+
+    An interrupted run goes on from the results files in the folder, and a full run from a quick one's.
+    """
+    if complexity:
+        click.echo(complexity_tables(load_code(complexity)))
+        return
+    from ..paper.report import write_report  # Matplotlib takes a while to load
+
+    data = output / "paper"
+    runs = campaigns(data, quick, overwrite)
+    resumes = any(run.resumes for run in runs.values())
+    if (output / REPORT).exists() and not (overwrite or resumes):
+        raise ValueError(f"{output / REPORT} exists; choose another folder or pass --overwrite")
+    with open_workers(workers, scheduler) as pool:
+        data.mkdir(parents=True, exist_ok=True)
+        if resumes:
+            comment(f"Going on from the results in {data}; the report and figures will be replaced")
+        for number, ((name, code), run) in enumerate(runs.items(), 1):
+            comment(f"{number}/{len(runs)}: {name} on {code}")
+            with closing(finished_points(run.run(pool), run.limits)) as points:
+                for _ in points:
+                    pass
+    write_report(Measurements({key: run.points for key, run in runs.items()}), output / REPORT, data, quick)
+    click.echo(f"Wrote {output / REPORT}")
