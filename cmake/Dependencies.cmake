@@ -13,17 +13,24 @@ if(NBMLGD_CORE_ONLY)
     return()
 endif()
 
-# GNU Radio's own configuration overwrites PYTHON_EXECUTABLE, so note the user's choice first.
-set(candidates ${NBMLGD_PYTHON} ${Python_EXECUTABLE})
+# GNU Radio's own configuration sets Python variables too, so note the user's choices first.
+set(candidates ${NBMLGD_PYTHON})
+if(NOT candidates)
+    set(candidates ${Python_EXECUTABLE})
+endif()
 set(user_python_dir "${GR_PYTHON_DIR}")
-set(ENABLE_PYTHON OFF)
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test helpers, which this module does not use")
 # The fec component alone fails: its target needs gnuradio-blocks.
 nbmlgd_require(Gnuradio "Install GNU Radio 3.10 with its headers (Debian: gnuradio-dev)."
                3.10 COMPONENTS blocks fec)
 
-if(NOT candidates)
-    set(candidates ${PYTHON_EXECUTABLE} $ENV{NBMLGD_PYTHON} python3 /usr/bin/python3)
+if(SKBUILD)
+    # pip hides the system's packages from the build, through PYTHONPATH or an environment of its own.
+    unset(ENV{PYTHONPATH})
+    get_filename_component(base_python ${Python_EXECUTABLE} REALPATH)
+    list(APPEND candidates ${base_python})
+elseif(NOT candidates)
+    set(candidates ${PYTHON_EXECUTABLE} python3 /usr/bin/python3)
 endif()
 foreach(candidate IN LISTS candidates)
     execute_process(COMMAND ${candidate} -c "import sys, gnuradio.gr; print(sys.executable)"
@@ -40,13 +47,13 @@ if(NOT found)
 endif()
 set(Python_EXECUTABLE ${found})
 nbmlgd_require(Python "Install the headers of ${found} (Debian: python3-dev)."
-               3.9 COMPONENTS Interpreter Development.Module)
+               3.10 COMPONENTS Interpreter Development.Module)
 nbmlgd_require(pybind11 "Install the one that GNU Radio was built with (Debian: pybind11-dev)."
                CONFIG)
 
 # Our blocks derive from GNU Radio's in Python too, which works only if both modules use the same
 # version of pybind11's internals.
-execute_process(COMMAND ${Python_EXECUTABLE} -c "import gnuradio.gr.gr_python as m; print(m.__file__)"
+execute_process(COMMAND ${found} -c "import sys, gnuradio.gr; print(sys.modules['gnuradio.gr.gr_python'].__file__)"
                 OUTPUT_VARIABLE runtime_module OUTPUT_STRIP_TRAILING_WHITESPACE)
 file(STRINGS "${runtime_module}" theirs REGEX "__pybind11_internals_v[0-9]+" LIMIT_COUNT 1)
 string(REGEX MATCH "_v([0-9]+)" theirs "${theirs}")

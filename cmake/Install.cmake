@@ -1,0 +1,79 @@
+# What goes where: under a prefix, in a .deb, or in a wheel.
+
+if(SKBUILD)
+    set(python_dir .)
+    set(library_dir gnuradio/nbmlgd)
+    set(data_dir ${SKBUILD_DATA_DIR}/share)
+else()
+    set(python_dir "${user_python_dir}")
+    if(NOT python_dir)
+        # A folder under the prefix that this Python searches, or else the usual one.
+        execute_process(COMMAND ${Python_EXECUTABLE} -c [[
+import os, site, sys
+lib = os.path.join(sys.argv[1], "lib")
+usual = os.path.join(lib, "python%d.%d" % sys.version_info[:2], "site-packages")
+print(os.path.relpath(next((p for p in site.getsitepackages() if p.startswith(lib)), usual), sys.argv[1]))
+]] ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE python_dir OUTPUT_STRIP_TRAILING_WHITESPACE)
+    endif()
+    set(library_dir ${CMAKE_INSTALL_LIBDIR})
+    set(data_dir ${CMAKE_INSTALL_DATADIR})
+endif()
+set(package_dir ${python_dir}/gnuradio/nbmlgd)
+
+function(path_between result from to)
+    get_filename_component(from ${from} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    get_filename_component(to ${to} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    file(RELATIVE_PATH path ${from} ${to})
+    set(${result} "${path}" PARENT_SCOPE)
+endfunction()
+
+# The module finds the library by a relative path, so no prefix needs ldconfig or LD_LIBRARY_PATH.
+path_between(library_from_package ${package_dir} ${library_dir})
+set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${library_from_package}")
+
+install(TARGETS gnuradio-nbmlgd EXPORT targets LIBRARY DESTINATION ${library_dir})
+install(TARGETS _native LIBRARY DESTINATION ${package_dir})
+install(DIRECTORY python/nbmlgd/ DESTINATION ${package_dir} FILES_MATCHING
+        PATTERN *.py PATTERN *.pyi PATTERN *.csv PATTERN py.typed
+        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks FILES_MATCHING PATTERN *.yml)
+install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/nbmlgd FILES_MATCHING
+        PATTERN *.grc PATTERN *.cc PATTERN CMakeLists.txt PATTERN __pycache__ EXCLUDE)
+if(SKBUILD)
+    return()
+endif()
+
+path_between(site_from_bin ${CMAKE_INSTALL_BINDIR} ${python_dir})
+configure_file(cmake/nbmlgd.in installed/nbmlgd @ONLY)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/nbmlgd DESTINATION ${CMAKE_INSTALL_BINDIR})
+install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+include(CMakePackageConfigHelpers)
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-nbmlgd)
+write_basic_package_version_file(gnuradio-nbmlgdConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(EXPORT targets NAMESPACE gnuradio:: FILE gnuradio-nbmlgdTargets.cmake DESTINATION ${config_dir})
+install(FILES cmake/gnuradio-nbmlgdConfig.cmake
+              ${PROJECT_BINARY_DIR}/gnuradio-nbmlgdConfigVersion.cmake DESTINATION ${config_dir})
+
+add_custom_target(uninstall ${CMAKE_COMMAND} -DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt
+                  -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
+
+math(EXPR next_python "${Python_VERSION_MINOR} + 1")
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGING_INSTALL_PREFIX ${CMAKE_INSTALL_PREFIX})
+set(CPACK_PACKAGE_CONTACT "The gr-nbmlgd maintainers")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "gnuradio (>= 3.10), python3 (>= 3.${Python_VERSION_MINOR}), python3 (<< 3.${next_python}), \
+python3-numpy, python3-scipy, python3-click, python3-rich, python3-matplotlib")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, gnuradio-dev")
+# Python's caches are no part of the package, and would keep its folders from being removed.
+configure_file(cmake/prerm.in installed/prerm @ONLY)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/installed/prerm)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+include(CPack)

@@ -1,6 +1,7 @@
 // The rules here are fitted to `nbmlgd tune` on random regular codes. benchmarks/defaults.py
 // measures what they lose.
 #include "decoders/defaults.h"
+#include "decoders/majority/lane_state.h"
 #include <algorithm>
 #include <cmath>
 
@@ -34,6 +35,16 @@ Parameters default_parameters(const std::string& algorithm, const Code& code)
     return {{"nm", std::min(code.field().q(), weight < 3 ? 32 : 16)}};
 }
 
-bool suits_majority_logic(const Code& code) { return code.edges() >= 3 * code.n(); }
+// In simulations, RS-IISRB settled on wrong codewords where there were light columns or few parity
+// bits, and on binary codes up to column weight 3. Very heavy columns have no fast kernel.
+bool suits_majority_logic(const Code& code)
+{
+    const uint32_t lightest_allowed = code.field().q() == 2 ? 4 : 3;
+    for (size_t j = 0; j < code.n(); j++)
+        if (code.columns().weight(j) < lightest_allowed)
+            return false;
+    return code.code_bits() - code.message_bits() >= 96 &&
+           code.columns().max_weight() <= kernel_weights.back();
+}
 
 } // namespace gr::nbmlgd

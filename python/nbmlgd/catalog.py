@@ -19,9 +19,9 @@ _BUILT_IN: dict[str, Callable[[], Code]] = {
     "qc-806-680": partial(reed_solomon_qc_code, column_weight=5),
     "qc-775-634": partial(reed_solomon_qc_code, column_weight=6),
     "eg-255-175": partial(euclidean_geometry_code, s=4),
-    "peg-32-16": partial(peg_code, n=32, m=16, column_weight=2, q=256, seed=0),
-    "peg-128-64": partial(peg_code, n=128, m=64, column_weight=2, q=64, seed=0),
-    "peg-240-180": partial(peg_code, n=240, m=60, column_weight=2, q=64, seed=0),
+    "peg-32-16": partial(peg_code, n=32, m=16, column_weight=2, q=256, seed=4),
+    "peg-128-64": partial(peg_code, n=128, m=64, column_weight=2, q=64, seed=4),
+    "peg-240-180": partial(peg_code, n=240, m=60, column_weight=2, q=64, seed=2),
 }
 
 

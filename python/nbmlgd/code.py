@@ -210,4 +210,4 @@ class Code:
         return hash(self.digest)
 
     def __repr__(self) -> str:
-        return f"<Code {self.name}: n={self.n}, k={self.k}, q={self.q}>"
+        return f"<Code {self.name}>"

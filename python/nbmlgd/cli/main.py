@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import click
 
 from .._loader import __version__
-from . import codes, demo, paper, simulate, streams, tools
+from . import codes, demo, environment, paper, simulate, streams, tools
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -34,6 +34,7 @@ for _command in (
     tools.replay,
     tools.tune,
     tools.bench,
+    environment.env,
     paper.reproduce,
 ):
     cli.add_command(_command)

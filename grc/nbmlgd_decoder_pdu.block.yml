@@ -1,0 +1,72 @@
+id: nbmlgd_decoder_pdu
+label: Packet Decoder
+category: '[Non-Binary LDPC]/Packets'
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: auto
+  options: [auto, isrb, rs-isrb, iisrb, rs-iisrb, ihrb, rs-ihrb, eihrb-init, rs-eihrb-init, eihrb, rs-eihrb, ieihrb, rs-ieihrb, min-max, ems, fft-qspa]
+- id: max_iterations
+  label: Max Iterations
+  dtype: int
+  default: '50'
+- id: settings
+  label: Parameters
+  dtype: raw
+  default: '{}'
+  hide: part
+- id: invert
+  label: Invert
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
+
+inputs:
+- domain: message
+  id: in
+  optional: false
+
+outputs:
+- domain: message
+  id: out
+  optional: true
+- domain: message
+  id: failed
+  optional: true
+- domain: message
+  id: stats
+  optional: true
+
+asserts:
+- ${ isinstance(code, nbmlgd.Code) }
+- ${ 0 <= max_iterations <= 1000000 }
+- ${ set(settings) <= set(nbmlgd.ALGORITHMS[algorithm].parameters) }
+
+templates:
+  imports: from gnuradio import nbmlgd
+  make: nbmlgd.decoder_pdu(nbmlgd.Decoder(${code}, '${algorithm}', ${max_iterations}, **${settings}), invert=${invert})
+  callbacks:
+  - set_max_iterations(${max_iterations})
+
+documentation: |-
+  Decodes the Packet Encoder's packets.
+
+  Code: the id of a Code block.
+
+  Parameters: the algorithm's own, such as {'xi1': 4} or {'llr_scale': 1}. Those left out get good values.
+
+  Invert: for a source in which a positive value means bit 0.
+
+  Input: PDUs of float soft bits at any gain, as many as were sent, or filled up to a whole byte. Any other message is logged and dropped.
+
+  Outputs: "out" has each payload whose CRC passes, with "iterations" and "corrected_symbols" added to its metadata. "failed" has the best guess at the others. "stats" has running totals and the estimated SNR.
+
+file_format: 1

@@ -1,0 +1,63 @@
+id: nbmlgd_demapper
+label: Demapper
+category: '[Non-Binary LDPC]'
+
+parameters:
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: '[-1, 1]'
+- id: noise_power
+  label: Noise Power
+  dtype: real
+  default: '0.1'
+- id: symbols
+  label: Output
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Bit LLRs, Symbol likelihoods]
+- id: pre_diff_code
+  label: Use Its Symbol Map
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: float
+
+asserts:
+- ${ noise_power > 0 }
+
+templates:
+  imports: from gnuradio import nbmlgd
+  make: nbmlgd.demapper_cf(${constellation}, ${noise_power}, symbols=${symbols}, pre_diff_code=${pre_diff_code}, length_tag=${length_tag})
+  callbacks:
+  - set_noise_power(${noise_power})
+
+documentation: |-
+  Exact likelihoods for any constellation in Gaussian noise.
+
+  Constellation: a Constellation Object, or the list of points for the values 0, 1, 2, ...
+
+  Noise Power: E[|noise|^2] per sample, in the units of the points; it can change while running.
+
+  Use Its Symbol Map: Yes behind a Constellation Modulator, which applies the object's map; No behind a Constellation Encoder or Chunks to Symbols, which do not.
+
+  Input: one complex sample per point.
+
+  Output: log(P(1)/P(0)) for each bit, the most significant first, or one log-likelihood per point. With as many points as the code's field has elements, give the latter to a decoder whose Input is Symbol likelihoods.
+
+file_format: 1

@@ -1,0 +1,42 @@
+id: nbmlgd_encoder
+label: Encoder
+category: '[Non-Binary LDPC]'
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: byte
+
+asserts:
+- ${ isinstance(code, nbmlgd.Code) }
+
+templates:
+  imports: from gnuradio import nbmlgd
+  make: nbmlgd.encoder_bb(${code}, length_tag=${length_tag})
+
+documentation: |-
+  The systematic encoder.
+
+  Code: the id of a Code block.
+
+  Length Tag: the value of tags with this key is rescaled. Every tag stays in its own frame.
+
+  Input: message bits, one per byte. A partial frame at the end of a stream is dropped.
+
+  Output: code bits, one per byte.
+
+file_format: 1

@@ -1,0 +1,53 @@
+id: nbmlgd_error_counter
+label: Error Counter
+category: '[Non-Binary LDPC]'
+flags: [show_id, python]
+
+parameters:
+- id: frame_bits
+  label: Bits per Frame
+  dtype: int
+  default: code.message_bits
+- id: reset_on
+  label: Reset on Change of
+  dtype: raw
+  default: None
+  hide: part
+
+inputs:
+- label: sent
+  domain: stream
+  dtype: byte
+- label: decoded
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: ber
+  domain: stream
+  dtype: float
+  optional: true
+- label: bler
+  domain: stream
+  dtype: float
+  optional: true
+
+asserts:
+- ${ frame_bits >= 1 }
+
+templates:
+  imports: from gnuradio import nbmlgd
+  make: nbmlgd.error_counter_b(${frame_bits})
+  callbacks:
+  - reset(${reset_on})
+
+documentation: |-
+  Counts bit and frame errors over whole frames.
+
+  Reset on Change of: a variable, such as an Eb/N0 slider, whose every change starts the counts again.
+
+  Inputs: the sent and the decoded bits, one per byte.
+
+  Outputs, both optional: the BER and the BLER so far, once per frame. To use the second, connect the first too. A Function Probe can read frames, frame_errors, bit_errors, ber, bler and mean_iterations.
+
+file_format: 1

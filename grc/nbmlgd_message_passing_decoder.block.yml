@@ -1,0 +1,147 @@
+id: nbmlgd_message_passing_decoder
+label: Message-Passing Decoder
+category: '[Non-Binary LDPC]/Decoders'
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: type
+  label: Input
+  dtype: enum
+  default: float
+  options: [float, int8, hard, symbols]
+  option_labels: ['Float, any gain', Int8 levels, Hard bits, Symbol likelihoods]
+  option_attributes:
+    dtype: [float, byte, byte, float]
+    block: [decoder_fb, decoder_bb, decoder_bb, symbol_decoder_fb]
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: fft-qspa
+  options: [min-max, ems, fft-qspa]
+  option_labels: [Min-Max, EMS, FFT-QSPA]
+- id: max_iterations
+  label: Max Iterations
+  dtype: int
+  default: '50'
+- id: nm
+  label: nm
+  dtype: raw
+  default: None
+  hide: ${ ('part' if nm is None else 'none') if algorithm != 'fft-qspa' else 'all' }
+- id: llr_scale
+  label: LLR Scale
+  dtype: raw
+  default: None
+  hide: ${ ('part' if llr_scale is None else 'none') if type != 'symbols' else 'all' }
+- id: step
+  label: Quantizer Step
+  category: Stream
+  dtype: raw
+  default: None
+  hide: ${ 'part' if type == 'float' else 'all' }
+- id: invert
+  label: Invert
+  category: Stream
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'part' if type != 'symbols' else 'all' }
+- id: sync_tag
+  label: Sync Tag
+  category: Stream
+  dtype: string
+  default: ''
+  hide: ${ 'none' if sync_tag else 'part' }
+- id: frames_per_sync
+  label: Frames per Sync Tag
+  category: Stream
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if sync_tag else 'all' }
+- id: length_tag
+  label: Length Tag
+  category: Stream
+  dtype: string
+  default: packet_len
+  hide: part
+- id: threads
+  label: Threads
+  category: Stream
+  dtype: int
+  default: '1'
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: ${ type.dtype }
+
+outputs:
+- domain: stream
+  dtype: byte
+- domain: message
+  id: stats
+  optional: true
+
+asserts:
+- ${ isinstance(code, nbmlgd.Code) }
+- ${ 0 <= max_iterations <= 1000000 }
+- ${ nm is None or nm > 0 }
+- ${ llr_scale is None or llr_scale > 0 }
+- ${ step is None or step > 0 }
+- ${ frames_per_sync >= 0 }
+- ${ 1 <= threads <= 256 }
+
+templates:
+  imports: from gnuradio import nbmlgd
+  make: |-
+    nbmlgd.${type.block}(
+        nbmlgd.Decoder(
+            ${code},
+            '${algorithm}',
+            max_iterations=${max_iterations},
+    % if algorithm != 'fft-qspa':
+            nm=${nm},
+    % endif
+    % if type != 'symbols':
+            llr_scale=${llr_scale},
+    % endif
+    % if type == 'float':
+            step=${step},
+    % endif
+        ),
+    % if type == 'hard':
+        hard=True,
+    % endif
+    % if type != 'symbols':
+        invert=${invert},
+    % endif
+        sync_tag=${sync_tag},
+        frames_per_sync=${frames_per_sync},
+        length_tag=${length_tag},
+        threads=${threads},
+    )
+  callbacks:
+  - set_max_iterations(${max_iterations})
+
+documentation: |-
+  Layered message passing, for any code. FFT-QSPA has the lowest error rate of all the decoders.
+
+  nm: how many values a Min-Max or EMS message keeps.
+
+  LLR Scale: what turns an input into log(P(1)/P(0)); 1 behind the Demapper. None estimates it for each frame.
+
+  Code: the id of a Code block.
+
+  Max Iterations can change while running. A parameter left at None gets a good value for the code.
+
+  Input: one soft value per code bit, positive for 1, or a slicer's 0 and 1. Symbol likelihoods are q floats per symbol, as the Demapper gives. Floats may have any gain, unless Quantizer Step fixes their scale. Invert serves a source of the opposite sign.
+
+  Sync Tag: if set, a frame starts at each tag with this key, and items outside frames are skipped. Frames per Sync Tag says how many follow each other there; 0 takes all that fit.
+
+  Output: message bits, one per byte. Every frame comes out, with the tags "ok" and "iterations" on its first bit. The port "stats" publishes frames, failures, mean iterations and the estimated SNR.
+
+file_format: 1
