@@ -46,7 +46,9 @@ def tag(offset, key, value=True):
 def source(data, tags=(), repeat=False):
     data = np.ravel(data)
     values = data.view(np.uint8) if data.itemsize == 1 else data
-    return getattr(blocks, f"vector_source_{SUFFIXES[data.itemsize]}")(values.tolist(), repeat, 1, list(tags))
+    return getattr(blocks, f"vector_source_{SUFFIXES[data.itemsize]}")(
+        values.tolist(), repeat, 1, list(tags)
+    )
 
 
 def stream(data, *chain, tags=(), chunk=None, top=None):

@@ -77,3 +77,22 @@ def matrices(draw, max_columns=40):
 def command(*arguments, **options):
     options = {"capture_output": True, "text": True, "timeout": 150} | options
     return subprocess.run([*COMMAND, *map(str, arguments)], **options)
+
+
+EDITS = st.lists(
+    st.tuples(
+        st.integers(0, 999),
+        st.integers(0, 6),
+        st.binary(max_size=4)
+        | st.sampled_from([b"0", b" ", b"\n", b"-1", b"9" * 12, b"1e400", b"\xff" * 4, b"."]),
+    ),
+    min_size=1,
+    max_size=3,
+)
+
+
+def damaged(data, edits):
+    for place, length, insert in edits:
+        start = place * len(data) // 1000
+        data = data[:start] + insert + data[start + (length or len(insert)) :]
+    return data

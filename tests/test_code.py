@@ -42,7 +42,9 @@ def test_paper_codes_have_the_golden_matrices_and_codewords(name, each_instructi
 def test_encoder_is_systematic_with_the_pivots_from_the_right(matrix):
     H, q = matrix
     code = nbmlgd.Code(H, q)
-    assert set(range(code.n)) - set(code.info_positions) == set(pivots_from_the_right(H, code.field))
+    assert set(range(code.n)) - set(code.info_positions) == set(
+        pivots_from_the_right(H, code.field)
+    )
     messages = np.random.default_rng(0).integers(0, q, (70, code.k))
     words = code.encode(messages)
     assert np.array_equal(words[:, code.info_positions], messages)

@@ -30,7 +30,9 @@ def test_result_does_not_depend_on_neighbours_or_threads(algorithm):
     whole = decoder.decode(samples)
     assert np.array_equal(decoder.decode(samples[::-1]).codewords[::-1], whole.codewords)
     with ThreadPoolExecutor(4) as pool:
-        assert all(same_results(whole, r) for r in pool.map(decoder.decode, [samples] * 6, [1, 2, 3] * 2))
+        assert all(
+            same_results(whole, r) for r in pool.map(decoder.decode, [samples] * 6, [1, 2, 3] * 2)
+        )
     assert same_results(whole, pickle.loads(pickle.dumps(decoder)).decode(samples))
 
 
@@ -98,7 +100,13 @@ def test_arrays_of_any_layout_give_the_same_result():
     for data in (samples, nbmlgd.quantize(samples)):
         wide = ">f8" if data.dtype.kind == "f" else ">i4"
         unaligned = np.frombuffer(b"x" + data.tobytes(), data.dtype, offset=1).reshape(data.shape)
-        forms = [data.tolist(), data.astype(wide), np.asfortranarray(data), data.repeat(2, 1)[:, ::2], unaligned]
+        forms = [
+            data.tolist(),
+            data.astype(wide),
+            np.asfortranarray(data),
+            data.repeat(2, 1)[:, ::2],
+            unaligned,
+        ]
         assert all(same_results(decoder.decode(form), decoder.decode(data)) for form in forms)
     assert decoder.decode(samples[0]).codewords.shape == (decoder.code.n,)
     assert decoder.decode(samples.reshape(2, 3, -1)).ok.shape == (2, 3)
@@ -107,7 +115,13 @@ def test_arrays_of_any_layout_give_the_same_result():
 
 @pytest.mark.parametrize(
     ("value", "error", "cause"),
-    [(200, ValueError, "-128 to 127, not 200"), (np.uint8(240), ValueError, "view"), (1j, TypeError, "complex"), ("1", TypeError, "numbers"), (True, TypeError, "hard=True")],
+    [
+        (200, ValueError, "-128 to 127, not 200"),
+        (np.uint8(240), ValueError, "view"),
+        (1j, TypeError, "complex"),
+        ("1", TypeError, "numbers"),
+        (True, TypeError, "hard=True"),
+    ],
 )
 def test_bad_frames_are_refused(value, error, cause):
     with pytest.raises(error, match=cause):
@@ -147,7 +161,11 @@ def test_bad_settings_are_refused(algorithm, parameters, error, cause):
 @given(matrices(), st.sampled_from(list(nbmlgd.ALGORITHMS)), st.integers(0, 99))
 def test_ok_means_a_codeword_on_any_matrix_and_any_bit_pattern(matrix, algorithm, seed):
     code = nbmlgd.Code(*matrix)
-    samples = np.random.default_rng(seed).integers(0, 2**32, (5, code.code_bits), np.uint32).view(np.float32)
+    samples = (
+        np.random.default_rng(seed)
+        .integers(0, 2**32, (5, code.code_bits), np.uint32)
+        .view(np.float32)
+    )
     samples[:, 0] = 1
     result = nbmlgd.Decoder(code, algorithm, 5).decode(samples)
     assert np.array_equal(result.ok, ~code.syndrome(result.codewords).any(axis=1))
@@ -167,11 +185,15 @@ def test_a_signal_stops_an_endless_call(algorithm, threads, rng):
 
 @pytest.mark.parametrize(
     ("spoil", "advice"),
-    [(lambda y: -y, "invert=True"), (lambda y: (y > 0).astype(np.uint8), "hard=True"), (lambda y: nbmlgd.quantize(100 * y), "saturated")],
+    [
+        (lambda y: -y, "invert=True"),
+        (lambda y: (y > 0).astype(np.uint8), "hard=True"),
+        (lambda y: nbmlgd.quantize(100 * y), "saturated"),
+    ],
 )
 def test_a_plain_cause_of_failure_gets_one_hint(spoil, advice, caplog):
     decoder = nbmlgd.Decoder(load("qc-837-726"), "rs-iisrb")
-    samples = transmit(decoder.code, 4.8, 40)[2]
+    samples = transmit(decoder.code, 4.5, 40)[2]
     for frames in (samples, transmit(decoder.code, 2, 40)[2]):
         decoder.decode(frames)
     assert not caplog.records

@@ -6,7 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flowgraphs import stream, values_of
-from support import MAJORITY, PAPER_CODES, golden_cases, golden_vectors, load, matrices, small_code, transmit
+from support import (
+    MAJORITY,
+    PAPER_CODES,
+    golden_cases,
+    golden_vectors,
+    load,
+    matrices,
+    small_code,
+    transmit,
+)
 
 RANGES = {
     "lam": st.integers(1, 40) | st.integers(1, 10**6),
@@ -23,7 +32,9 @@ RANGES = {
 def assert_matches_reference(decoder, soft, checked):
     result = decoder.decode(soft)
     for f in checked:
-        expected = reference.majority_logic(decoder.code, soft[f], decoder.algorithm, decoder.max_iterations, **decoder.parameters)
+        expected = reference.majority_logic(
+            decoder.code, soft[f], decoder.algorithm, decoder.max_iterations, **decoder.parameters
+        )
         alone = decoder.decode(soft[f])  # a lone frame takes another engine
         assert expected[1:4] == (result.ok[f], result.iterations[f], result.period[f])
         assert expected[1:4] == (alone.ok, alone.iterations, alone.period)
@@ -41,14 +52,18 @@ def test_golden_vectors_from_python_and_through_the_block(name, each_instruction
         assert np.array_equal([result.ok, result.iterations], [ok, iterations]), decoder
         bits, tags = stream(soft, nbmlgd.decoder_bb(decoder))
         assert np.array_equal(bits, code.to_bits(words[:, code.info_positions]).ravel()), decoder
-        assert np.array_equal([values_of(tags, "ok"), values_of(tags, "iterations")], [ok, iterations])
+        assert np.array_equal(
+            [values_of(tags, "ok"), values_of(tags, "iterations")], [ok, iterations]
+        )
 
 
 def test_reference_gives_the_golden_vectors():
     soft = golden_vectors("qc-837-726")["soft"]
     for decoder, (words, ok, iterations) in golden_cases("qc-837-726"):
         for f in (7, 36, 45, 57):
-            outcome = reference.majority_logic(decoder.code, soft[f], decoder.algorithm, **decoder.parameters)
+            outcome = reference.majority_logic(
+                decoder.code, soft[f], decoder.algorithm, **decoder.parameters
+            )
             assert (outcome.ok, outcome.iterations) == (ok[f], iterations[f])
             assert np.array_equal(outcome.codeword, words[f])
 
@@ -60,7 +75,10 @@ def test_kernels_match_the_reference(each_instruction_set, algorithm, matrix, da
     names = [name for name in nbmlgd.ALGORITHMS[algorithm].parameters if name in RANGES]
     parameters = {name: data.draw(RANGES[name], name) for name in names}
     decoder = nbmlgd.Decoder(code, algorithm, data.draw(st.integers(0, 25)), **parameters)
-    gain, seed = data.draw(st.sampled_from([1, 4, 16, 30, 100, 1000])), data.draw(st.integers(0, 99))
+    gain, seed = (
+        data.draw(st.sampled_from([1, 4, 16, 30, 100, 1000])),
+        data.draw(st.integers(0, 99)),
+    )
     samples = transmit(code, data.draw(st.sampled_from([-10, 2, 6])), 80, seed)[2]
     assert_matches_reference(decoder, nbmlgd.quantize(samples, 1 / gain, 8), (0, 33, 79))
 
@@ -81,7 +99,9 @@ def test_a_batch_gives_what_each_frame_gives_alone(name, algorithm, step):
 def test_reliabilities_never_overflow(algorithm, rng):
     code = nbmlgd.peg_code(12, 8, 3, 256)
     soft = rng.choice([-128, 127], (3, code.code_bits)).astype(np.int8)
-    decoder = nbmlgd.Decoder(code, algorithm, 3000, **({"zeta": 10**6} if "rs" in algorithm[:2] else {}))
+    decoder = nbmlgd.Decoder(
+        code, algorithm, 3000, **({"zeta": 10**6} if "rs" in algorithm[:2] else {})
+    )
     assert_matches_reference(decoder, soft, [0])
 
 
@@ -89,6 +109,8 @@ def test_reliabilities_never_overflow(algorithm, rng):
 def test_every_weak_single_symbol_error_is_corrected(algorithm):
     code = small_code()
     word = transmit(code, 0, 1)[1][0]
-    errors = (np.eye(code.n, dtype=int)[:, None] * np.arange(1, code.q)[:, None]).reshape(-1, code.n)
+    errors = (np.eye(code.n, dtype=int)[:, None] * np.arange(1, code.q)[:, None]).reshape(
+        -1, code.n
+    )
     soft = (2 * code.to_bits(word ^ errors).astype(int) - 1) * np.where(code.to_bits(errors), 3, 16)
     assert (nbmlgd.Decoder(code, algorithm).decode(soft).codewords == word).all()

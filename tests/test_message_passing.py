@@ -16,7 +16,9 @@ def normalized(logs):
 
 
 @given(matrices(14), st.sampled_from(["min-max", "ems"]), st.integers(1, 70), st.integers(0, 99))
-def test_min_sum_kernels_match_the_reference_exactly(each_instruction_set, matrix, algorithm, nm, seed):
+def test_min_sum_kernels_match_the_reference_exactly(
+    each_instruction_set, matrix, algorithm, nm, seed
+):
     code = nbmlgd.Code(*matrix)
     llrs = np.rint(transmit(code, 1, 1, seed)[2][0] * 16).clip(-200, 200) / 8
     llrs[0] = llrs[0] or 1
@@ -25,7 +27,9 @@ def test_min_sum_kernels_match_the_reference_exactly(each_instruction_set, matri
     result = decoder.decode(llrs)
     assert (result.ok, result.iterations) == (expected.ok, expected.iterations)
     assert np.array_equal(result.codewords, expected.codeword)
-    symbols = decoder.decode_symbols(-reference.message_passing.symbol_costs(code, llrs), posteriors=True)
+    symbols = decoder.decode_symbols(
+        -reference.message_passing.symbol_costs(code, llrs), posteriors=True
+    )
     assert np.allclose(symbols.posteriors, normalized(expected.beliefs / 8), atol=1e-3)
 
 
@@ -56,11 +60,15 @@ def test_bit_posteriors_on_one_check_are_the_exact_marginals(rng):
     weights = np.exp(bits @ llrs)
     result = nbmlgd.Decoder(code, "fft-qspa", 1, llr_scale=1).decode(llrs, posteriors=True)
     assert result.iterations == 1
-    assert np.allclose(result.posteriors, np.log(weights @ bits / (weights @ (1 - bits))), atol=1e-3)
+    assert np.allclose(
+        result.posteriors, np.log(weights @ bits / (weights @ (1 - bits))), atol=1e-3
+    )
 
 
 @pytest.mark.parametrize("algorithm", PASSING)
-@pytest.mark.parametrize(("name", "ebn0_db"), [("qc-837-726", 4.3), ("eg-255-175", 4.2), ("peg-128-64", 3)])
+@pytest.mark.parametrize(
+    ("name", "ebn0_db"), [("qc-837-726", 4.3), ("eg-255-175", 4.2), ("peg-128-64", 3)]
+)
 def test_decodes_with_light_and_heavy_columns(algorithm, name, ebn0_db):
     _, words, samples = transmit(load(name), ebn0_db, 20)
     assert np.array_equal(nbmlgd.Decoder(load(name), algorithm).decode(samples).codewords, words)
@@ -91,7 +99,11 @@ def test_auto_hands_only_the_failures_to_sum_product():
 
 
 def test_auto_skips_majority_logic_where_that_is_weak_or_unsafe():
-    for code in (load("peg-128-64"), nbmlgd.peg_code(32, 16, 3, 4), nbmlgd.peg_code(400, 100, 3, 2)):
+    for code in (
+        load("peg-128-64"),
+        nbmlgd.peg_code(32, 16, 3, 4),
+        nbmlgd.peg_code(400, 100, 3, 2),
+    ):
         assert nbmlgd.Decoder(code).stages == ("fft-qspa",)
     assert nbmlgd.Decoder(small_code()).stages == ("rs-iisrb", "fft-qspa")
 

@@ -38,17 +38,29 @@ def with_junk(messages):
 
 def encode(code, payloads):
     messages = [pdu(payload, number=i) for i, payload in enumerate(payloads)]
-    return [contents(m) for m in exchange(nbmlgd.encoder_pdu(code), with_junk(messages), len(messages))[0]]
+    return [
+        contents(m)
+        for m in exchange(nbmlgd.encoder_pdu(code), with_junk(messages), len(messages))[0]
+    ]
 
 
-@pytest.mark.parametrize("make_code", [lambda: load("peg-128-64"), odd_code, lambda: nbmlgd.Code([[1, 1, 0], [0, 1, 1]])])
+@pytest.mark.parametrize(
+    "make_code", [lambda: load("peg-128-64"), odd_code, lambda: nbmlgd.Code([[1, 1, 0], [0, 1, 1]])]
+)
 def test_payloads_of_every_length_come_back_exactly(make_code, rng):
     code = make_code()
-    payloads = [rng.integers(0, 256, size, np.uint8) for size in range(1, 3 * code.message_bits // 8 + 3)]
+    payloads = [
+        rng.integers(0, 256, size, np.uint8) for size in range(1, 3 * code.message_bits // 8 + 3)
+    ]
     packets = encode(code, payloads)
     assert [len(packet) for packet in packets] == [code.packet_bits(len(p)) for p in payloads]
-    noisy = [pdu(rng.normal(2.0 * bits - 1, 0.4).astype(np.float32) * 50, number=i) for i, bits in enumerate(packets)]
-    out, failed = exchange(nbmlgd.decoder_pdu(nbmlgd.Decoder(code)), with_junk(noisy), len(noisy), ("out", "failed"))
+    noisy = [
+        pdu(rng.normal(2.0 * bits - 1, 0.4).astype(np.float32) * 50, number=i)
+        for i, bits in enumerate(packets)
+    ]
+    out, failed = exchange(
+        nbmlgd.decoder_pdu(nbmlgd.Decoder(code)), with_junk(noisy), len(noisy), ("out", "failed")
+    )
     assert [contents(m).tobytes() for m in out] == [p.tobytes() for p in payloads] and not failed
     assert [pmt.to_python(pmt.car(m))["number"] for m in out] == list(range(len(out)))
 
@@ -66,13 +78,23 @@ def test_framing_is_as_documented():
 
 def test_metadata_padding_failures_and_the_largest_payload(rng):
     code = odd_code()
-    short, largest = (rng.integers(0, 256, size, np.uint8) for size in (10, nbmlgd.MAX_PAYLOAD_BYTES))
+    short, largest = (
+        rng.integers(0, 256, size, np.uint8) for size in (10, nbmlgd.MAX_PAYLOAD_BYTES)
+    )
     soft, long_soft = (1 - 2 * bits.astype(np.float32) for bits in encode(code, [short, largest]))
     assert len(soft) % 8
     soft[[0, 1, -1]] *= -0.3
-    inputs = [np.zeros_like(soft), rng.normal(size=len(soft)), soft[:-1], np.pad(soft, (0, -len(soft) % 8)), long_soft]
+    inputs = [
+        np.zeros_like(soft),
+        rng.normal(size=len(soft)),
+        soft[:-1],
+        np.pad(soft, (0, -len(soft) % 8)),
+        long_soft,
+    ]
     block = nbmlgd.decoder_pdu(nbmlgd.Decoder(code), invert=True)
-    out, failed, stats = exchange(block, [pdu(x.astype(np.float32)) for x in inputs], 2, ("out", "failed", "stats"))
+    out, failed, stats = exchange(
+        block, [pdu(x.astype(np.float32)) for x in inputs], 2, ("out", "failed", "stats")
+    )
     assert [contents(m).tobytes() for m in out] == [short.tobytes(), largest.tobytes()]
     assert pmt.to_python(pmt.car(out[0])) == {"iterations": 1, "corrected_symbols": 2}
     assert (len(failed), len(stats)) == (2, 4)
@@ -81,7 +103,10 @@ def test_metadata_padding_failures_and_the_largest_payload(rng):
 @given(st.lists(st.tuples(st.integers(0, 1500), st.integers(0, 99)), min_size=20, max_size=20))
 def test_random_packets_are_never_delivered_and_never_stop_the_block(cases):
     code, payload = odd_code(), np.arange(5, dtype=np.uint8)
-    garbage = [np.random.default_rng(seed).integers(0, 2**32, size, np.uint32).view(np.float32) for size, seed in cases]
+    garbage = [
+        np.random.default_rng(seed).integers(0, 2**32, size, np.uint32).view(np.float32)
+        for size, seed in cases
+    ]
     messages = [*map(pdu, garbage), pdu(2 * good_packet().astype(np.float32) - 1)]
     (out,) = exchange(nbmlgd.decoder_pdu(nbmlgd.Decoder(code, max_iterations=2)), messages, 1)
     assert [contents(m).tolist() for m in out] == [payload.tolist()]
@@ -100,7 +125,13 @@ def link(request):
     decoder = nbmlgd.Decoder(code, "auto", 2)
     ours = stream(samples, nbmlgd.decoder_fb(decoder))[0]
     assert not np.array_equal(ours, code.to_bits(messages).ravel())
-    return decoder, code.to_bits(messages).ravel(), code.to_bits(words).ravel(), samples.ravel(), ours
+    return (
+        decoder,
+        code.to_bits(messages).ravel(),
+        code.to_bits(words).ravel(),
+        samples.ravel(),
+        ours,
+    )
 
 
 def packet_tags(data):
@@ -111,9 +142,15 @@ def packet_tags(data):
 
 def test_stock_stream_blocks_give_our_bits(link):
     decoder, bits, coded, samples, ours = link
-    for encoder in (fec.encoder(nbmlgd.fec_encoder(decoder.code), 1, 1), fec.extended_encoder(nbmlgd.fec_encoder(decoder.code), None, "11")):
+    for encoder in (
+        fec.encoder(nbmlgd.fec_encoder(decoder.code), 1, 1),
+        fec.extended_encoder(nbmlgd.fec_encoder(decoder.code), None, "11"),
+    ):
         assert np.array_equal(stream(bits, encoder)[0], coded)
-    for block in (fec.decoder(nbmlgd.fec_decoder(decoder), 4, 1), fec.extended_decoder(nbmlgd.fec_decoder(decoder), None, puncpat="11")):
+    for block in (
+        fec.decoder(nbmlgd.fec_decoder(decoder), 4, 1),
+        fec.extended_decoder(nbmlgd.fec_decoder(decoder), None, puncpat="11"),
+    ):
         assert np.array_equal(stream(samples, block)[0], ours)
 
 
@@ -131,18 +168,24 @@ def test_stock_async_blocks_give_our_bits(link):
         (fec.async_encoder(nbmlgd.fec_encoder(decoder.code), False), bits, coded),
         (fec.async_decoder(nbmlgd.fec_decoder(decoder), False), samples, ours),
     ]:
-        (out,) = exchange(block, [pdu(part) for part in np.split(data, [len(data) // 6, len(data) // 2])], 3)
+        (out,) = exchange(
+            block, [pdu(part) for part in np.split(data, [len(data) // 6, len(data) // 2])], 3
+        )
         assert np.array_equal(np.concatenate([contents(m) for m in out]), expected)
     assert pmt.to_python(pmt.car(out[0]))["iterations"] > 0
 
 
 def test_stock_async_blocks_on_packed_bytes(rng):
     code, payload = load("peg-128-64"), rng.integers(0, 256, 96, np.uint8)
-    ((coded,),) = exchange(fec.async_encoder(nbmlgd.fec_encoder(code), True, False, False), [pdu(payload)], 1)
+    ((coded,),) = exchange(
+        fec.async_encoder(nbmlgd.fec_encoder(code), True, False, False), [pdu(payload)], 1
+    )
     bits = np.unpackbits(contents(coded))
     assert np.array_equal(bits, stream(np.unpackbits(payload), nbmlgd.encoder_bb(code))[0])
     block = fec.async_decoder(nbmlgd.fec_decoder(nbmlgd.Decoder(code)), True, False)
-    assert np.array_equal(contents(exchange(block, [pdu(2 * bits.astype(np.float32) - 1)], 1)[0][0]), payload)
+    assert np.array_equal(
+        contents(exchange(block, [pdu(2 * bits.astype(np.float32) - 1)], 1)[0][0]), payload
+    )
 
 
 def test_a_refused_size_is_not_read_and_the_next_packet_is_decoded():
@@ -150,15 +193,27 @@ def test_a_refused_size_is_not_read_and_the_next_packet_is_decoded():
     messages, _, samples = transmit(code, 6, 1)
     encoder, decoder = nbmlgd.fec_encoder(code), nbmlgd.fec_decoder(nbmlgd.Decoder(code))
     for coder in (encoder, decoder):
-        assert [coder.set_frame_size(size) for size in (0, 383, 2**32 - 256, 768)] == [False, False, False, True]
+        assert [coder.set_frame_size(size) for size in (0, 383, 2**32 - 256, 768)] == [
+            False,
+            False,
+            False,
+            True,
+        ]
 
     data = np.concatenate([np.ones(100, np.float32), samples[0]])
-    bits = stream(data, fec.tagged_decoder(decoder, 4, 1, "len"), blocks.copy(1), tags=[tag(0, "len", 100), tag(100, "len", 768)])[0]
+    bits = stream(
+        data,
+        fec.tagged_decoder(decoder, 4, 1, "len"),
+        blocks.copy(1),
+        tags=[tag(0, "len", 100), tag(100, "len", 768)],
+    )[0]
     assert not bits[:50].any() and np.array_equal(bits[-384:], code.to_bits(messages[0]))
 
     # These buffers are on the heap, where AddressSanitizer watches them.
     packed = np.packbits(code.to_bits(messages[0]))
     block = fec.async_decoder(nbmlgd.fec_decoder(nbmlgd.Decoder(code)), True, False, 49)
-    assert np.array_equal(contents(exchange(block, [pdu(data[:16]), pdu(samples[0])], 2)[0][1]), packed)
+    assert np.array_equal(
+        contents(exchange(block, [pdu(data[:16]), pdu(samples[0])], 2)[0][1]), packed
+    )
     block = fec.async_encoder(nbmlgd.fec_encoder(code), True, False, False, 49)
     assert len(contents(exchange(block, [pdu(packed[:2]), pdu(packed)], 2)[0][1])) == 96

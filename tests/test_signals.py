@@ -18,12 +18,16 @@ def assert_rate(events, trials, expected):
 def test_quantizer_follows_its_formula(step, bits, rng, each_instruction_set):
     edges = (np.arange(-140, 140) + 0.5) * step
     for dtype in (np.float32, np.float64):
-        y = np.concatenate([rng.normal(0, 20 * step, 1003), edges, edges + 1e-12, [np.inf, -np.inf, 1e30]]).astype(dtype)
+        y = np.concatenate(
+            [rng.normal(0, 20 * step, 1003), edges, edges + 1e-12, [np.inf, -np.inf, 1e30]]
+        ).astype(dtype)
         for sign in (1, -1):
             expected = np.rint(sign * y / dtype(step)).clip(-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
             assert np.array_equal(nbmlgd.quantize(y, step, bits, sign < 0), expected)
     y = y.astype(np.float32)
-    assert np.array_equal(stream(y, nbmlgd.quantizer_fb(step, bits))[0].view(np.int8), nbmlgd.quantize(y, step, bits))
+    assert np.array_equal(
+        stream(y, nbmlgd.quantizer_fb(step, bits))[0].view(np.int8), nbmlgd.quantize(y, step, bits)
+    )
     assert nbmlgd.quantize(np.nan) == 0
 
 
@@ -82,7 +86,9 @@ def test_uncoded_error_rate_agrees_with_theory(name):
     dtype, make = CHANNELS[name]
     received = stream(np.ones(280_000, dtype), make())[0].real[::7]  # one sample per gain
     snr = 10**0.3
-    theory = stats.norm.sf(np.sqrt(2 * snr)) if "awgn" in name else (1 - np.sqrt(snr / (1 + snr))) / 2
+    theory = (
+        stats.norm.sf(np.sqrt(2 * snr)) if "awgn" in name else (1 - np.sqrt(snr / (1 + snr))) / 2
+    )
     assert_rate((received < 0).sum(), len(received), theory)
 
 
@@ -98,13 +104,24 @@ def test_a_seed_gives_the_same_samples_however_the_stream_is_cut(name, each_inst
 
 
 def test_complex_noise_counts_the_bits_per_sample():
-    noise = stream(np.zeros(200_000, np.complex64), nbmlgd.awgn_channel_cc(10, 0.5, bits_per_sample=4))[0]
+    noise = stream(
+        np.zeros(200_000, np.complex64), nbmlgd.awgn_channel_cc(10, 0.5, bits_per_sample=4)
+    )[0]
     assert [noise.real.var(), noise.imag.var()] == pytest.approx([0.025, 0.025], rel=0.02)
 
 
-@pytest.mark.parametrize(("make", "dtype"), [(nbmlgd.block_rayleigh_channel_ff, np.float32), (nbmlgd.block_rayleigh_channel_cc, np.complex64)])
+@pytest.mark.parametrize(
+    ("make", "dtype"),
+    [
+        (nbmlgd.block_rayleigh_channel_ff, np.float32),
+        (nbmlgd.block_rayleigh_channel_cc, np.complex64),
+    ],
+)
 def test_gain_tags_and_what_each_csi_does(make, dtype):
-    outputs = {csi: stream(np.ones(30_000, dtype), make(200, 1, 3, csi)) for csi in ("none", "equalize", "match")}
+    outputs = {
+        csi: stream(np.ones(30_000, dtype), make(200, 1, 3, csi))
+        for csi in ("none", "equalize", "match")
+    }
     tags = outputs["none"][1]
     assert [offset for offset, _, _ in tags] == list(range(0, 30_000, 3))
     h = np.repeat(values_of(tags, "gain"), 3)
@@ -113,7 +130,13 @@ def test_gain_tags_and_what_each_csi_does(make, dtype):
         assert np.allclose(outputs[csi][0], expected, rtol=1e-4)
 
 
-CONSTELLATIONS = [digital.constellation_bpsk(), digital.constellation_qpsk(), digital.constellation_8psk(), digital.constellation_16qam(), digital.qam_constellation(64, False, "gray")]
+CONSTELLATIONS = [
+    digital.constellation_bpsk(),
+    digital.constellation_qpsk(),
+    digital.constellation_8psk(),
+    digital.constellation_16qam(),
+    digital.qam_constellation(64, False, "gray"),
+]
 
 
 @pytest.mark.parametrize("constellation", CONSTELLATIONS, ids=lambda c: str(c.arity()))
@@ -124,7 +147,9 @@ def test_demapper_agrees_with_a_gaussian_calculation(constellation, noise_power,
         points = points[constellation.pre_diff_code()]
     y = (rng.normal(size=(500, 2)) @ [1, 1j]).astype(np.complex64)
     deviation = np.sqrt(noise_power / 2)
-    logs = stats.norm.logpdf(y.real[:, None], points.real, deviation) + stats.norm.logpdf(y.imag[:, None], points.imag, deviation)
+    logs = stats.norm.logpdf(y.real[:, None], points.real, deviation) + stats.norm.logpdf(
+        y.imag[:, None], points.imag, deviation
+    )
     ones = [np.arange(len(points)) >> t & 1 == 1 for t in reversed(range(width))]
     llrs = np.transpose([logsumexp(logs[:, one], 1) - logsumexp(logs[:, ~one], 1) for one in ones])
     for symbols, expected in ((False, llrs), (True, logs - logs.max(1, keepdims=True))):

@@ -6,6 +6,7 @@ from gnuradio import pdu as stock_pdu
 from gnuradio.nbmlgd.loopback import Loopback
 
 from flowgraphs import pdu, run, running, source, stream, tag, values_of, wait_until
+from soak import soak
 from support import load, small_code, transmit
 
 
@@ -18,10 +19,15 @@ def bpsk():
 def test_finite_streams_come_out_whole_and_in_order(frames, algorithm, rng):
     code = small_code()
     bits = rng.integers(0, 2, frames * code.message_bits, np.uint8)
-    channel, decoder = nbmlgd.awgn_channel_ff(7, code.rate), nbmlgd.decoder_fb(nbmlgd.Decoder(code, algorithm))
+    channel, decoder = (
+        nbmlgd.awgn_channel_ff(7, code.rate),
+        nbmlgd.decoder_fb(nbmlgd.Decoder(code, algorithm)),
+    )
     decoded, tags = stream(bits, nbmlgd.encoder_bb(code), bpsk(), channel, decoder)
     assert np.array_equal(decoded, bits)
-    assert [t for t in tags if t[1] == "ok"] == [(f * code.message_bits, "ok", True) for f in range(frames)]
+    assert [t for t in tags if t[1] == "ok"] == [
+        (f * code.message_bits, "ok", True) for f in range(frames)
+    ]
 
 
 def test_a_single_frame_does_not_wait_for_others():
@@ -46,11 +52,17 @@ def test_a_code_of_65000_bits_streams_with_default_buffers(rng):
 def test_every_kind_of_input_matches_the_python_decoder():
     code = small_code()
     decoder, samples = nbmlgd.Decoder(code, "auto", 3), transmit(code, 2, 40)[2]
-    logs = nbmlgd.demap(samples[:, ::2] + 1j * samples[:, 1::2], np.arange(16) * 1j, 1, symbols=True)[:, ::2]
+    logs = nbmlgd.demap(
+        samples[:, ::2] + 1j * samples[:, 1::2], np.arange(16) * 1j, 1, symbols=True
+    )[:, ::2]
     for data, block, expected in [
         (samples, nbmlgd.decoder_fb(decoder, threads=2), decoder.decode(samples)),
         (-samples, nbmlgd.decoder_fb(decoder, invert=True), decoder.decode(samples)),
-        ((samples > 0).view(np.uint8), nbmlgd.decoder_bb(decoder, hard=True), decoder.decode(samples > 0, hard=True)),
+        (
+            (samples > 0).view(np.uint8),
+            nbmlgd.decoder_bb(decoder, hard=True),
+            decoder.decode(samples > 0, hard=True),
+        ),
         (logs, nbmlgd.symbol_decoder_fb(decoder), decoder.decode_symbols(logs)),
     ]:
         bits, tags = stream(data, block)
@@ -73,21 +85,38 @@ def test_each_tag_arrives_once_in_its_own_frame(n, m):
     assert code.k == n - m
     places = {"first": 0, "middle": k // 2, "last": k - 1}
     tags = [tag(f * k + place, key, f) for f in range(1000) for key, place in places.items()]
-    zeros, decoder = np.zeros(1000 * k, np.uint8), nbmlgd.decoder_bb(nbmlgd.Decoder(code), hard=True)
-    for chain, length in [([nbmlgd.encoder_bb(code)], code.code_bits), ([nbmlgd.encoder_bb(code), decoder], k)]:
+    zeros, decoder = (
+        np.zeros(1000 * k, np.uint8),
+        nbmlgd.decoder_bb(nbmlgd.Decoder(code), hard=True),
+    )
+    for chain, length in [
+        ([nbmlgd.encoder_bb(code)], code.code_bits),
+        ([nbmlgd.encoder_bb(code), decoder], k),
+    ]:
         found = stream(zeros, *chain, tags=tags)[1]
         for key in places:
-            assert [(o // length, v) for o, name, v in found if name == key] == [(f, f) for f in range(1000)]
+            assert [(o // length, v) for o, name, v in found if name == key] == [
+                (f, f) for f in range(1000)
+            ]
     # The last item of a coded frame must not slip into the next message.
     tags = [tag((f + 1) * code.code_bits - 1, "last", f) for f in range(1000)]
-    found = stream(np.ones(1000 * code.code_bits, np.float32), nbmlgd.decoder_fb(nbmlgd.Decoder(code, max_iterations=0)), tags=tags)[1]
+    found = stream(
+        np.ones(1000 * code.code_bits, np.float32),
+        nbmlgd.decoder_fb(nbmlgd.Decoder(code, max_iterations=0)),
+        tags=tags,
+    )[1]
     assert [o for o, name, _ in found if name == "last"] == [(f + 1) * k - 1 for f in range(1000)]
 
 
 def test_length_tags_are_rescaled():
     code = small_code()
-    bits, tags = np.zeros(2 * code.message_bits, np.uint8), [tag(0, "packet_len", 2 * code.message_bits)]
-    assert values_of(stream(bits, nbmlgd.encoder_bb(code), tags=tags)[1], "packet_len") == [2 * code.code_bits]
+    bits, tags = (
+        np.zeros(2 * code.message_bits, np.uint8),
+        [tag(0, "packet_len", 2 * code.message_bits)],
+    )
+    assert values_of(stream(bits, nbmlgd.encoder_bb(code), tags=tags)[1], "packet_len") == [
+        2 * code.code_bits
+    ]
     chain = nbmlgd.encoder_bb(code), nbmlgd.decoder_bb(nbmlgd.Decoder(code), hard=True)
     assert values_of(stream(bits, *chain, tags=tags)[1], "packet_len") == [len(bits)]
 
@@ -99,10 +128,22 @@ def test_after_slips_only_the_frames_that_were_hit_are_lost(chunk, rng):
     hit, parts, tags, position = rng.random(300) < 0.3, [], [], 0
     hit[-1] = False
     for f, frame in enumerate(samples):
-        gap, cut, size = rng.normal(size=rng.choice([0, 5, 1500])), rng.integers(1, 300), rng.integers(1, 200)
+        gap, cut, size = (
+            rng.normal(size=rng.choice([0, 5, 1500])),
+            rng.integers(1, 300),
+            rng.integers(1, 200),
+        )
         if hit[f]:
-            frame = np.delete(frame, np.s_[cut : cut + size]) if f % 2 else np.insert(frame, cut, np.ones(size))
-        tags += [tag(position, "gap", f), tag(position + len(gap), "sync", f), tag(position + len(gap) + 9, "inside", f)]
+            frame = (
+                np.delete(frame, np.s_[cut : cut + size])
+                if f % 2
+                else np.insert(frame, cut, np.ones(size))
+            )
+        tags += [
+            tag(position, "gap", f),
+            tag(position + len(gap), "sync", f),
+            tag(position + len(gap) + 9, "inside", f),
+        ]
         parts += [gap, frame]
         position += len(gap) + len(frame)
     block = nbmlgd.decoder_fb(nbmlgd.Decoder(code), sync_tag="sync")
@@ -110,7 +151,9 @@ def test_after_slips_only_the_frames_that_were_hit_are_lost(chunk, rng):
     assert np.array_equal(code.to_symbols(bits).reshape(300, -1)[~hit], messages[~hit])
     assert np.array(values_of(found, "ok"))[~hit].all()
     for key in ("sync", "inside"):
-        assert [(o // code.message_bits, v) for o, name, v in found if name == key] == [(f, f) for f in range(300)]
+        assert [(o // code.message_bits, v) for o, name, v in found if name == key] == [
+            (f, f) for f in range(300)
+        ]
     assert sorted(values_of(found, "gap")) == list(range(300))
 
 
@@ -118,9 +161,13 @@ def test_after_slips_only_the_frames_that_were_hit_are_lost(chunk, rng):
 def test_several_frames_follow_a_stock_correlators_tag(frames_per_sync, rng):
     code, word = small_code(), rng.integers(0, 2, 64)
     messages, _, samples = transmit(code, 7, 12)
-    bursts = [np.concatenate([np.zeros(50), 2 * word - 1, burst]) for burst in samples.reshape(4, -1)]
+    bursts = [
+        np.concatenate([np.zeros(50), 2 * word - 1, burst]) for burst in samples.reshape(4, -1)
+    ]
     correlator = digital.correlate_access_code_tag_ff("".join(map(str, word)), 0, "burst")
-    block = nbmlgd.decoder_fb(nbmlgd.Decoder(code), sync_tag="burst", frames_per_sync=frames_per_sync)
+    block = nbmlgd.decoder_fb(
+        nbmlgd.Decoder(code), sync_tag="burst", frames_per_sync=frames_per_sync
+    )
     bits = stream(np.concatenate(bursts).astype(np.float32), correlator, block)[0]
     assert np.array_equal(bits, code.to_bits(messages).ravel())
 
@@ -150,14 +197,24 @@ def test_a_block_logs_one_hint(capfd):
 def test_error_counter_counts_whole_frames(frame_bits, rng):
     sent = rng.integers(0, 2, 350_003, np.uint8)
     wrong = rng.random(len(sent)) < 0.02
-    top, counter, sinks = gr.top_block(), nbmlgd.error_counter_b(frame_bits), [blocks.vector_sink_f() for _ in range(2)]
+    top, counter, sinks = (
+        gr.top_block(),
+        nbmlgd.error_counter_b(frame_bits),
+        [blocks.vector_sink_f() for _ in range(2)],
+    )
     for port, data in enumerate([sent, sent ^ wrong]):
         top.connect(source(data), (counter, port))
         top.connect((counter, port), sinks[port])
     run(top)
     frames = wrong[: len(sent) // frame_bits * frame_bits].reshape(-1, frame_bits)
-    assert (counter.frames(), counter.frame_errors(), counter.bit_errors()) == (len(frames), frames.any(1).sum(), frames.sum())
-    assert [sink.data()[-1] for sink in sinks] == pytest.approx([frames.mean(), frames.any(1).mean()])
+    assert (counter.frames(), counter.frame_errors(), counter.bit_errors()) == (
+        len(frames),
+        frames.any(1).sum(),
+        frames.sum(),
+    )
+    assert [sink.data()[-1] for sink in sinks] == pytest.approx(
+        [frames.mean(), frames.any(1).mean()]
+    )
     counter.reset()
     assert (counter.frames(), counter.ber()) == (0, 0)
 
@@ -170,7 +227,11 @@ def test_setters_act_while_the_flowgraph_runs():
         wait_until(lambda: link.counter.frames() > 500)
         return link.counter.bler() == pytest.approx(expected, abs=0.1)
 
-    changes = [(link.channel.set_ebn0_db, 0, 7), (link.quantizer.set_step, 2.2, 0.0625), (link.decoder.set_max_iterations, 0, 50)]
+    changes = [
+        (link.channel.set_ebn0_db, 0, 7),
+        (link.quantizer.set_step, 2.2, 0.0625),
+        (link.decoder.set_max_iterations, 0, 50),
+    ]
     with running(link):
         for setter, bad, good in changes:
             setter(bad)
@@ -179,14 +240,19 @@ def test_setters_act_while_the_flowgraph_runs():
             wait_until(lambda: settles_at(0))
 
 
-def test_locking_loses_no_frame_and_a_restart_gets_large_buffers_again():
-    link = Loopback(nbmlgd.Decoder(small_code(), "rs-iisrb"), "awgn", 9, 100_000)
+def test_no_frame_is_lost_over_setters_locks_and_restarts():
+    sent, counter, _ = soak(small_code(), 20_000, rounds=8)
+    assert (counter.frames(), counter.frame_errors()) == (sent, 0)
+
+
+def test_locking_in_mid_stream_keeps_the_frames_aligned():
+    link = Loopback(nbmlgd.Decoder(load("qc-837-726")), "awgn", 9, 10**12)
     multiple = link.decoder.output_multiple()
     with running(link):
-        for step in range(1, 6):
-            wait_until(lambda: link.counter.frames() >= 1000 * step)  # noqa: B023
+        for _ in range(8):
             link.lock()
+            goal = link.counter.frames() + 300
             link.unlock()
-        wait_until(lambda: link.counter.frames() == 100_000)
+            wait_until(lambda goal=goal: link.counter.frames() >= goal)
     assert link.counter.frame_errors() == 0
-    assert link.decoder.output_multiple() == multiple > small_code().message_bits
+    assert link.decoder.output_multiple() == multiple > 3630  # so the next buffers are large too

@@ -27,13 +27,22 @@ public:
         d_channel.update([&](Channel& channel) { channel.set_ebn0_db(ebn0_db); });
     }
 
+    // GNU Radio empties every buffer at a restart, so a new frame comes next.
+    bool start() override
+    {
+        if (const uint64_t length = d_channel.get().block_length())
+            d_position = (d_position + length - 1) / length * length;
+        return true;
+    }
+
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
         Channel channel = d_channel.get();
         channel.apply(static_cast<const Sample*>(in[0]), d_position, count,
                       static_cast<Sample*>(out[0]));
         if (const uint64_t length = channel.block_length())
-            for (uint64_t b = (d_position + length - 1) / length; b * length < d_position + count; b++)
+            for (uint64_t b = (d_position + length - 1) / length; b * length < d_position + count;
+                 b++)
                 add_item_tag(0, nitems_written(0) + b * length - d_position, d_gain_key,
                              tag_value(Sample(), channel.gain(b)));
         d_position += count;

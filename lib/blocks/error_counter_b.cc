@@ -23,6 +23,13 @@ public:
         d_counts.update([](ErrorCounts& counts) { counts = {}; });
     }
 
+    // GNU Radio empties every buffer at a restart, so the rest of a frame under way never comes.
+    bool start() override
+    {
+        d_frame = {};
+        return true;
+    }
+
     // It takes frames in pieces, so a frame of any length fits the buffers.
     void forecast(int, gr_vector_int& required) override { required = {1, 1}; }
 

@@ -18,6 +18,9 @@ public:
     {
     }
 
+    /// Waits for the next mark.
+    void restart() { d_frames_left = 0; }
+
     /// Appends the starts of up to `capacity` whole frames among `available` items, given the
     /// ascending `marks` in them. Returns how many items are done with.
     size_t find(const std::vector<size_t>& marks, size_t available, size_t capacity,

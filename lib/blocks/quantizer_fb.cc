@@ -18,7 +18,8 @@ public:
 
     void set_step(double step) override
     {
-        d_quantizer.update([&](Quantizer& old) { old = Quantizer(step, old.bits(), old.invert()); });
+        d_quantizer.update(
+            [&](Quantizer& old) { old = Quantizer(step, old.bits(), old.invert()); });
     }
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override

@@ -35,6 +35,12 @@ public:
     int max_iterations() const override { return d_bits.decoder.max_iterations(); }
     void set_max_iterations(int64_t limit) override { d_bits.decoder.set_max_iterations(limit); }
 
+    bool start() override
+    {
+        d_sync.restart();
+        return frame_block::start();
+    }
+
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
@@ -49,7 +55,8 @@ public:
         for (const tag_t& tag : tags)
             if (pmt::eq(tag.key, d_sync_key))
                 d_marks.push_back(tag.offset - nitems_read(0));
-        const size_t consumed = d_sync.find(d_marks, available[0], capacity(noutput_items), d_starts);
+        const size_t consumed =
+            d_sync.find(d_marks, available[0], capacity(noutput_items), d_starts);
         decode({in[0], d_format, d_starts.size(), d_options.invert, d_starts.data()}, out[0]);
         forward_synced_tags(tags, consumed);
         consume_each(consumed);

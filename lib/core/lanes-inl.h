@@ -64,7 +64,8 @@ HWY_INLINE hn::Vec<D> load_blocks(D d, const uint8_t* const* rows, size_t offset
 
 /// out[position * stride + lane] = rows[lane][offset + position], for each lane of `d`.
 template <class D>
-void rows_to_lanes(D d, const uint8_t* const* rows, size_t offset, size_t length, uint8_t* out, size_t stride = hn::MaxLanes(D()))
+void rows_to_lanes(D d, const uint8_t* const* rows, size_t offset, size_t length, uint8_t* out,
+                   size_t stride = hn::MaxLanes(D()))
 {
     if (length < 16) {
         for (size_t position = 0; position < length; position++)

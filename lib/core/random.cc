@@ -1,6 +1,7 @@
 // Counter-based random numbers: Threefry-4x32-12 (Salmon et al., "Parallel random numbers: as easy
-// as 1, 2, 3", 2011, who found no statistical flaw from 12 rounds on), and Box-Muller. Every float operation here is correctly rounded and none is
-// fused, so all processors draw the same bits. Stored results depend on these exact streams.
+// as 1, 2, 3", 2011, who found no statistical flaw from 12 rounds on), and Box-Muller. Every float
+// operation here is correctly rounded and none is fused, so all processors draw the same bits.
+// Stored results depend on these exact streams.
 #include "core/random.h"
 #include <algorithm>
 #include <cstring>
@@ -112,7 +113,8 @@ HWY_INLINE Floats radius(Words coarse, Words fine)
 HWY_INLINE void gaussian_pair(Words a, Words b, Floats& first, Floats& second)
 {
     const auto steps = hn::ConvertTo(df, hn::ShiftRight<10>(hn::BitCast(di, hn::ShiftLeft<1>(b))));
-    const auto angle = hn::Mul(hn::Add(steps, hn::Set(df, 0.5f)), hn::Set(df, 0.785398163f / 0x1p21f));
+    const auto angle =
+        hn::Mul(hn::Add(steps, hn::Set(df, 0.5f)), hn::Set(df, 0.785398163f / 0x1p21f));
     const auto square = hn::Mul(angle, angle);
     const auto sine = hn::Mul(angle, polynomial(square, 1.f, -1 / 6.f, 1 / 120.f, -1 / 5040.f));
     const auto cosine = polynomial(square, 1.f, -1 / 2.f, 1 / 24.f, -1 / 720.f, 1 / 40320.f);
@@ -170,7 +172,8 @@ void random_symbols(RandomStream stream, uint64_t first, size_t count, int width
         draw_sheet(stream, Purpose::messages, (first + done) / sizeof words, x);
         for (size_t chain = 0; chain < chains; chain++)
             for (size_t word = 0; word < 4; word++)
-                hn::StoreU(hn::And(x[chain][word], mask), du, words + place(chain) + word * counters);
+                hn::StoreU(hn::And(x[chain][word], mask), du,
+                           words + place(chain) + word * counters);
         std::memcpy(out + done, reinterpret_cast<uint8_t*>(words) + skip, length);
     }
 }

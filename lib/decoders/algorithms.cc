@@ -73,7 +73,8 @@ std::vector<Algorithm> build_table()
             message_passing({"min-max", passing, "Layered Min-Max", {"nm"}}, make_min_max_engine),
             message_passing({"ems", passing, "Layered extended min-sum", {"nm"}}, make_ems_engine),
             message_passing({"fft-qspa", passing, "Layered sum-product", {}}, make_qspa_engine),
-            {{"auto", "auto", "RS-IISRB where it helps, then FFT-QSPA", {"llr_scale"}}, auto_stages},
+            {{"auto", "auto", "RS-IISRB where it helps, then FFT-QSPA", {"llr_scale"}},
+             auto_stages},
         });
     for (Algorithm& row : table)
         row.info.parameters.insert(row.info.parameters.end(), {"step", "bits"});

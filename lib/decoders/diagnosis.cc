@@ -32,13 +32,14 @@ bool is_saturated(const Decoder& decoder, Format format, const std::vector<float
     if (format == Format::float32 && settings.step)
         rail = std::min<float>(rail, *settings.step * ((1 << (settings.bits - 1)) - 1));
     const auto clipped = [&](float y) { return std::abs(y) >= rail; };
-    return rail > 0 && std::count_if(samples.begin(), samples.end(), clipped) > 0.7 * samples.size();
+    return rail > 0 &&
+           std::count_if(samples.begin(), samples.end(), clipped) > 0.7 * samples.size();
 }
 
 bool decodes_inverted(const Decoder& decoder, const Frames& frames, size_t frame)
 {
-    const size_t start = frames.starts ? frames.starts[frame]
-                                       : frame * decoder.frame_items(frames.format);
+    const size_t start =
+        frames.starts ? frames.starts[frame] : frame * decoder.frame_items(frames.format);
     std::vector<uint8_t> word(decoder.code()->n());
     FrameStatus status;
     decoder.decode({frames.data, frames.format, 1, !frames.invert, &start}, {word.data(), &status});
@@ -52,7 +53,8 @@ std::optional<std::string> diagnose(const Decoder& decoder, const Frames& frames
     const bool soft = frames.format != Format::hard_bits;
     if (soft && holds_only_bits(samples, frames.invert ? -1 : 1))
         return "the input holds only 0 and 1. For a slicer's bits, give bytes and set hard=True";
-    if (decoder.max_iterations() <= affordable_iterations && decodes_inverted(decoder, frames, frame))
+    if (decoder.max_iterations() <= affordable_iterations &&
+        decodes_inverted(decoder, frames, frame))
         return std::string("they decode with the opposite sign. A positive value must mean bit 1: "
                            "set invert=") +
                (frames.invert ? "False" : "True");

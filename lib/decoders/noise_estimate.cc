@@ -33,9 +33,8 @@ double shannon_limit(double rate)
 /// The LLR of a hard bit, at a somewhat lower crossover than a code of this rate could correct.
 double hard_bit_llr(double rate)
 {
-    const double crossover = bisect(0.5, [&](double p) {
-        return 1 + p * std::log2(p) + (1 - p) * std::log2(1 - p) > rate;
-    });
+    const double crossover = bisect(
+        0.5, [&](double p) { return 1 + p * std::log2(p) + (1 - p) * std::log2(1 - p) > rate; });
     return std::log(1.5 / crossover - 1);
 }
 
@@ -43,9 +42,8 @@ double hard_bit_llr(double rate)
 
 double amplitude_over_sigma(double moment_ratio)
 {
-    return bisect(100, [&](double s) {
-        return 1 + s * s > moment_ratio * std::pow(mean_magnitude(s), 2);
-    });
+    return bisect(
+        100, [&](double s) { return 1 + s * s > moment_ratio * std::pow(mean_magnitude(s), 2); });
 }
 
 // One short frame gives a rough estimate of the SNR. But an error in it matters only on the

@@ -137,7 +137,8 @@ Packet PacketDecoder::decode(const float* soft, size_t count)
     layout.for_each_sent_bit([&](size_t position, bool is_data) {
         if (is_data)
             data.push_back(bits[position]);
-        if (bits[position] != (sign * samples[position] > 0) && position / width != last_corrected) {
+        if (bits[position] != (sign * samples[position] > 0) &&
+            position / width != last_corrected) {
             last_corrected = position / width;
             packet.corrected_symbols++;
         }

@@ -27,8 +27,8 @@ Parameters resolve_parameters(const AlgorithmInfo& algorithm, const Code& code,
 {
     const auto& names = algorithm.parameters;
     for (const auto& [name, value] : given) {
-        require(std::count(names.begin(), names.end(), name), algorithm.name,
-                " has no parameter '", name, "'; it has ", join(names));
+        require(std::count(names.begin(), names.end(), name), algorithm.name, " has no parameter '",
+                name, "'; it has ", join(names));
         const Range range = ranges.at(name);
         require_range(name, value, range.low, range.high);
         require(!range.whole || value == std::floor(value), name, " must be a whole number, not ",

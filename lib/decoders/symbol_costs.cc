@@ -12,7 +12,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // A row shorter than a vector spills into the next rows, which are written after it.
 template <int bits>
-void fill_costs_of(const float* soft, size_t n, const float* bit_values, float* costs, uint8_t* hard)
+void fill_costs_of(const float* soft, size_t n, const float* bit_values, float* costs,
+                   uint8_t* hard)
 {
     const hn::ScalableTag<float> d;
     for (size_t j = 0; j < n; j++, soft += bits, costs += 1 << bits) {

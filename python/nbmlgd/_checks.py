@@ -33,7 +33,7 @@ def real(name: str, value: object) -> float:
 
 
 def flag(name: str, value: object) -> bool:
-    if not isinstance(value, (int, np.integer, np.bool_)) or value not in (0, 1):
+    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
 
@@ -50,18 +50,20 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
 
 def instance(name: str, value: object, kind: type[T]) -> T:
     if not isinstance(value, kind):
-        raise TypeError(f"{name} must be a {kind.__name__}, not {type(value).__name__} {value!r:.60}")
+        raise TypeError(
+            f"{name} must be a {kind.__name__}, not {type(value).__name__} {value!r:.60}"
+        )
     return value
 
 
 def numeric(name: str, values: ArrayLike, kinds: str = "biuf") -> Array:
     """An array whose dtype is of one of these kinds."""
-    if isinstance(values, (bytes, bytearray)):
+    if isinstance(values, bytes | bytearray):
         values = np.frombuffer(values, np.uint8)
     if np.ma.is_masked(values):
         raise TypeError(f"{name} is a masked array; fill it first, with 0 for an erased soft value")
-    if isinstance(values, (list, tuple)):
-        shapes = {np.shape(row) for row in values if isinstance(row, (list, tuple, np.ndarray))}
+    if isinstance(values, list | tuple):
+        shapes = {np.shape(row) for row in values if isinstance(row, list | tuple | np.ndarray)}
         if len(shapes) > 1:
             raise ValueError(f"the rows of {name} differ in length")
     array = np.asarray(values)
@@ -69,6 +71,10 @@ def numeric(name: str, values: ArrayLike, kinds: str = "biuf") -> Array:
         wanted = "numbers" if "c" in kinds else "real numbers"
         raise TypeError(f"{name} must hold {wanted}, not {array.dtype}")
     return array
+
+
+def _contiguous(array: Array, dtype: type) -> Array:
+    return np.require(np.asarray(array), dtype, ["C_CONTIGUOUS", "ALIGNED"])
 
 
 def integers(name: str, values: ArrayLike, low: int, high: int, advice: str = "") -> Array:
@@ -83,13 +89,13 @@ def integers(name: str, values: ArrayLike, low: int, high: int, advice: str = ""
             raise ValueError(
                 f"{name} must hold whole numbers from {low} to {high}, not {wrong.flat[0]}{advice}"
             )
-    return np.require(array, dtype, "CAE")
+    return _contiguous(array, dtype)
 
 
 def floats(array: Array, dtype: type = np.float32) -> Array:
     """Contiguous single precision. What is too large for that becomes infinite, and saturates."""
     with np.errstate(over="ignore"):
-        return np.require(array, dtype, "CAE")
+        return _contiguous(array, dtype)
 
 
 def leading_shape(name: str, array: Array, length: int, unit: str) -> tuple[int, ...]:

@@ -26,7 +26,15 @@ class Field:
 class Code:
     max_symbols: ClassVar[int]
     max_edges: ClassVar[int]
-    def __init__(self, start: _Array, index: _Array, value: _Array, n: int, field: Field, progress: Callable[[float], None] | None) -> None: ...
+    def __init__(
+        self,
+        start: _Array,
+        index: _Array,
+        value: _Array,
+        n: int,
+        field: Field,
+        progress: Callable[[float], None] | None,
+    ) -> None: ...
     def info_positions(self) -> _Array: ...
     def encode(self, messages: _Array) -> _Array: ...
     def syndrome(self, words: _Array) -> _Array: ...
@@ -37,10 +45,21 @@ class Quantizer:
 
 class Channel:
     sigma: float
-    def __init__(self, ebn0_db: float, rate: float, seed: int, stream: int, bits_per_sample: float, block_length: int, csi: str) -> None: ...
+    def __init__(
+        self,
+        ebn0_db: float,
+        rate: float,
+        seed: int,
+        stream: int,
+        bits_per_sample: float,
+        block_length: int,
+        csi: str,
+    ) -> None: ...
     def gain(self, block: int) -> complex: ...
     def apply(self, samples: _Array, first: int) -> _Array: ...
-    def send_bpsk(self, symbols: _Array, width: int, first: int, quantizer: Quantizer | None) -> _Array: ...
+    def send_bpsk(
+        self, symbols: _Array, width: int, first: int, quantizer: Quantizer | None
+    ) -> _Array: ...
 
 class Demapper:
     def __init__(self, points: Sequence[complex], noise_power: float, dimension: int) -> None: ...
@@ -63,11 +82,23 @@ class Decoder:
     stages: list[str]
     passes_messages: bool
     max_iterations: int
-    def __init__(self, code: Code, algorithm: str, parameters: dict[str, float], max_iterations: int) -> None: ...
-    def decode(self, input: _Array, format: Format, invert: bool, threads: int, posteriors: bool, poll: Callable[[], None] | None) -> tuple[_Array, _Array, _Array, _Array]: ...
+    def __init__(
+        self, code: Code, algorithm: str, parameters: dict[str, float], max_iterations: int
+    ) -> None: ...
+    def decode(
+        self,
+        input: _Array,
+        format: Format,
+        invert: bool,
+        threads: int,
+        posteriors: bool,
+        poll: Callable[[], None] | None,
+    ) -> tuple[_Array, _Array, _Array, _Array]: ...
 
 class FailureWatch:
-    def observe(self, decoder: Decoder, input: _Array, format: Format, invert: bool, status: _Array) -> str | None: ...
+    def observe(
+        self, decoder: Decoder, input: _Array, format: Format, invert: bool, status: _Array
+    ) -> str | None: ...
 
 class _Block:
     def __getattr__(self, name: str) -> Any: ...  # the methods of gr.block
@@ -107,7 +138,16 @@ class error_counter_b(_Block):
     def reset(self, cause: object = None) -> None: ...
 
 class stream_decoder(_DecoderBlock):
-    def __init__(self, decoder: Decoder, format: Format, sync_tag: str, frames_per_sync: int, length_tag: str, invert: bool, threads: int) -> None: ...
+    def __init__(
+        self,
+        decoder: Decoder,
+        format: Format,
+        sync_tag: str,
+        frames_per_sync: int,
+        length_tag: str,
+        invert: bool,
+        threads: int,
+    ) -> None: ...
 
 class encoder_pdu(_Block):
     def __init__(self, code: Code) -> None: ...

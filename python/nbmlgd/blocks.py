@@ -1,6 +1,6 @@
 """The GNU Radio blocks. These functions check the arguments; the blocks themselves are C++."""
 
-from typing import Any, Optional
+from typing import Any
 
 from . import _native
 from ._checks import flag, instance, random_seed, real, whole
@@ -18,16 +18,18 @@ def _decoder(decoder: Decoder) -> _native.Decoder:
     return instance("decoder", decoder, Decoder)._native
 
 
-def _key(name: str, key: Optional[str]) -> str:
+def _key(name: str, key: str | None) -> str:
     return "" if key is None else instance(name, key, str)
 
 
-def encoder_bb(code: Code, length_tag: Optional[str] = "packet_len") -> _native.encoder_bb:
+def encoder_bb(code: Code, length_tag: str | None = "packet_len") -> _native.encoder_bb:
     """Message bits to code bits, one per byte. The value of `length_tag` tags is rescaled."""
     return _native.encoder_bb(_code(code), _key("length_tag", length_tag))
 
 
-def quantizer_fb(step: float = STEP, bits: int = BITS, invert: bool = False) -> _native.quantizer_fb:
+def quantizer_fb(
+    step: float = STEP, bits: int = BITS, invert: bool = False
+) -> _native.quantizer_fb:
     """Float to int8, as `quantize` does. `set_step` works while it runs."""
     return _native.quantizer_fb(native_quantizer(step, bits, invert))
 
@@ -96,9 +98,9 @@ def _stream_decoder(
     decoder: Decoder,
     kind: Format,
     *,
-    sync_tag: Optional[str] = None,
+    sync_tag: str | None = None,
     frames_per_sync: int = 1,
-    length_tag: Optional[str] = "packet_len",
+    length_tag: str | None = "packet_len",
     invert: bool = False,
     threads: int = 1,
 ) -> _native.stream_decoder:
@@ -125,7 +127,9 @@ def decoder_bb(decoder: Decoder, *, hard: bool = False, **options: Any) -> _nati
     invert=False: the source has the opposite sign.
     threads=1: how many threads decode.
     """
-    return _stream_decoder(decoder, Format.hard_bits if flag("hard", hard) else Format.int8, **options)
+    return _stream_decoder(
+        decoder, Format.hard_bits if flag("hard", hard) else Format.int8, **options
+    )
 
 
 def decoder_fb(decoder: Decoder, **options: Any) -> _native.stream_decoder:
@@ -148,12 +152,14 @@ def demapper_cf(
     noise_power: float,
     symbols: bool = False,
     pre_diff_code: bool = True,
-    length_tag: Optional[str] = "packet_len",
+    length_tag: str | None = "packet_len",
 ) -> _native.demapper_cf:
     """`demap` as a block. `set_noise_power` works while it runs."""
     points = constellation_points(constellation, flag("pre_diff_code", pre_diff_code))
     return _native.demapper_cf(
-        native_demapper(points, noise_power), flag("symbols", symbols), _key("length_tag", length_tag)
+        native_demapper(points, noise_power),
+        flag("symbols", symbols),
+        _key("length_tag", length_tag),
     )
 
 

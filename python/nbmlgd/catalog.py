@@ -4,15 +4,13 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Optional
 
 from ._checks import choice, instance
 from ._files import PathLike
 from .code import Code
-from .constructions import euclidean_geometry_code, peg_code
+from .constructions import euclidean_geometry_code, peg_code, reed_solomon_qc_code
 from .field import Field
 from .formats import ENTRIES, read_matrix, write_matrix
-from .paper.codes import reed_solomon_qc_code
 
 _BUILT_IN: dict[str, Callable[[], Code]] = {
     "qc-837-726": partial(reed_solomon_qc_code, column_weight=4),
@@ -32,9 +30,9 @@ def code_names() -> list[str]:
 
 def load_code(
     name: PathLike,
-    entries: Optional[str] = None,
-    polynomial: Optional[int] = None,
-    q: Optional[int] = None,
+    entries: str | None = None,
+    polynomial: int | None = None,
+    q: int | None = None,
 ) -> Code:
     """A built-in code, or the one in a matrix file of any layout that docs/codes.md lists.
 
@@ -42,7 +40,7 @@ def load_code(
     `polynomial` give the field where the file does not. Where the file leaves a doubt, this
     follows its layout's custom and issues a MatrixFileWarning.
     """
-    if not isinstance(name, (str, os.PathLike)):
+    if not isinstance(name, str | os.PathLike):
         raise TypeError(f"a code is loaded by name or path, not from {name!r:.60}")
     if entries is not None:
         choice("entries", entries, ENTRIES)
@@ -52,7 +50,11 @@ def load_code(
     if isinstance(name, str) and name in _BUILT_IN:
         code = _BUILT_IN[name]()
         code.name = name
-        if entries not in (None, "values") or q not in (None, code.q) or polynomial not in (None, code.polynomial):
+        if (
+            entries not in (None, "values")
+            or q not in (None, code.q)
+            or polynomial not in (None, code.polynomial)
+        ):
             raise ValueError(
                 f"{name} is built in, over GF({code.q}) with polynomial {code.polynomial:#x}; "
                 "entries, q and polynomial are for files"
@@ -71,7 +73,7 @@ def load_code(
         raise ValueError(f"{path}: {error}") from None
 
 
-def save_code(code: Code, path: PathLike, layout: Optional[str] = None) -> None:
+def save_code(code: Code, path: PathLike, layout: str | None = None) -> None:
     """Writes the matrix so that `load_code` needs no options to read it back.
 
     The layout follows the file's ending unless it is given, and `.gz` compresses. An existing file

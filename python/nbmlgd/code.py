@@ -4,7 +4,7 @@ import hashlib
 import sys
 import time
 from functools import cached_property
-from typing import Any, Optional
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,15 +29,16 @@ def require_size(rows: int, columns: int, edges: int = 0) -> None:
 
 
 def _compressed_rows(H: Any, q: int) -> sparse.csr_matrix:
-    matrix = H if sparse.issparse(H) else numeric("H", H)
+    matrix: Any = H if sparse.issparse(H) else numeric("H", H)
     if matrix.ndim != 2:
         raise ValueError(f"H must be a matrix, but has shape {matrix.shape}")
-    require_size(*matrix.shape)
+    m, n = matrix.shape
+    require_size(m, n)
     if sparse.issparse(matrix):
         listed = matrix.tocoo()
         rows, columns, values = listed.row, listed.col, listed.data
     else:
-        require_size(*matrix.shape, np.count_nonzero(matrix))
+        require_size(m, n, np.count_nonzero(matrix))
         rows, columns = np.nonzero(matrix)
         values = matrix[rows, columns]
     values = integers(f"H over GF({q})", values, 0, q - 1)
@@ -80,7 +81,7 @@ class Code:
     """
 
     def __init__(
-        self, H: Any, q: int = 2, polynomial: Optional[int] = None, *, name: Optional[str] = None
+        self, H: Any, q: int = 2, polynomial: int | None = None, *, name: str | None = None
     ) -> None:
         self._field = Field(q, polynomial)
         self._H = matrix = _compressed_rows(H, self._field.q)

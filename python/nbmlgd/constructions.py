@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Sequence
-from typing import Optional, Union
 
 import numpy as np
 from scipy import sparse
@@ -30,18 +29,18 @@ class _Dice:
         return int(candidates[self.below(len(candidates))])
 
 
-def circulant_positions(shifts: Array, size: int) -> tuple[Array, Array]:
+def _circulant_positions(shifts: Array, size: int) -> tuple[Array, Array]:
     """The rows and columns of an array of shifted identities, each (block rows, blocks, size)."""
     a, b, s = np.indices((*shifts.shape, size))
     return a * size + s, b * size + (shifts[..., None] + s) % size
 
 
-def sparse_matrix(values: Array, rows: Array, columns: Array) -> sparse.coo_matrix:
+def _sparse_matrix(values: Array, rows: Array, columns: Array) -> sparse.coo_matrix:
     values, rows, columns = (x.ravel() for x in np.broadcast_arrays(values, rows, columns))
     return sparse.coo_matrix((values, (rows, columns)))
 
 
-def _shifts_without_four_cycles(weight: int, blocks: int, size: int, dice: _Dice) -> Optional[Array]:
+def _shifts_without_four_cycles(weight: int, blocks: int, size: int, dice: _Dice) -> Array | None:
     shifts = np.zeros((weight, blocks), int)
     for b in range(blocks):
         for a in range(weight):
@@ -72,10 +71,20 @@ def quasi_cyclic_code(
             f"a size above {(weight - 1) * (blocks - 1)} always has one"
         )
     entries = field.powers[dice.draws(field.q - 1, shifts.size)].reshape(weight, blocks, 1)
-    return Code(sparse_matrix(entries, *circulant_positions(shifts, size)), q)
+    return Code(_sparse_matrix(entries, *_circulant_positions(shifts, size)), q)
 
 
-def euclidean_geometry_code(s: int, q: Optional[int] = None, seed: Optional[int] = None) -> Code:
+def reed_solomon_qc_code(column_weight: int) -> Code:
+    """An array of 31 x 31 circulants over GF(32), with the sizes of the paper's C1, C2 and C3."""
+    field = Field(32)
+    a, b = np.indices((column_weight, 31 - column_weight))
+    rows, columns = _circulant_positions(
+        field.logarithms[field.powers[b + column_weight - a] ^ 1], 31
+    )
+    return Code(_sparse_matrix(field.powers[columns % 31], rows, columns), 32)
+
+
+def euclidean_geometry_code(s: int, q: int | None = None, seed: int | None = None) -> Code:
     """The lines of the plane EG(2, 2^s) that miss its origin: 4^s - 1 symbols, weight 2^s.
 
     Column j holds alpha^j of GF(q), or a random element if there is a seed. q is 4^s, at most
@@ -94,7 +103,9 @@ def euclidean_geometry_code(s: int, q: Optional[int] = None, seed: Optional[int]
 
     field = Field(min(n + 1, 256) if q is None else q)
     exponents = np.arange(n) if seed is None else _Dice(seed).draws(field.q - 1, n)
-    return Code(sparse_matrix(field.powers[exponents[columns] % (field.q - 1)], rows, columns), field.q)
+    return Code(
+        _sparse_matrix(field.powers[exponents[columns] % (field.q - 1)], rows, columns), field.q
+    )
 
 
 def _farthest_checks(symbol: int, checks_of: Array, symbols_of: Array, allowed: Array) -> Array:
@@ -114,16 +125,16 @@ def _farthest_checks(symbol: int, checks_of: Array, symbols_of: Array, allowed: 
             return farthest
 
 
-def peg_code(
-    n: int, m: int, column_weight: Union[int, Sequence[int]], q: int, seed: int = 0
-) -> Code:
+def peg_code(n: int, m: int, column_weight: int | Sequence[int], q: int, seed: int = 0) -> Code:
     """Progressive edge growth (Hu, Eleftheriou and Arnold): each new edge closes the longest cycle.
 
     `column_weight` is one weight, or one for each of the n columns.
     """
     n = whole("n", n, 2, MAX_PEG_EDGES)
     m, field, dice = whole("m", m, 1, n - 1), Field(q), _Dice(seed)
-    listed = column_weight if isinstance(column_weight, (Sequence, np.ndarray)) else [column_weight] * n
+    listed = (
+        column_weight if isinstance(column_weight, Sequence | np.ndarray) else [column_weight] * n
+    )
     weights = [whole("column_weight", weight, 1, min(m, 32)) for weight in listed]
     if len(weights) != n:
         raise ValueError(f"column_weight lists {len(weights)} weights for {n} columns")

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Optional
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,6 @@ from . import _native
 from ._checks import Array, flag, floats, instance, integers, leading_shape, numeric, real, whole
 from ._native import Format
 from .code import Code
-from .paper.codes import paper_settings
 
 #: Each algorithm's `name`, `family`, `description` and `parameters`, by name.
 ALGORITHMS = {info.name: info for info in _native.algorithms()}
@@ -36,7 +35,7 @@ class DecodeResult:
     stage: Array
     stages: tuple[str, ...]
     #: On request, shaped like the input: log(P(1)/P(0)) of bits, or log-probabilities of symbols.
-    posteriors: Optional[Array] = None
+    posteriors: Array | None = None
 
     @property
     def decided_by(self) -> Array:
@@ -58,7 +57,7 @@ class Decoder:
         code: Code,
         algorithm: str = "auto",
         max_iterations: int = 50,
-        **parameters: Optional[float],
+        **parameters: float | None,
     ) -> None:
         self._code = instance("code", code, Code)
         self._algorithm = instance("algorithm", algorithm, str)
@@ -66,7 +65,7 @@ class Decoder:
         self._native = _native.Decoder(
             code._native,
             algorithm,
-            paper_settings(code, algorithm) | given,
+            given,
             whole("max_iterations", max_iterations),
         )
         self._watch = _native.FailureWatch()
@@ -159,7 +158,7 @@ class Decoder:
         threads: int = 1,
         invert: bool = False,
         posteriors: bool = False,
-        poll: Optional[Callable[[], None]] = None,
+        poll: Callable[[], None] | None = None,
     ) -> DecodeResult:
         """With `poll`, which may raise to stop, the caller is the simulator and wants no hints."""
         words, messages, status, soft_output = self._native.decode(

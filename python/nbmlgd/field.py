@@ -1,7 +1,5 @@
 """GF(2) to GF(256) as NumPy tables."""
 
-from typing import Optional
-
 import numpy as np
 
 from . import _native
@@ -11,7 +9,7 @@ from ._checks import Array, whole
 class Field:
     """Elements are integers in the polynomial basis, and addition is XOR."""
 
-    def __init__(self, q: int, polynomial: Optional[int] = None) -> None:
+    def __init__(self, q: int, polynomial: int | None = None) -> None:
         self.q = whole("q", q)
         given = 0 if polynomial is None else whole("polynomial", polynomial, 1, 2**31)
         self.native = _native.Field(self.q, given)

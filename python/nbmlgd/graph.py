@@ -1,7 +1,5 @@
 """The Tanner graph's shortest cycle."""
 
-from typing import Optional
-
 import numpy as np
 from scipy import sparse
 
@@ -10,7 +8,7 @@ from .code import Code
 LONGEST_GIRTH = 32
 
 
-def girth(code: Code) -> Optional[int]:
+def girth(code: Code) -> int | None:
     """The length of the shortest cycle, or None if none is as short as LONGEST_GIRTH."""
     H = (code.H != 0).astype(np.int32)
     graph = sparse.bmat([[None, H], [H.T, None]], "csr")

@@ -29,7 +29,9 @@ def run_to_end(flowgraph: Any) -> float:
 class Loopback(gr.top_block):  # type: ignore[misc]
     """Sends `frames` frames as BPSK over "awgn" or "rayleigh". `counter` holds the result."""
 
-    def __init__(self, decoder: Decoder, channel: str, ebn0_db: float, frames: int, seed: int = 0) -> None:
+    def __init__(
+        self, decoder: Decoder, channel: str, ebn0_db: float, frames: int, seed: int = 0
+    ) -> None:
         super().__init__("nbmlgd loopback")
         code = decoder.code
         # A prime length makes the messages differ long after the source has wrapped around.
@@ -40,9 +42,20 @@ class Loopback(gr.top_block):  # type: ignore[misc]
         if channel == "awgn":
             self.channel = blocks.awgn_channel_ff(ebn0_db, code.rate, seed)
         else:
-            self.channel = blocks.block_rayleigh_channel_ff(ebn0_db, code.rate, code.code_bits, seed=seed)
+            self.channel = blocks.block_rayleigh_channel_ff(
+                ebn0_db, code.rate, code.code_bits, seed=seed
+            )
         self.encoder, self.quantizer = blocks.encoder_bb(code), blocks.quantizer_fb()
         self.decoder = blocks.decoder_bb(decoder)
         self.counter = blocks.error_counter_b(code.message_bits)
-        self.connect(source, head, self.encoder, *to_bpsk, self.channel, self.quantizer, self.decoder, (self.counter, 1))
+        self.connect(
+            source,
+            head,
+            self.encoder,
+            *to_bpsk,
+            self.channel,
+            self.quantizer,
+            self.decoder,
+            (self.counter, 1),
+        )
         self.connect(head, (self.counter, 0))

@@ -16,7 +16,9 @@ def native_quantizer(step: float, bits: int, invert: bool) -> _native.Quantizer:
     return _native.Quantizer(real("step", step), whole("bits", bits), flag("invert", invert))
 
 
-def quantize(samples: ArrayLike, step: float = STEP, bits: int = BITS, invert: bool = False) -> Array:
+def quantize(
+    samples: ArrayLike, step: float = STEP, bits: int = BITS, invert: bool = False
+) -> Array:
     """clip(rint(samples / step), -2^(bits-1), 2^(bits-1) - 1) as int8. NaN gives 0."""
     quantizer, array = native_quantizer(step, bits, invert), numeric("samples", samples, "iuf")
     if array.dtype.itemsize > 4:  # round in double precision; single would move a few halves

@@ -27,7 +27,10 @@ void expect(bool condition, const std::string& what)
 struct Decoded {
     std::vector<uint8_t> words;
     std::vector<int> ok, iterations;
-    bool operator==(const Decoded& x) const { return words == x.words && ok == x.ok && iterations == x.iterations; }
+    bool operator==(const Decoded& x) const
+    {
+        return words == x.words && ok == x.ok && iterations == x.iterations;
+    }
 };
 
 Decoded decode(const Decoder& decoder, const std::vector<int8_t>& soft, int threads = 1)
@@ -35,7 +38,8 @@ Decoded decode(const Decoder& decoder, const std::vector<int8_t>& soft, int thre
     const size_t frames = soft.size() / decoder.code()->code_bits();
     Decoded result{std::vector<uint8_t>(frames * decoder.code()->n()), {}, {}};
     std::vector<FrameStatus> status(frames);
-    decoder.decode({soft.data(), Format::int8, frames}, {result.words.data(), status.data()}, threads);
+    decoder.decode({soft.data(), Format::int8, frames}, {result.words.data(), status.data()},
+                   threads);
     for (const FrameStatus& frame : status) {
         result.ok.push_back(frame.ok);
         result.iterations.push_back(frame.iterations);
@@ -78,17 +82,20 @@ void test_noisy_link()
     uint32_t digest = 0;
     for (int8_t level : soft)
         digest = 31 * digest + uint8_t(level);
-    expect(digest == 3900270231, "the seed gives the samples of every other processor, not " + std::to_string(digest));
+    expect(digest == 3900270231,
+           "the seed gives the samples of every other processor, not " + std::to_string(digest));
 
     for (const AlgorithmInfo& algorithm : algorithms()) {
         Decoder decoder(code, algorithm.name);
         const Decoded alone = decode(decoder, soft);
         if (decoder.passes_messages())
             expect(alone.words == sent, algorithm.name + " decodes every frame");
-        expect(allocations_for(decoder, soft, frames) == allocations_for(decoder, soft, 10), algorithm.name + " allocates nothing per frame");
+        expect(allocations_for(decoder, soft, frames) == allocations_for(decoder, soft, 10),
+               algorithm.name + " allocates nothing per frame");
         auto other = std::async(std::launch::async, [&] { return decode(decoder, soft, 2); });
         decoder.set_max_iterations(decoder.max_iterations());
-        expect(decode(decoder, soft, 3) == alone && other.get() == alone, algorithm.name + " gives the same results on several threads");
+        expect(decode(decoder, soft, 3) == alone && other.get() == alone,
+               algorithm.name + " gives the same results on several threads");
     }
 }
 
@@ -107,7 +114,8 @@ void test_golden_vectors(std::istream&& in)
 {
     size_t n, q, cases, codes = 0;
     for (; in >> n >> q >> cases; codes++) {
-        const SparseMatrix H{read_list<uint32_t>(in), read_list<uint32_t>(in), read_list<uint8_t>(in)};
+        const SparseMatrix H{read_list<uint32_t>(in), read_list<uint32_t>(in),
+                             read_list<uint8_t>(in)};
         const auto code = std::make_shared<Code>(H, n, Field(q));
         const auto soft = read_list<int8_t>(in);
         while (cases--) {
@@ -117,7 +125,8 @@ void test_golden_vectors(std::istream&& in)
             for (in >> algorithm >> count; count-- && in >> name;)
                 in >> parameters[name];
             const Decoded expected{read_list<uint8_t>(in), read_list<int>(in), read_list<int>(in)};
-            expect(decode(Decoder(code, algorithm, parameters), soft) == expected, algorithm + " matches the golden vectors");
+            expect(decode(Decoder(code, algorithm, parameters), soft) == expected,
+                   algorithm + " matches the golden vectors");
         }
     }
     expect(codes > 0, "the file holds vectors");

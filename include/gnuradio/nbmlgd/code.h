@@ -54,9 +54,9 @@ public:
     Code(SparseMatrix H, size_t n, Field field, const Progress& progress = {});
 
     const Field& field() const { return d_field; }
-    size_t n() const { return d_columns.rows(); }     ///< symbols in a codeword
+    size_t n() const { return d_columns.rows(); }        ///< symbols in a codeword
     size_t k() const { return d_info_positions.size(); } ///< symbols in a message
-    size_t m() const { return d_rows.rows(); }        ///< checks, redundant ones included
+    size_t m() const { return d_rows.rows(); }           ///< checks, redundant ones included
     size_t edges() const { return d_rows.index.size(); }
     size_t code_bits() const { return n() * d_field.bits(); }
     size_t message_bits() const { return k() * d_field.bits(); }

@@ -15,7 +15,8 @@ public:
     static constexpr double default_step = 0.0625;
     static constexpr int default_bits = 6;
 
-    explicit Quantizer(double step = default_step, int64_t bits = default_bits, bool invert = false);
+    explicit Quantizer(double step = default_step, int64_t bits = default_bits,
+                       bool invert = false);
 
     double step() const { return d_step; }
     int bits() const { return d_bits; }

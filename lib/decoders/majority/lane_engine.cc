@@ -26,8 +26,10 @@ class LaneEngine final : public Engine
 public:
     LaneEngine(const Code& code, const MajorityRule& rule, int level_limit)
         : d_kernels(lane_kernels()), d_state(code, rule, d_kernels.lanes),
-          d_level_limit(level_limit), d_byte_level_limit(LaneState::level_limit(code, rule, true)), d_refill_cost(refill_cost(code)), d_all(LaneSet(-1) >> (max_lanes - d_kernels.lanes)),
-          d_row(round_up(code.code_bits(), vector_bytes) | vector_bytes), // odd, to spread over the cache
+          d_level_limit(level_limit), d_byte_level_limit(LaneState::level_limit(code, rule, true)),
+          d_refill_cost(refill_cost(code)), d_all(LaneSet(-1) >> (max_lanes - d_kernels.lanes)),
+          d_row(round_up(code.code_bits(), vector_bytes) |
+                vector_bytes), // odd, to spread over the cache
           d_scratch((d_kernels.lanes + 1) * d_row), d_table(code, rule)
     {
         d_reselection.reserve(d_kernels.lanes);
@@ -136,7 +138,8 @@ private:
         LaneSet suspects = 0, young = 0;
         for_each_lane(d_busy & unsatisfied, [&](size_t lane) {
             const int k = d_iterations[lane];
-            suspects |= LaneSet(k > 0 && (d_state.rule.reselects || k == batch.max_iterations)) << lane;
+            suspects |= LaneSet(k > 0 && (d_state.rule.reselects || k == batch.max_iterations))
+                        << lane;
             young |= LaneSet(k < 2) << lane;
         });
         d_repeats = d_kernels.repeats(d_state, suspects);
@@ -183,7 +186,8 @@ private:
         }
         for (size_t i = 0; i < d_state.doubt_count; i++) {
             const LaneState::Doubt doubt = d_state.doubts[i];
-            for_each_lane(doubt.lanes, [&](size_t lane) { d_reselection[lane].settle(doubt.symbol); });
+            for_each_lane(doubt.lanes,
+                          [&](size_t lane) { d_reselection[lane].settle(doubt.symbol); });
         }
     }
 

@@ -24,7 +24,8 @@ HWY_INLINE Scores measure_symbols(LaneState& state, const uint8_t* const* rows, 
     uint8_t* decisions = state.decisions[0].data();
     auto* levels = stored_as<Scores>(state.level);
 
-    constexpr size_t stretch = 16; // symbols transposed at once, few enough for the first-level cache
+    constexpr size_t stretch =
+        16; // symbols transposed at once, few enough for the first-level cache
     HWY_ALIGN uint8_t transposed[stretch * 8 * lanes];
     Scores peak = Scores::all(0);
     for (size_t j = 0, n = state.code.n(); j < n; j++, sizes += bits * lanes) {
@@ -39,7 +40,8 @@ HWY_INLINE Scores measure_symbols(LaneState& state, const uint8_t* const* rows, 
         for (int t = bits; t-- > 0; in += lanes) {
             const auto soft = hn::BitCast(di, hn::Load(d, in));
             const Bytes size = hn::BitCast(d, hn::Abs(soft)); // right for -128 too
-            hard = add_if(hn::RebindMask(d, hn::Gt(soft, hn::Zero(di))), hn::Add(hard, hard), hn::Set(d, 1));
+            hard = add_if(hn::RebindMask(d, hn::Gt(soft, hn::Zero(di))), hn::Add(hard, hard),
+                          hn::Set(d, 1));
             sum = hn::SaturatedAdd(sum, size);
             hn::Store(size, d, sizes + t * lanes);
         }
@@ -57,7 +59,8 @@ HWY_INLINE Scores measure_symbols(LaneState& state, const uint8_t* const* rows, 
         Scores kept = level.times(scale);
         if constexpr (!Scores::saturates)
             if (c1 > 1)
-                kept = level.divided(reciprocal).times(hn::Set(d16, c1)) + Scores::all(c1 - 1) - level;
+                kept =
+                    level.divided(reciprocal).times(hn::Set(d16, c1)) + Scores::all(c1 - 1) - level;
         kept.store(levels + at);
     }
     return peak;
@@ -101,7 +104,8 @@ LaneSet load(LaneState& state, const int8_t* const* soft, LaneSet fresh, int lev
     const uint8_t* rows[lanes];
     for (size_t lane = 0; lane < lanes; lane++)
         rows[lane] = reinterpret_cast<const uint8_t*>(soft[lane]);
-    return (state.byte_scores ? load_as<ByteScores> : load_as<WordScores>)(state, rows, fresh, level_limit);
+    return (state.byte_scores ? load_as<ByteScores> : load_as<WordScores>)(state, rows, fresh,
+                                                                           level_limit);
 }
 
 LaneSet check(LaneState& state)
@@ -128,7 +132,8 @@ std::array<LaneSet, 2> repeats(const LaneState& state, LaneSet among)
 {
     constexpr size_t stretch = 32 * lanes; // most frames differ early
     std::array<LaneSet, 2> same{among, among};
-    for (size_t from = 0, size = state.hard.size(); from < size && (same[0] | same[1]); from += stretch)
+    for (size_t from = 0, size = state.hard.size(); from < size && (same[0] | same[1]);
+         from += stretch)
         for (size_t age : {1, 2}) {
             Bytes changes = hn::Zero(d);
             for (size_t at = from; at < std::min(from + stretch, size); at += lanes)

@@ -21,8 +21,8 @@ struct LaneKernels {
     /// Computes syndromes[0], and returns the lanes where it is not zero.
     LaneSet (*check)(LaneState&);
 
-    /// Computes decisions[0], the doubts, and the margins if wanted, from decisions[1] and syndromes[1].
-    /// Lanes that are not `busy` keep their decisions.
+    /// Computes decisions[0], the doubts, and the margins if wanted, from decisions[1] and
+    /// syndromes[1]. Lanes that are not `busy` keep their decisions.
     void (*vote)(LaneState&, LaneSet busy, Lookahead);
 
     /// The lanes where decisions[0] equals decisions[1], and those where it equals decisions[2].

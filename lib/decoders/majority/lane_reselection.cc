@@ -73,7 +73,8 @@ LaneReselection::Ranking LaneReselection::rank(size_t index)
     const LaneState& state = d_state;
     const Field& field = state.code.field();
     const SparseMatrix& columns = state.code.columns();
-    const uint32_t j = d_touched[index].symbol, first = columns.start[j], weight = columns.weight(j);
+    const uint32_t j = d_touched[index].symbol, first = columns.start[j],
+                   weight = columns.weight(j);
     const uint8_t hard = state.hard[at(j)], previous = state.decisions[1][at(j)];
 
     // The votes go into the row, and come out again below.
@@ -82,7 +83,8 @@ LaneReselection::Ranking LaneReselection::rank(size_t index)
     int16_t weights[kernel_weights.back()];
     for (uint32_t e = 0; e < weight; e++) {
         const uint32_t i = columns.index[first + e];
-        votes[e] = previous ^ field.multiply(field.inverse(columns.value[first + e]), syndrome(1, i));
+        votes[e] =
+            previous ^ field.multiply(field.inverse(columns.value[first + e]), syndrome(1, i));
         weights[e] = state.vote_weight(at(i), at(j));
         reliability[votes[e]] += weights[e];
     }

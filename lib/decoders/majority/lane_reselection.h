@@ -5,7 +5,8 @@
 namespace gr::nbmlgd {
 
 /// The exceptions for the frame in one lane: re-selection, and the vote's doubts. They are few, so
-/// this works on one symbol at a time, with the whole row of q reliabilities that the vector kernel does without.
+/// this works on one symbol at a time, with the whole row of q reliabilities that the vector kernel
+/// does without.
 class LaneReselection
 {
 public:

@@ -26,9 +26,18 @@ constexpr hn::Half<D> half;
 // Highway 1.0 has no masked addition, and cannot split or join masks. On AVX-512 a mask is bits
 // and each of these is one instruction; elsewhere a mask is a vector.
 #if HWY_TARGET == HWY_AVX3
-HWY_INLINE Bytes saturated_add_if(Mask m, Bytes a, Bytes b) { return {_mm512_mask_adds_epu8(a.raw, m.raw, a.raw, b.raw)}; }
-HWY_INLINE Bytes add_if(Mask m, Bytes a, Bytes b) { return {_mm512_mask_add_epi8(a.raw, m.raw, a.raw, b.raw)}; }
-HWY_INLINE Words add_if(WordMask m, Words a, Words b) { return {_mm512_mask_add_epi16(a.raw, m.raw, a.raw, b.raw)}; }
+HWY_INLINE Bytes saturated_add_if(Mask m, Bytes a, Bytes b)
+{
+    return {_mm512_mask_adds_epu8(a.raw, m.raw, a.raw, b.raw)};
+}
+HWY_INLINE Bytes add_if(Mask m, Bytes a, Bytes b)
+{
+    return {_mm512_mask_add_epi8(a.raw, m.raw, a.raw, b.raw)};
+}
+HWY_INLINE Words add_if(WordMask m, Words a, Words b)
+{
+    return {_mm512_mask_add_epi16(a.raw, m.raw, a.raw, b.raw)};
+}
 HWY_INLINE WordMask lower(Mask m) { return {__mmask32(m.raw)}; }
 HWY_INLINE WordMask upper(Mask m) { return {__mmask32(_kshiftri_mask64(m.raw, 32))}; }
 HWY_INLINE Mask join(WordMask low, WordMask high) { return {_mm512_kunpackd(high.raw, low.raw)}; }
@@ -38,19 +47,31 @@ HWY_INLINE V add_if(M m, V a, V b)
 {
     return hn::Add(a, hn::IfThenElseZero(m, b));
 }
-HWY_INLINE Bytes saturated_add_if(Mask m, Bytes a, Bytes b) { return hn::SaturatedAdd(a, hn::IfThenElseZero(m, b)); }
+HWY_INLINE Bytes saturated_add_if(Mask m, Bytes a, Bytes b)
+{
+    return hn::SaturatedAdd(a, hn::IfThenElseZero(m, b));
+}
 constexpr hn::RebindToSigned<decltype(half)> signed_half;
 HWY_INLINE WordMask spread(hn::Vec<decltype(half)> bytes)
 {
     return hn::MaskFromVec(hn::PromoteTo(d16, hn::BitCast(signed_half, bytes)));
 }
-HWY_INLINE auto shrink(WordMask m) { return hn::BitCast(half, hn::DemoteTo(signed_half, hn::VecFromMask(d16, m))); }
+HWY_INLINE auto shrink(WordMask m)
+{
+    return hn::BitCast(half, hn::DemoteTo(signed_half, hn::VecFromMask(d16, m)));
+}
 HWY_INLINE WordMask lower(Mask m) { return spread(hn::LowerHalf(half, hn::VecFromMask(d, m))); }
 HWY_INLINE WordMask upper(Mask m) { return spread(hn::UpperHalf(half, hn::VecFromMask(d, m))); }
-HWY_INLINE Mask join(WordMask low, WordMask high) { return hn::MaskFromVec(hn::Combine(d, shrink(high), shrink(low))); }
+HWY_INLINE Mask join(WordMask low, WordMask high)
+{
+    return hn::MaskFromVec(hn::Combine(d, shrink(high), shrink(low)));
+}
 #endif
 
-HWY_INLINE Mask mask_of(LaneSet set) { return hn::LoadMaskBits(d, reinterpret_cast<const uint8_t*>(&set)); }
+HWY_INLINE Mask mask_of(LaneSet set)
+{
+    return hn::LoadMaskBits(d, reinterpret_cast<const uint8_t*>(&set));
+}
 
 HWY_INLINE LaneSet lanes_where(Mask mask)
 {
@@ -80,10 +101,16 @@ struct ByteScores {
     HWY_INLINE Scores operator+(Scores x) const { return {hn::Add(v, x.v)}; }
     HWY_INLINE Scores operator-(Scores x) const { return {hn::Sub(v, x.v)}; }
     /// No product may pass 255. Then multiplying pairs of bytes carries nothing between them.
-    HWY_INLINE Scores times(Words factor) const { return {hn::BitCast(d, hn::Mul(hn::BitCast(d16, v), factor))}; }
+    HWY_INLINE Scores times(Words factor) const
+    {
+        return {hn::BitCast(d, hn::Mul(hn::BitCast(d16, v), factor))};
+    }
     HWY_INLINE Scores plus(Scores x) const { return {hn::SaturatedAdd(v, x.v)}; }
     HWY_INLINE Scores minus(Scores x) const { return {hn::SaturatedSub(v, x.v)}; }
-    HWY_INLINE Scores plus_if(Mask mask, Scores x) const { return {saturated_add_if(mask, v, x.v)}; }
+    HWY_INLINE Scores plus_if(Mask mask, Scores x) const
+    {
+        return {saturated_add_if(mask, v, x.v)};
+    }
     HWY_INLINE Scores min(Scores x) const { return {hn::Min(v, x.v)}; }
     HWY_INLINE Scores max(Scores x) const { return {hn::Max(v, x.v)}; }
     HWY_INLINE Mask operator==(Scores x) const { return hn::Eq(v, x.v); }
@@ -101,36 +128,64 @@ struct WordScores {
 
     Words low, high;
 
-    static HWY_INLINE Scores all(int x) { return {hn::Set(d16, int16_t(x)), hn::Set(d16, int16_t(x))}; }
-    static HWY_INLINE Scores load(const Stored* from) { return {hn::Load(d16, from), hn::Load(d16, from + lanes / 2)}; }
+    static HWY_INLINE Scores all(int x)
+    {
+        return {hn::Set(d16, int16_t(x)), hn::Set(d16, int16_t(x))};
+    }
+    static HWY_INLINE Scores load(const Stored* from)
+    {
+        return {hn::Load(d16, from), hn::Load(d16, from + lanes / 2)};
+    }
     static HWY_INLINE Scores from_bytes(Bytes bytes)
     {
-        return {hn::PromoteTo(d16, hn::LowerHalf(half, bytes)), hn::PromoteTo(d16, hn::UpperHalf(half, bytes))};
+        return {hn::PromoteTo(d16, hn::LowerHalf(half, bytes)),
+                hn::PromoteTo(d16, hn::UpperHalf(half, bytes))};
     }
-    HWY_INLINE Bytes to_bytes() const { return hn::Combine(d, hn::DemoteTo(half, high), hn::DemoteTo(half, low)); }
+    HWY_INLINE Bytes to_bytes() const
+    {
+        return hn::Combine(d, hn::DemoteTo(half, high), hn::DemoteTo(half, low));
+    }
     HWY_INLINE void store(Stored* to) const
     {
         hn::Store(low, d16, to);
         hn::Store(high, d16, to + lanes / 2);
     }
 
-    HWY_INLINE Scores operator+(Scores x) const { return {hn::Add(low, x.low), hn::Add(high, x.high)}; }
-    HWY_INLINE Scores operator-(Scores x) const { return {hn::Sub(low, x.low), hn::Sub(high, x.high)}; }
-    HWY_INLINE Scores times(Words factor) const { return {hn::Mul(low, factor), hn::Mul(high, factor)}; }
-    HWY_INLINE Scores minus(Scores x) const { return {hn::SaturatedSub(low, x.low), hn::SaturatedSub(high, x.high)}; }
+    HWY_INLINE Scores operator+(Scores x) const
+    {
+        return {hn::Add(low, x.low), hn::Add(high, x.high)};
+    }
+    HWY_INLINE Scores operator-(Scores x) const
+    {
+        return {hn::Sub(low, x.low), hn::Sub(high, x.high)};
+    }
+    HWY_INLINE Scores times(Words factor) const
+    {
+        return {hn::Mul(low, factor), hn::Mul(high, factor)};
+    }
+    HWY_INLINE Scores minus(Scores x) const
+    {
+        return {hn::SaturatedSub(low, x.low), hn::SaturatedSub(high, x.high)};
+    }
     HWY_INLINE Scores plus_if(Mask mask, Scores x) const
     {
         return {add_if(lower(mask), low, x.low), add_if(upper(mask), high, x.high)};
     }
     HWY_INLINE Scores min(Scores x) const { return {hn::Min(low, x.low), hn::Min(high, x.high)}; }
     HWY_INLINE Scores max(Scores x) const { return {hn::Max(low, x.low), hn::Max(high, x.high)}; }
-    HWY_INLINE Mask operator==(Scores x) const { return join(hn::Eq(low, x.low), hn::Eq(high, x.high)); }
+    HWY_INLINE Mask operator==(Scores x) const
+    {
+        return join(hn::Eq(low, x.low), hn::Eq(high, x.high));
+    }
     HWY_INLINE Scores replaced(Mask mask, Scores x) const
     {
         return {hn::IfThenElse(lower(mask), x.low, low), hn::IfThenElse(upper(mask), x.high, high)};
     }
 
-    static HWY_INLINE Words reciprocal_of(int divisor) { return hn::Set(d16, int16_t(65535 / divisor + 1)); }
+    static HWY_INLINE Words reciprocal_of(int divisor)
+    {
+        return hn::Set(d16, int16_t(65535 / divisor + 1));
+    }
     /// Exact for numbers below 2100 and divisors from 2 to 31.
     HWY_INLINE Scores divided(Words reciprocal) const
     {

@@ -75,8 +75,11 @@ struct LaneState {
     {
         if (!byte_scores)
             return int16_t(weight_sum[check] - std::min(level[symbol], weight_second[check]));
-        const auto bytes = [](const auto& array) { return reinterpret_cast<const uint8_t*>(array.data()); };
-        return uint8_t(bytes(weight_sum)[check] - std::min(bytes(level)[symbol], bytes(weight_second)[check]));
+        const auto bytes = [](const auto& array) {
+            return reinterpret_cast<const uint8_t*>(array.data());
+        };
+        return uint8_t(bytes(weight_sum)[check] -
+                       std::min(bytes(level)[symbol], bytes(weight_second)[check]));
     }
 };
 

@@ -30,7 +30,8 @@ struct Loss {
         : scale(hn::Set(d16, int16_t(rule.cost_scale))),
           reciprocal(WordScores::reciprocal_of(rule.c1)),
           largest_cost(Scores::all(Scores::largest / rule.cost_scale)),
-          ceiling(Scores::all(std::min(rule.c2, Scores::largest))), clips(rule.c2), divides(rule.c1 > 1)
+          ceiling(Scores::all(std::min(rule.c2, Scores::largest))), clips(rule.c2),
+          divides(rule.c1 > 1)
     {
     }
 
@@ -130,7 +131,8 @@ struct Ballot {
     }
 
     /// The highest of `start` and of `values` at the votes that lost.
-    HWY_INLINE Scores best_loser(const Scores (&values)[weight], Bytes winning_flips, Scores start) const
+    HWY_INLINE Scores best_loser(const Scores (&values)[weight], Bytes winning_flips,
+                                 Scores start) const
     {
         NBMLGD_UNROLL
         for (size_t e = 0; e < weight; e++)
@@ -172,10 +174,11 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
         NBMLGD_UNROLL
         for (size_t e = 0; e < weight; e++, edge++) {
             const size_t check = edge->check;
-            const Bytes change = multiply_nibbles(d, products + edge->divide, hn::Load(d, low + check),
-                                                  hn::Load(d, high + check));
+            const Bytes change = multiply_nibbles(
+                d, products + edge->divide, hn::Load(d, low + check), hn::Load(d, high + check));
             ballot.flips[e] = hn::Xor(hn::Xor(previous, hard), change);
-            ballot.total[e] = Scores::load(weight_sum + check) - level.min(Scores::load(weight_second + check));
+            ballot.total[e] =
+                Scores::load(weight_sum + check) - level.min(Scores::load(weight_second + check));
         }
         Scores best = zero;
         NBMLGD_UNROLL
@@ -190,15 +193,18 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
 
         // A saturated total is too low. That can have changed the outcome only if its value lost.
         if constexpr (Scores::saturates) {
-            const Mask unsure = ballot.best_loser(ballot.total, flips, zero) == Scores::all(Scores::largest);
+            const Mask unsure =
+                ballot.best_loser(ballot.total, flips, zero) == Scores::all(Scores::largest);
             if (const LaneSet doubtful = lanes_where(unsure) & busy; HWY_UNLIKELY(doubtful))
                 *doubt++ = {j, doubtful};
         }
         // The runner-up is a vote, the hard decision, or that with its weakest bit flipped.
         if (wants_margins) {
-            const Scores one_flip = zero.minus(loss(Scores::from_bytes(magnitude.weakest()), level));
+            const Scores one_flip =
+                zero.minus(loss(Scores::from_bytes(magnitude.weakest()), level));
             const Scores unvoted = zero.replaced(hn::Eq(flips, hn::Zero(d)), one_flip);
-            hn::Store(best.minus(ballot.best_loser(ballot.score, flips, unvoted)).to_bytes(), d, margins + at);
+            hn::Store(best.minus(ballot.best_loser(ballot.score, flips, unvoted)).to_bytes(), d,
+                      margins + at);
         }
     }
     state.doubt_count = doubt - state.doubts.data();
@@ -209,7 +215,8 @@ template <class Scores, size_t... group>
 void vote_on_groups(LaneState& state, LaneSet busy, Lookahead ahead, std::index_sequence<group...>)
 {
     const size_t fetches = (ahead.end - ahead.begin) / vector_bytes / state.code.n() + 1;
-    (vote_on_group<Scores, kernel_weights[group]>(state, state.groups[group], busy, ahead, fetches), ...);
+    (vote_on_group<Scores, kernel_weights[group]>(state, state.groups[group], busy, ahead, fetches),
+     ...);
 }
 
 inline void vote(LaneState& state, LaneSet busy, Lookahead ahead)

@@ -18,7 +18,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Base = MajorityPolicy::Base;
 
 /// Most checks are satisfied and vote for what is decided already. So every symbol's decision is
-/// credited with all its votes at once, and only the unsatisfied checks are visited, to move theirs.
+/// credited with all its votes at once, and only the unsatisfied checks are visited, to move
+/// theirs.
 ///
 /// A decision's reliability is kept apart, in `top`, and leaves a hole in its row of the table.
 /// `rival` is the best of the rest. A symbol is decided again only when the two come close.
@@ -29,8 +30,9 @@ public:
     Table(const Code& code, const MajorityRule& rule)
         : d_code(code), d_field(code.field()), d_rows(code.rows()), d_columns(code.columns()),
           d_rule(rule), d_n(code.n()), d_q(d_field.q()), d_costs(code), d_soft(code.code_bits()),
-          d_table(d_n * d_q + hn::Lanes(d)), d_base(rule.accumulates ? 0 : d_table.size()), d_top(d_n), d_rival(d_n), d_base_rival(d_n),
-          d_support(d_n), d_weight(code.edges(), rule.vote_scale), d_level(d_n), d_in_rows(code.edges()),
+          d_table(d_n * d_q + hn::Lanes(d)), d_base(rule.accumulates ? 0 : d_table.size()),
+          d_top(d_n), d_rival(d_n), d_base_rival(d_n), d_support(d_n),
+          d_weight(code.edges(), rule.vote_scale), d_level(d_n), d_in_rows(code.edges()),
           d_sent(code.edges()), d_hard(d_n), d_decision(d_n), d_dissents(d_n), d_close(d_n),
           d_history{d_hard, d_hard}, d_syndrome(code.m()), d_sums(code.m()), d_next_sums(code.m())
     {
@@ -79,7 +81,9 @@ private:
 
     int period(int k) const
     {
-        return k >= 1 && d_decision == d_history[0] ? 1 : k >= 2 && d_decision == d_history[1] ? 2 : 0;
+        return k >= 1 && d_decision == d_history[0]   ? 1
+               : k >= 2 && d_decision == d_history[1] ? 2
+                                                      : 0;
     }
 
     HWY_NOINLINE void initialize(const int8_t* soft)
@@ -134,7 +138,8 @@ private:
                 const auto offset = hn::Set(df, (d_rule.rounding(d_level[j]) + 0.5f) * slope / 2);
                 // A short row spills into the next ones, which are written after it.
                 for (size_t a = 0; a < q; a += hn::Lanes(df)) {
-                    const auto steps = hn::MulAdd(hn::LoadU(df, costs + a), hn::Set(df, slope), offset);
+                    const auto steps =
+                        hn::MulAdd(hn::LoadU(df, costs + a), hn::Set(df, slope), offset);
                     const auto value = hn::Neg(hn::Min(hn::ConvertTo(di, steps), hn::Set(di, c2)));
                     if constexpr (sizeof(Reliability) == 2)
                         hn::StoreU(hn::DemoteTo(out, value), out, base + a);
@@ -210,7 +215,8 @@ private:
         for (size_t e = 0; e < count; e++) {
             const size_t j = symbol[e];
             const Reliability weight = weights[e];
-            const Reliability total = table[j * q + (decision[j] ^ times_sum[inverse[e]])] += weight;
+            const Reliability total = table[j * q + (decision[j] ^ times_sum[inverse[e]])] +=
+                weight;
             top[j] -= weight;
             rival[j] = std::max(rival[j], total);
         }
@@ -256,7 +262,8 @@ private:
         const auto rival = hn::Set(d, d_rival[j]);
         auto first = hn::Set(d, 255);
         for (size_t a = 0; a < d_q; a += hn::Lanes(d))
-            first = hn::IfThenElse(hn::Eq(hn::LoadU(d, row(j) + a), rival), hn::Min(first, hn::Add(hn::Iota(d, 0), hn::Set(d, a))), first);
+            first = hn::IfThenElse(hn::Eq(hn::LoadU(d, row(j) + a), rival),
+                                   hn::Min(first, hn::Add(hn::Iota(d, 0), hn::Set(d, a))), first);
         return hn::GetLane(hn::MinOfLanes(d, first));
     }
 
@@ -288,7 +295,8 @@ private:
     HWY_NOINLINE void send(size_t j, uint8_t decision, uint8_t to_supporters)
     {
         const uint8_t before = d_decision[j], dissented = -d_dissents[j];
-        uint8_t *syndrome = d_syndrome.data(), *next_sums = d_next_sums.data(), *sents = d_sent.data();
+        uint8_t *syndrome = d_syndrome.data(), *next_sums = d_next_sums.data(),
+                *sents = d_sent.data();
         uint8_t dissent = 0;
         for (size_t c = d_columns.start[j], end = d_columns.start[j + 1]; c < end; c++) {
             // Masks stand in for branches, which would be guessed wrong half the time.
@@ -296,7 +304,8 @@ private:
             const uint8_t swap = (to_supporters ^ decision) & -uint8_t(vote_of(c, old) == decision);
             const uint8_t* times_h = d_field.products(d_columns.value[c]);
             const size_t i = d_columns.index[c];
-            const uint8_t of_decision = times_h[decision ^ before], of_sent = times_h[decision ^ swap ^ old];
+            const uint8_t of_decision = times_h[decision ^ before],
+                          of_sent = times_h[decision ^ swap ^ old];
             sents[c] = decision ^ swap;
             syndrome[i] ^= of_decision;
             next_sums[i] ^= of_sent;

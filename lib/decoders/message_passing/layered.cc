@@ -21,7 +21,8 @@ struct FlushSubnormals {
 } // namespace
 
 LayeredEngine::LayeredEngine(const Code& code)
-    : d_code(code), d_costs(code), d_llrs(code.code_bits()), d_scratch(code.code_bits()), d_syndrome(code.m())
+    : d_code(code), d_costs(code), d_llrs(code.code_bits()), d_scratch(code.code_bits()),
+      d_syndrome(code.m())
 {
 }
 
@@ -82,7 +83,8 @@ bool LayeredEngine::read_likelihoods(const float* likelihoods, uint8_t* word)
     const float max_cost = FrontEnd::max_llr * d_code.field().bits();
     bool informative = false;
     for (size_t j = 0; j < d_code.n(); j++, likelihoods += q) {
-        const bool erased = std::any_of(likelihoods, likelihoods + q, [](float x) { return x != x; });
+        const bool erased =
+            std::any_of(likelihoods, likelihoods + q, [](float x) { return x != x; });
         word[j] = erased ? 0 : std::max_element(likelihoods, likelihoods + q) - likelihoods;
         const float best = likelihoods[word[j]];
         for (size_t a = 0; a < q; a++) {

@@ -20,17 +20,21 @@ class MinSum final : public LayeredEngine
 public:
     MinSum(const Code& code, size_t nm)
         : LayeredEngine(code), d_q(code.field().q()), d_nm(nm), d_beliefs(code.n() * width),
-          d_messages(code.edges() * width), d_inputs(code.rows().max_weight()), d_before(d_inputs.size())
+          d_messages(code.edges() * width), d_inputs(code.rows().max_weight()),
+          d_before(d_inputs.size())
     {
     }
 
 private:
     static constexpr float steps_per_nat = 8;
     static constexpr int16_t max_prior = 2047;
-    // Min-sum is surer than sum-product, the more so the heavier the column. An offset and a factor,
-    // both found by simulation, take the excess off each message.
+    // Min-sum is surer than sum-product, the more so the heavier the column. An offset and a
+    // factor, both found by simulation, take the excess off each message.
     static constexpr uint8_t offset = sums ? 3 : 0;
-    static int sixteenths(size_t column_weight) { return column_weight < 3 ? 16 : column_weight == 3 ? 12 : 9; }
+    static int sixteenths(size_t column_weight)
+    {
+        return column_weight < 3 ? 16 : column_weight == 3 ? 12 : 9;
+    }
 
     static constexpr hn::CappedTag<uint8_t, width> d{};
     static constexpr hn::CappedTag<int16_t, width> d16{};
@@ -122,13 +126,15 @@ private:
     }
 
     /// Stores a check's new message, given for h times the symbol, and adds it to the belief.
-    HWY_INLINE void deliver(const Dense& dense, uint8_t h, size_t column_weight, uint8_t* message, int16_t* belief) const
+    HWY_INLINE void deliver(const Dense& dense, uint8_t h, size_t column_weight, uint8_t* message,
+                            int16_t* belief) const
     {
         const uint8_t* times_h = d_code.field().products(h);
         for (size_t a = 0, q = width > 16 ? width : d_q; a < q; a++)
             message[a] = dense.cost[times_h[a]];
         for (size_t a = 0; a < width; a += hn::Lanes(d16)) {
-            auto cost = hn::PromoteTo(d16, hn::SaturatedSub(hn::Load(d_half, message + a), hn::Set(d_half, offset)));
+            auto cost = hn::PromoteTo(
+                d16, hn::SaturatedSub(hn::Load(d_half, message + a), hn::Set(d_half, offset)));
             if constexpr (sums)
                 cost = hn::ShiftRight<4>(hn::Mul(cost, hn::Set(d16, sixteenths(column_weight))));
             hn::Store(hn::DemoteTo(d_half, cost), d_half, message + a);
@@ -171,7 +177,8 @@ private:
         certain_zero(chain);
         for (size_t e = weight; e-- > 0;) {
             convolve(chain, d_before[e], dense);
-            deliver(dense, H.value[first + e], d_code.columns().weight(H.index[first + e]), message_at(e), belief_at(e));
+            deliver(dense, H.value[first + e], d_code.columns().weight(H.index[first + e]),
+                    message_at(e), belief_at(e));
             if (e)
                 convolve(chain, d_inputs[e], chain);
         }

@@ -108,7 +108,8 @@ private:
         const auto value_bits = hn::Set(di, q - 1);
         auto best = hn::Zero(di);
         for (size_t i = 0; i < vectors; i++)
-            best = hn::Max(best, hn::Xor(hn::Or(hn::BitCast(di, row.v[i]), value_bits), hn::Iota(di, i * lanes)));
+            best = hn::Max(best, hn::Xor(hn::Or(hn::BitCast(di, row.v[i]), value_bits),
+                                         hn::Iota(di, i * lanes)));
         return ~hn::GetLane(hn::MaxOfLanes(di, best)) & (q - 1);
     }
 
@@ -128,8 +129,8 @@ private:
 #pragma GCC unroll 4
         for (size_t stride = 1; stride < lanes; stride *= 2) {
             const auto lane = hn::Iota(di, 0), bit = hn::Set(di, stride);
-            const V sign = hn::IfThenElse(hn::RebindMask(d, hn::TestBit(lane, bit)),
-                                          hn::Set(d, -1), hn::Set(d, 1));
+            const V sign = hn::IfThenElse(hn::RebindMask(d, hn::TestBit(lane, bit)), hn::Set(d, -1),
+                                          hn::Set(d, 1));
             for (V& x : row.v)
                 x = hn::MulAdd(x, sign, partner(x, stride));
         }
@@ -155,9 +156,9 @@ private:
                 result.v[i] = hn::TableLookupLanes(row.v[0], lane);
                 for (size_t from = 1; from < vectors; from++) {
                     const auto here = hn::Gt(source, hn::Set(di, from * lanes - 1));
-                    result.v[i] = hn::IfThenElse(hn::RebindMask(d, here),
-                                                 hn::TableLookupLanes(row.v[from], lane),
-                                                 result.v[i]);
+                    result.v[i] =
+                        hn::IfThenElse(hn::RebindMask(d, here),
+                                       hn::TableLookupLanes(row.v[from], lane), result.v[i]);
                 }
             }
             return result;
@@ -173,11 +174,13 @@ private:
 
     /// The prior times the messages of a symbol's checks, but for the one at `skipped`. A running
     /// posterior would be cheaper on heavy columns, but what underflows in it is lost for good.
-    HWY_INLINE Row combine(size_t symbol, size_t skipped = SIZE_MAX, bool only_earlier = false) const
+    HWY_INLINE Row combine(size_t symbol, size_t skipped = SIZE_MAX,
+                           bool only_earlier = false) const
     {
         const SparseMatrix& columns = d_code.columns();
         const size_t first = columns.start[symbol];
-        const size_t count = only_earlier ? skipped - first : columns.weight(symbol) - (skipped != SIZE_MAX);
+        const size_t count =
+            only_earlier ? skipped - first : columns.weight(symbol) - (skipped != SIZE_MAX);
         Row row = load(&d_priors[symbol * q]);
         for (size_t i = 0; i < count; i++) {
             if (i && i % safe_factors == 0)
@@ -209,7 +212,8 @@ private:
         // In the first iteration, the later checks have sent nothing yet.
         // Short loops, each over all the edges, let the processor overlap their long chains.
         for (size_t e = 0; e < weight; e++)
-            store(permute(combine(symbol[e], place[e], first_iteration), d_code.field().inverse(entry[e])),
+            store(permute(combine(symbol[e], place[e], first_iteration),
+                          d_code.field().inverse(entry[e])),
                   spectra + e * q);
         Row product = all(1);
         for (size_t e = 0; e < weight; e++) {

@@ -55,7 +55,9 @@ void bind_code(py::module_& module)
         .def_readonly_static("max_edges", &Code::max_edges)
         .def(
             "info_positions",
-            [](const Code& code) { return Array<uint32_t>(code.k(), code.info_positions().data()); },
+            [](const Code& code) {
+                return Array<uint32_t>(code.k(), code.info_positions().data());
+            },
             "Where the message stands in a codeword.")
         .def(
             "encode",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any
 
 import click
 import numpy as np
@@ -22,7 +22,10 @@ def _weights(weights: Array) -> str:
     values, counts = np.unique(weights, return_counts=True)
     if len(values) > 6:
         return f"{values[0]} to {values[-1]}, mean {weights.mean():.2f}"
-    return ", ".join(f"{value} ({count})" if len(values) > 1 else str(value) for value, count in zip(values, counts))
+    return ", ".join(
+        f"{value} ({count})" if len(values) > 1 else str(value)
+        for value, count in zip(values, counts)
+    )
 
 
 def _advice(code: Code) -> str:
@@ -45,7 +48,7 @@ def _overview() -> None:
 
 @click.command()
 @opt.with_code(click.argument("code", required=False))
-def info(code: Optional[Code]) -> None:
+def info(code: Code | None) -> None:
     """Describe a code, or list the built-in codes and the decoders."""
     if code is None:
         _overview()
@@ -69,12 +72,17 @@ def info(code: Optional[Code]) -> None:
 
 _saving = opt.stacked(
     click.argument("output", type=opt.FILE),
-    click.option("--layout", "--format", type=click.Choice(LAYOUTS), help="[default: from the ending, else alist]"),
+    click.option(
+        "--layout",
+        "--format",
+        type=click.Choice(LAYOUTS),
+        help="[default: from the ending, else alist]",
+    ),
     opt.overwrite_option,
 )
 
 
-def _save(make: Callable[[], Code], output: Path, layout: Optional[str], overwrite: bool) -> None:
+def _save(make: Callable[[], Code], output: Path, layout: str | None, overwrite: bool) -> None:
     opt.require_writable(output, overwrite)
     code = make()
     save_code(code, output, layout)
@@ -97,15 +105,25 @@ def construct(context: click.Context) -> None:
         click.echo(context.get_help())
 
 
-def _add_construction(name: str, build: Callable[..., Code], required: list[str], optional: list[str]) -> None:
-    def command(output: Path, layout: Optional[str], overwrite: bool, **given: Any) -> None:
+def _add_construction(
+    name: str, build: Callable[..., Code], required: list[str], optional: list[str]
+) -> None:
+    def command(output: Path, layout: str | None, overwrite: bool, **given: Any) -> None:
         arguments = {key: value for key, value in given.items() if value is not None}
         _save(lambda: build(**arguments), output, layout, overwrite)
 
-    flags = [click.option(f"--{key}", type=opt.COUNT, required=key in required) for key in required + optional]
+    flags = [
+        click.option(f"--{key}", type=opt.COUNT, required=key in required)
+        for key in required + optional
+    ]
     construct.command(name, help=build.__doc__)(opt.stacked(*flags, _saving)(command))
 
 
-_add_construction("qc", constructions.quasi_cyclic_code, ["column-weight", "row-weight", "circulant", "q"], ["seed"])
+_add_construction(
+    "qc",
+    constructions.quasi_cyclic_code,
+    ["column-weight", "row-weight", "circulant", "q"],
+    ["seed"],
+)
 _add_construction("eg", constructions.euclidean_geometry_code, ["s"], ["q", "seed"])
 _add_construction("peg", constructions.peg_code, ["n", "m", "column-weight", "q"], ["seed"])

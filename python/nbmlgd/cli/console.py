@@ -21,7 +21,8 @@ class Table:
 
     def __init__(self, titles: Sequence[str], widths: Sequence[int], texts: int = 1) -> None:
         self._formats = [
-            f"{'<' if i < texts else '>'}{max(width, len(title))}" for i, (title, width) in enumerate(zip(titles, widths))
+            f"{'<' if i < texts else '>'}{max(width, len(title))}"
+            for i, (title, width) in enumerate(zip(titles, widths))
         ]
         click.echo("# " + self._line(titles))
 
@@ -36,21 +37,32 @@ def rate_text(rate: float, bound: float) -> str:
     return f"{rate:.2e}" if rate else f"<{bound:.2e}"
 
 
-def finished_points(steps: Generator[Point, None, None], limits: Limits) -> Generator[Point, None, None]:
+def finished_points(
+    steps: Generator[Point, None, None], limits: Limits
+) -> Generator[Point, None, None]:
     """Passes on the finished points, and shows the others as a bar if there is a terminal."""
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     with closing(steps):
         for point in steps:
-            bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False, disable=not sys.stderr.isatty())
+            bar = Progress(
+                *columns,
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+                disable=not sys.stderr.isatty(),
+            )
             task = bar.add_task("", total=1)
             if not bar.disable and point.stop_reason == "unfinished":
                 bar.start()
             try:
                 while point.stop_reason == "unfinished":
-                    done = max(point.frames / limits.max_frames, point.frame_errors / limits.max_errors)
-                    text = f"{point.decoder} at {point.ebn0_db:g} dB: {point.frame_errors} errors in {point.frames:,} frames"
+                    done = max(
+                        point.frames / limits.max_frames, point.frame_errors / limits.max_errors
+                    )
+                    text = f"{point.decoder} at {point.ebn0_db:g} dB: "
+                    text += f"{point.frame_errors} errors in {point.frames:,} frames"
                     bar.update(task, completed=done, description=text)
-                    point = next(steps)  # noqa: PLW2901
+                    point = next(steps)
             finally:
                 if not bar.disable:
                     bar.stop()

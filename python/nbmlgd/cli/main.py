@@ -13,7 +13,10 @@ from . import codes, demo, environment, paper, simulate, streams, tools
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True}, invoke_without_command=True)
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+    invoke_without_command=True,
+)
 @click.version_option(__version__, prog_name="gr-nbmlgd")
 @click.pass_context
 def cli(context: click.Context) -> None:
@@ -74,7 +77,10 @@ def main() -> None:
     except OSError as error:
         wrong_path = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
         place = f"{error.filename}: " if error.filename else ""
-        _stop(BAD_INPUT if isinstance(error, wrong_path) else FAILED, f"error: {place}{error.strerror or error}")
+        _stop(
+            BAD_INPUT if isinstance(error, wrong_path) else FAILED,
+            f"error: {place}{error.strerror or error}",
+        )
     except MemoryError:
         _stop(FAILED, "error: out of memory")
     except KeyboardInterrupt as stop:

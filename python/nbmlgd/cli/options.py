@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any
 
 import click
 
@@ -29,7 +29,9 @@ _PARAMETER_HELP = {
     "llr_scale": "What turns an input into log(P(1)/P(0)), in place of an estimate.",
 }
 PARAMETERS = list(
-    dict.fromkeys([*_PARAMETER_HELP, *(name for info in ALGORITHMS.values() for name in info.parameters)])
+    dict.fromkeys(
+        [*_PARAMETER_HELP, *(name for info in ALGORITHMS.values() for name in info.parameters)]
+    )
 )
 
 
@@ -67,7 +69,7 @@ class _Parsed(click.ParamType):
     def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
         self.name, self._parse = name, parse
 
-    def convert(self, value: Any, param: Optional[click.Parameter], ctx: Optional[click.Context]) -> Any:
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
             return self._parse(value) if isinstance(value, str) else value
         except ValueError as error:
@@ -92,22 +94,28 @@ COUNT = _Parsed("integer", _count)
 
 
 def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    return lambda command: functools.reduce(lambda f, decorate: decorate(f), reversed(decorators), command)
+    return lambda command: functools.reduce(
+        lambda f, decorate: decorate(f), reversed(decorators), command
+    )
 
 
 def with_code(source: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    """Adds `source`, which names a code, and the options for its file. The command gets the Code."""
+    """Adds `source`, which names a code, and the options for its file. The command gets a Code."""
 
     def loading(command: Command) -> Command:
         @functools.wraps(command)
-        def loaded(code: Optional[str], entries: Any, q: Any, polynomial: Any, **others: Any) -> Any:
-            return command(code=None if code is None else load_code(code, entries, polynomial, q), **others)
+        def loaded(code: str | None, entries: Any, q: Any, polynomial: Any, **others: Any) -> Any:
+            return command(
+                code=None if code is None else load_code(code, entries, polynomial, q), **others
+            )
 
         return loaded
 
     return stacked(
         source,
-        click.option("--entries", type=click.Choice(ENTRIES), help="What a matrix file's numbers are."),
+        click.option(
+            "--entries", type=click.Choice(ENTRIES), help="What a matrix file's numbers are."
+        ),
         click.option("--q", type=COUNT, help="The field's size, if the file does not say."),
         click.option("--polynomial", type=COUNT, help="The field's polynomial, such as 0x43."),
         loading,
@@ -117,7 +125,9 @@ def with_code(source: Callable[[Command], Command]) -> Callable[[Command], Comma
 CODE_HELP = "A built-in code (see `nbmlgd info`) or a matrix file."
 code_option = with_code(click.option("--code", required=True, help=CODE_HELP))
 seed_option = click.option("--seed", type=COUNT, default=0, help="Fixes everything that is random.")
-workers_option = click.option("--workers", "--jobs", "-j", type=COUNT, help="Cores to use.  [default: all]")
+workers_option = click.option(
+    "--workers", "--jobs", "-j", type=COUNT, help="Cores to use.  [default: all]"
+)
 scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 
@@ -128,18 +138,35 @@ def parameter_options(kind: click.ParamType) -> Callable[[Command], Command]:
         plain = [a for a in users if not a.startswith("rs-")] or ["the rs- decoders"]
         return _PARAMETER_HELP.get(name, f"For {', '.join(plain)}.")
 
-    return stacked(*(click.option(f"--{name.replace('_', '-')}", type=kind, help=describe(name)) for name in PARAMETERS))
+    return stacked(
+        *(
+            click.option(f"--{name.replace('_', '-')}", type=kind, help=describe(name))
+            for name in PARAMETERS
+        )
+    )
 
 
 channel_options = stacked(
-    click.option("--channel", type=click.Choice(link.CHANNELS), default="awgn", help="rayleigh has one gain per codeword."),
-    click.option("--csi", type=click.Choice(link.CSI), default="equalize", help="What the receiver does with the gain."),
-    click.option("--modulation", type=click.Choice(list(MODULATIONS), case_sensitive=False), default="bpsk"),
+    click.option(
+        "--channel",
+        type=click.Choice(link.CHANNELS),
+        default="awgn",
+        help="rayleigh has one gain per codeword.",
+    ),
+    click.option(
+        "--csi",
+        type=click.Choice(link.CSI),
+        default="equalize",
+        help="What the receiver does with the gain.",
+    ),
+    click.option(
+        "--modulation", type=click.Choice(list(MODULATIONS), case_sensitive=False), default="bpsk"
+    ),
 )
 
 
 def take_parameters(options: dict[str, Any]) -> dict[str, Any]:
-    """Removes the decoder parameters from a command's options, and returns those that were given."""
+    """Removes the decoder parameters from a command's options, and returns those given."""
     taken = {name: options.pop(name) for name in PARAMETERS}
     return {name: value for name, value in taken.items() if value is not None}
 
@@ -148,7 +175,11 @@ def swept_decoders(code: Code, names: str, sweeps: dict[str, list[float]]) -> li
     """Each algorithm with every combination of the values for the parameters that it has."""
     plain = [Decoder(code, name.strip().lower()) for name in dict.fromkeys(names.split(","))]
     grids = [
-        {k: v for k, v in sweeps.items() if k == "max_iterations" or k in ALGORITHMS[d.algorithm].parameters}
+        {
+            k: v
+            for k, v in sweeps.items()
+            if k == "max_iterations" or k in ALGORITHMS[d.algorithm].parameters
+        }
         for d in plain
     ]
     if unused := [name for name in sweeps if not any(name in grid for grid in grids)]:

@@ -2,7 +2,6 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Optional
 
 import click
 
@@ -18,15 +17,31 @@ REPORT = "paper.md"
 
 @click.command()
 @click.option("--quick", is_flag=True, help="Fewer frames: a few minutes instead of half an hour.")
-@click.option("--output", "-o", type=click.Path(file_okay=False, path_type=Path), default="reproduction", help=f"A folder for {REPORT}, its figures and its results files.")
-@click.option("--complexity", metavar="CODE", help="Only print the complexity tables, for this code.")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="reproduction",
+    help=f"A folder for {REPORT}, its figures and its results files.",
+)
+@click.option(
+    "--complexity", metavar="CODE", help="Only print the complexity tables, for this code."
+)
 @opt.overwrite_option
 @opt.workers_option
 @opt.scheduler_option
-def reproduce(*, quick: bool, output: Path, complexity: Optional[str], overwrite: bool, workers: Optional[int], scheduler: Optional[str]) -> None:
+def reproduce(
+    *,
+    quick: bool,
+    output: Path,
+    complexity: str | None,
+    overwrite: bool,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
     """Regenerate the tables, figures and claims of Xiong and Yan's paper.
 
-    An interrupted run goes on from the results files in the folder, and a full run from a quick one's.
+    A run goes on from the results files in the folder, also from those of a quick run.
     """
     if complexity:
         click.echo(complexity_tables(load_code(complexity)))
@@ -47,5 +62,7 @@ def reproduce(*, quick: bool, output: Path, complexity: Optional[str], overwrite
             with closing(finished_points(run.run(pool), run.limits)) as points:
                 for _ in points:
                     pass
-    write_report(Measurements({key: run.points for key, run in runs.items()}), output / REPORT, data, quick)
+    write_report(
+        Measurements({key: run.points for key, run in runs.items()}), output / REPORT, data, quick
+    )
     click.echo(f"Wrote {output / REPORT}")

@@ -2,7 +2,7 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any
 
 import click
 
@@ -32,12 +32,21 @@ def _labels(points: list[Point]) -> dict[tuple[str, str], str]:
 
 def _print_run(campaign: Campaign, workers: Workers) -> None:
     labels = _labels(campaign.points)
-    comment(" ".join(f"{name}={value}" for name, value in campaign.settings.items() if name != "program"))
+    comment(
+        " ".join(
+            f"{name}={value}" for name, value in campaign.settings.items() if name != "program"
+        )
+    )
     for name, words in labels:
         comment(f"{name}: {words}")
     values = list(dict.fromkeys(point.ebn0_db for point in campaign.points))
-    comment(f"Eb/N0, {len(values)} point{'s' * (len(values) > 1)}: {', '.join(f'{x} dB' for x in values)}")
-    titles = "decoder ebn0_db frames frame_errors undetected bler bler_95% ber iterations stop".split()
+    comment(
+        f"Eb/N0, {len(values)} point{'s' * (len(values) > 1)}: "
+        f"{', '.join(f'{x} dB' for x in values)}"
+    )
+    titles = (
+        "decoder ebn0_db frames frame_errors undetected bler bler_95% ber iterations stop".split()
+    )
     table = Table(titles, [max(map(len, labels.values())), 0, 10, 0, 0, 9, 15, 9, 0, 10])
     with closing(finished_points(campaign.run(workers), campaign.limits)) as points:
         for p in points:
@@ -59,18 +68,40 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
 @click.command()
 @opt.code_option
 @click.option("--decoder", default="auto", help="One algorithm, or several between commas.")
-@click.option("--ebn0", type=opt.VALUES, required=True, help="In dB: 4.5, or 4,4.5,5, or START:END:STEP.")
-@click.option("--max-errors", type=opt.COUNT, default=Limits.max_errors, help="Frame errors that end a point.")
-@click.option("--max-frames", type=opt.COUNT, default=Limits.max_frames, help="Frames that end a point.")
+@click.option(
+    "--ebn0", type=opt.VALUES, required=True, help="In dB: 4.5, or 4,4.5,5, or START:END:STEP."
+)
+@click.option(
+    "--max-errors", type=opt.COUNT, default=Limits.max_errors, help="Frame errors that end a point."
+)
+@click.option(
+    "--max-frames", type=opt.COUNT, default=Limits.max_frames, help="Frames that end a point."
+)
 @opt.seed_option
-@click.option("--output", "-o", type=opt.FILE, help="The results, as CSV. The run goes on from what it holds.")
+@click.option(
+    "--output", "-o", type=opt.FILE, help="The results, as CSV. The run goes on from what it holds."
+)
 @click.option("--plot", type=opt.FILE, help="A plot of the BLER: .png, .pdf or .svg.")
-@click.option("--save-failures", type=click.Path(file_okay=False, path_type=Path), help="A folder for the failing frames.")
+@click.option(
+    "--save-failures",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="A folder for the failing frames.",
+)
 @opt.overwrite_option
 @click.option("--resume", is_flag=True, help="Insist that the output holds a run to go on with.")
 @opt.channel_options
-@click.option("--demap", type=click.Choice(DEMAPPING), default="bits", help="symbols gives message passing q likelihoods per symbol.")
-@click.option("--quantizer", type=click.Choice(QUANTIZERS), default="auto", help="auto: fixed for majority logic, else none.")
+@click.option(
+    "--demap",
+    type=click.Choice(DEMAPPING),
+    default="bits",
+    help="symbols gives message passing q likelihoods per symbol.",
+)
+@click.option(
+    "--quantizer",
+    type=click.Choice(QUANTIZERS),
+    default="auto",
+    help="auto: fixed for majority logic, else none.",
+)
 @click.option("--known-noise", is_flag=True, help="Give message passing true LLRs.")
 @opt.parameter_options(opt.VALUES)
 @opt.workers_option
@@ -82,13 +113,13 @@ def simulate(
     ebn0: list[float],
     max_errors: int,
     max_frames: int,
-    output: Optional[Path],
-    plot: Optional[Path],
-    save_failures: Optional[Path],
+    output: Path | None,
+    plot: Path | None,
+    save_failures: Path | None,
     overwrite: bool,
     resume: bool,
-    workers: Optional[int],
-    scheduler: Optional[str],
+    workers: int | None,
+    scheduler: str | None,
     **others: Any,
 ) -> None:
     """Measure error rates on random messages.
@@ -98,7 +129,9 @@ def simulate(
     """
     decoders = opt.swept_decoders(code, decoder, opt.take_parameters(others))
     if len(decoders) * len(ebn0) > MAX_POINTS:
-        raise ValueError(f"the run has {len(decoders) * len(ebn0)} points; the limit is {MAX_POINTS}")
+        raise ValueError(
+            f"the run has {len(decoders) * len(ebn0)} points; the limit is {MAX_POINTS}"
+        )
     link = Link(**others)
     trials = [Trial(each, link, value) for each in decoders for value in ebn0]
     campaign = Campaign(trials, Limits(max_frames, max_errors), output, overwrite, save_failures)
@@ -116,11 +149,15 @@ def simulate(
 
     with open_workers(workers, scheduler) as pool:
         if campaign.resumes:
-            comment(f"Resuming the run in {output}" + (f", and drawing {plot} again" if plot else ""))
+            comment(
+                f"Resuming the run in {output}" + (f", and drawing {plot} again" if plot else "")
+            )
         try:
             _print_run(campaign, pool)
         except KeyboardInterrupt:
-            advice = f"{output} holds the counts so far; the same command, without --overwrite, goes on."
+            advice = (
+                f"{output} holds the counts so far; the same command, without --overwrite, goes on."
+            )
             raise KeyboardInterrupt(*[advice] * bool(output)) from None
     if plot:
         plots.plot_runs([(campaign.settings, campaign.points)], plot)

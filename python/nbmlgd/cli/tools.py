@@ -1,7 +1,7 @@
 """`nbmlgd plot`, `replay`, `tune` and `bench`."""
 
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any
 
 import click
 import numpy as np
@@ -35,7 +35,7 @@ def plot(results: tuple[Path, ...], output: Path, quantity: str, overwrite: bool
 @click.argument("file", type=opt.FILE)
 @click.option("--decoder", help="Another algorithm.  [default: the one that failed]")
 @opt.parameter_options(click.FLOAT)
-def replay(file: Path, decoder: Optional[str], **others: Any) -> None:
+def replay(file: Path, decoder: str | None, **others: Any) -> None:
     """Decode the frames in a file from `simulate --save-failures` again."""
     failures = simulation.load_failures(file)
     chosen = Decoder(failures.decoder.code, decoder) if decoder else failures.decoder
@@ -52,7 +52,9 @@ def replay(file: Path, decoder: Optional[str], **others: Any) -> None:
 @opt.code_option
 @click.option("--decoder", default="rs-iisrb", help="A majority-logic algorithm.")
 @click.option("--bler", type=float, default=1e-2, help="The error rate at which to compare.")
-@click.option("--errors", type=opt.COUNT, default=200, help="About how many errors each trial sees.")
+@click.option(
+    "--errors", type=opt.COUNT, default=200, help="About how many errors each trial sees."
+)
 @opt.seed_option
 @opt.channel_options
 @opt.parameter_options(click.FLOAT)
@@ -71,7 +73,12 @@ def tune(code: Code, decoder: str, **others: Any) -> None:
 
 @click.command()
 @opt.with_code(click.option("--code", default="qc-837-726", help=opt.CODE_HELP))
-@click.option("--decoder", default=",".join(ALGORITHMS), show_default="all", help="Algorithms, between commas.")
+@click.option(
+    "--decoder",
+    default=",".join(ALGORITHMS),
+    show_default="all",
+    help="Algorithms, between commas.",
+)
 @click.option("--ebn0", type=float, default=5.4, help="In dB.")
 @click.option("--threads", type=opt.COUNT, default=1)
 def bench(code: Code, decoder: str, ebn0: float, threads: int) -> None:
@@ -79,9 +86,18 @@ def bench(code: Code, decoder: str, ebn0: float, threads: int) -> None:
     names = [each.algorithm for each in opt.swept_decoders(code, decoder, {})]
     whole("threads", threads, 1, 256)
     frames = noisy_frames(code, ebn0, int(np.clip((32 << 20) // code.code_bits, 8, 4096)))
-    comment(f"{processor_name()}, instruction set {instruction_set()}, {threads} thread{'s' * (threads > 1)}")
+    comment(
+        f"{processor_name()}, instruction set {instruction_set()}, {threads} "
+        f"thread{'s' * (threads > 1)}"
+    )
     comment(f"{code.name} at {ebn0} dB, int8 input, information bits")
     table = Table(["decoder", "Mbit/s", "iterations", "frames", "failed"], [13, 8, 0, 0, 0])
     for name in names:
         speed = decoder_speed(Decoder(code, name), frames, threads)
-        table.row(name, f"{speed.bits_per_second / 1e6:.1f}", f"{speed.mean_iterations:.2f}", speed.frames, speed.failed)
+        table.row(
+            name,
+            f"{speed.bits_per_second / 1e6:.1f}",
+            f"{speed.mean_iterations:.2f}",
+            speed.frames,
+            speed.failed,
+        )

@@ -34,7 +34,9 @@ def _array(data: bytes) -> Array:
     with _damage_as_error(".npy"):
         file, npy = io.BytesIO(data), np.lib.format
         old = npy.read_magic(file) == (1, 0)
-        shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+        shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
+            file
+        )
         if dtype.hasobject:
             raise FormatError("it holds pickled Python objects, which are never loaded")
         if math.prod(shape) * dtype.itemsize > MAX_FILE_BYTES:
@@ -50,9 +52,13 @@ def npz_arrays(data: bytes) -> dict[str, Array]:
             raise FormatError("it is a zip archive without NumPy arrays; save a spreadsheet as CSV")
         if sum(item.file_size for item in members) > MAX_FILE_BYTES:
             raise FormatError(TOO_LARGE)
-        if any(item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for item in members):
+        if any(
+            item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for item in members
+        ):
             raise FormatError("it uses a compression that NumPy does not")
-        return {item.filename[:-4]: _array(archive.open(item).read(item.file_size)) for item in members}
+        return {
+            item.filename[:-4]: _array(archive.open(item).read(item.file_size)) for item in members
+        }
 
 
 def _numbers(array: Array, dimensions: int, kinds: str = "biuf") -> Array:

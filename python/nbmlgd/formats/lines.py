@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple, Optional
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,9 @@ _MAX_LINE_LENGTH = 32 * MAX_SYMBOLS
 _COMMENT = re.compile(r"(#|%|//|!).*")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _ONLY_NUMERIC = re.compile(r"[-+0-9.eE\s]*")
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u200b": ""} | dict.fromkeys("\"'[]", " "))
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u200b": ""} | dict.fromkeys("\"'[]", " ")
+)
 
 
 class Line(NamedTuple):
@@ -27,7 +29,11 @@ class Line(NamedTuple):
 def _cells(text: str, number: int) -> tuple[int, str]:
     """The number of empty cells at the start, and the rest with blanks for separators."""
     text = text.rstrip(",; \t")
-    if (";" in text or "\t" in text) and re.search(r"[0-9],[0-9]", text) and not re.search(r",[0-9]+,", text):
+    if (
+        (";" in text or "\t" in text)
+        and re.search(r"[0-9],[0-9]", text)
+        and not re.search(r",[0-9]+,", text)
+    ):
         text = text.replace(",", ".")  # decimal commas
     body = text.lstrip(",; \t")
     if re.search(r"[,;]\s*[,;]", body) and _NUMBER.match(body):
@@ -35,7 +41,7 @@ def _cells(text: str, number: int) -> tuple[int, str]:
     return len(re.findall("[,;]", text[: len(text) - len(body)])), re.sub("[,;]", " ", body)
 
 
-def _values(text: str, number: int) -> Optional[Array]:
+def _values(text: str, number: int) -> Array | None:
     """None if some word is no number."""
     if not _ONLY_NUMERIC.fullmatch(text):
         return None
@@ -70,7 +76,11 @@ def numeric_lines(text: str) -> Iterator[Line]:
             continue
         if (values := _values(line, number)) is not None:
             if indent not in (None, empty_cells):
-                raise FormatError("its first cell is empty, here or on the line before; a table must have no index column", number)
+                raise FormatError(
+                    "its first cell is empty, here or on the line before; a table must have no "
+                    "index column",
+                    number,
+                )
             indent = empty_cells
             yield Line(number, values)
             continue

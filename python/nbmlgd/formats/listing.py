@@ -1,7 +1,6 @@
 """What any reader finds in a file, and how that becomes a matrix over a field."""
 
 from dataclasses import dataclass, field
-from typing import Optional
 
 import numpy as np
 from scipy import sparse
@@ -20,7 +19,7 @@ class MatrixFileWarning(UserWarning):
 
 
 class FormatError(ValueError):
-    def __init__(self, cause: str, line: Optional[int] = None) -> None:
+    def __init__(self, cause: str, line: int | None = None) -> None:
         super().__init__(cause)
         self.line = line
 
@@ -29,17 +28,17 @@ class FormatError(ValueError):
 class Notes:
     """What the user, or else the file, says about the entries."""
 
-    entries: Optional[str] = None
-    q: Optional[int] = None
-    polynomial: Optional[int] = None
+    entries: str | None = None
+    q: int | None = None
+    polynomial: int | None = None
     #: The guesses made, for one warning.
     guesses: list[str] = field(default_factory=list)
 
     def adopt(
         self,
-        q: Optional[int] = None,
-        polynomial: Optional[int] = None,
-        entries: Optional[str] = None,
+        q: int | None = None,
+        polynomial: int | None = None,
+        entries: str | None = None,
         version: int = FORMAT_VERSION,
     ) -> None:
         """Takes what the file says, where the user has said nothing."""
@@ -67,22 +66,30 @@ class Listing:
     #: What such numbers usually are, and whether that is safe to assume.
     custom: str = "values"
     certain: bool = True
-    lines: Optional[Array] = None
+    lines: Array | None = None
 
     def fail(self, index: int, cause: str) -> FormatError:
         place = f"row {self.rows[index] + 1}, column {self.columns[index] + 1}"
         return FormatError(f"{place} {cause}", None if self.lines is None else self.lines[index])
 
 
-def dense_listing(matrix: Array, notes: Notes, lines: Optional[Array] = None) -> Listing:
+def dense_listing(matrix: Array, notes: Notes, lines: Array | None = None) -> Listing:
     """A -1 anywhere shows that the entries are exponents, with -1 for zero."""
-    require_size(*matrix.shape)
+    m, n = matrix.shape
+    require_size(m, n)
     entries = notes.entries or ("exponents" if (matrix == -1).any() else "values")
     present = matrix != (-1 if entries == "exponents" else 0)
-    require_size(*matrix.shape, np.count_nonzero(present))
+    require_size(m, n, np.count_nonzero(present))
     rows, columns = np.nonzero(present)
-    m, n = matrix.shape
-    return Listing((m, n), rows, columns, matrix[rows, columns], entries, True, None if lines is None else lines[rows])
+    return Listing(
+        (m, n),
+        rows,
+        columns,
+        matrix[rows, columns],
+        entries,
+        True,
+        None if lines is None else lines[rows],
+    )
 
 
 def _kind_of_entries(listing: Listing, notes: Notes) -> str:
@@ -121,7 +128,9 @@ def to_matrix(listing: Listing, notes: Notes) -> tuple[sparse.csr_matrix, Field]
     entries = _kind_of_entries(listing, notes)
     lowest = 0 if entries == "exponents" else 1
     finite = np.nan_to_num(numbers, posinf=0, neginf=0)
-    field = Field(notes.q or _smallest_field(max(finite.max() + 1 - lowest, 1), notes), notes.polynomial)
+    field = Field(
+        notes.q or _smallest_field(max(finite.max() + 1 - lowest, 1), notes), notes.polynomial
+    )
 
     highest = field.q - 2 + lowest
     wrong = ~((numbers >= lowest) & (numbers <= highest) & (finite == np.floor(finite)))

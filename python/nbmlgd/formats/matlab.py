@@ -23,7 +23,18 @@ from .arrays import (
 )
 from .listing import FormatError, Listing, Notes, dense_listing
 
-_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_TYPES = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+}
 _MATRIX, _COMPRESSED = 14, 15
 _SPARSE_CLASS, _LAST_NUMERIC_CLASS, _COMPLEX, _LOGICAL = 5, 15, 0x800, 0x200
 _MAX_VARIABLES = 1000
@@ -93,7 +104,9 @@ def _variables(data: bytes) -> Iterator[tuple[str, _Variable]]:
             raise FormatError(_DAMAGED)
         parts = [numbers(*element, "iu") for element in elements[3:-1]]
         # MATLAB stores a logical sparse matrix's entries as bytes, whatever their tag says.
-        parts.append(np.ones(len(parts[0])) if is_sparse and flags & _LOGICAL else numbers(*elements[-1]))
+        parts.append(
+            np.ones(len(parts[0])) if is_sparse and flags & _LOGICAL else numbers(*elements[-1])
+        )
         if len(shape := numbers(*elements[1], "iu")) == 2:
             name = bytes(elements[2][1]).decode("ascii", "replace")
             yield name, _Variable((int(shape[0]), int(shape[1])), parts)
@@ -102,7 +115,9 @@ def _variables(data: bytes) -> Iterator[tuple[str, _Variable]]:
 def read_mat(data: bytes, notes: Notes) -> Listing:
     variables = dict(_variables(data))
     adopt_scalars({name: variable.parts[-1] for name, variable in variables.items()}, notes)
-    shape, parts = variables[the_matrix([name for name, v in variables.items() if v.shape != (1, 1)])]
+    shape, parts = variables[
+        the_matrix([name for name, v in variables.items() if v.shape != (1, 1)])
+    ]
     require_size(*shape)
     if len(parts) == 1:
         if parts[0].size != shape[0] * shape[1]:

@@ -5,7 +5,6 @@ import io
 import warnings
 import zlib
 from pathlib import Path
-from typing import Optional
 
 from scipy import sparse
 
@@ -47,7 +46,7 @@ def _listing(path: Path, notes: Notes) -> Listing:
 
 
 def read_matrix(
-    path: Path, entries: Optional[str], q: Optional[int], polynomial: Optional[int]
+    path: Path, entries: str | None, q: int | None, polynomial: int | None
 ) -> tuple[sparse.csr_matrix, Field]:
     notes = Notes(entries, q, polynomial)
     try:

@@ -39,7 +39,11 @@ def _dense(lines: Iterator[Line], notes: Notes) -> Listing:
 
 def _matrix_market(banner: list[str], size: Line, lines: Iterator[Line], notes: Notes) -> Listing:
     layout, kind, symmetry = banner
-    if kind == "complex" or symmetry not in ("general", "symmetric") or layout not in ("coordinate", "array"):
+    if (
+        kind == "complex"
+        or symmetry not in ("general", "symmetric")
+        or layout not in ("coordinate", "array")
+    ):
         raise FormatError(f"a Matrix Market file of kind '{' '.join(banner)}' holds no code", 1)
     if len(size.values) != (3 if layout == "coordinate" else 2):
         raise FormatError("this line must give the matrix's size", size.number)
@@ -81,6 +85,9 @@ def read_text(text: str, notes: Notes) -> Listing:
     if width in (2, 3) and first.values.max() > 255:
         return read_weighted(first, lines, notes)
     following = list(itertools.islice(lines, 4))
-    if width in (2, 3) and (first.values[0] > 3 and not following or any(len(line.values) != width for line in following)):
+    if width in (2, 3) and (
+        (first.values[0] > 3 and not following)
+        or any(len(line.values) != width for line in following)
+    ):
         return read_weighted(first, itertools.chain(following, lines), notes)
     return _dense(itertools.chain([first], following, lines), notes)

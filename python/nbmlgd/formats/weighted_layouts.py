@@ -3,7 +3,6 @@
 from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Optional
 
 import numpy as np
 
@@ -28,11 +27,13 @@ class Numbers:
 
     def __init__(self, lines: Iterator[Line], last_line: int) -> None:
         values, places = array("q"), array("i")
-        for last_line, numbers in lines:  # noqa: B020
+        for last_line, numbers in lines:
             values.extend(numbers.tolist())
             places.extend([last_line] * len(numbers))
             if len(values) > _MAX_NUMBERS:
-                raise FormatError(f"it has more numbers than the limit of {_MAX_NUMBERS}", last_line)
+                raise FormatError(
+                    f"it has more numbers than the limit of {_MAX_NUMBERS}", last_line
+                )
         self.values: Array = np.array(values, np.int64)
         self.places: Array = np.array(places, np.int32)
         self.last_line = last_line
@@ -48,7 +49,8 @@ class Numbers:
     def take(self, count: int, what: str) -> tuple[Array, Array]:
         if count > len(self.values):
             raise FormatError(
-                f"the file is truncated: {what} need {count} numbers, and {len(self.values)} remain",
+                f"the file is truncated: {what} need {count} numbers, and "
+                f"{len(self.values)} remain",
                 self.last_line,
             )
         taken = self.values[:count], self.places[:count]
@@ -66,13 +68,17 @@ class Numbers:
         (lines, lengths), expected = self.line_lengths(), expected[expected > 0]
         if len(lines) == len(expected) and (wrong := lengths != expected).any():
             i = wrong.argmax()
-            raise FormatError(f"the line has {lengths[i]} numbers, but needs {expected[i]}", lines[i])
+            raise FormatError(
+                f"the line has {lengths[i]} numbers, but needs {expected[i]}", lines[i]
+            )
 
     def drop_padding(self, width: int) -> None:
         """Removes the entries, of `width` numbers each, whose 1-based index is 0."""
         lines, lengths = self.line_lengths()
         if len(self.values) % width:
-            raise FormatError("an index lacks its entry: the line is cut short", lines[(lengths % width).argmax()])
+            raise FormatError(
+                "an index lacks its entry: the line is cut short", lines[(lengths % width).argmax()]
+            )
         self.keep(np.repeat(self.values[::width] != 0, width))
 
 
@@ -85,7 +91,8 @@ def _require_indices(indices: Array, places: Array, base: int, weights: Array, w
     outside = (indices < 0) | (indices >= len(weights))
     if outside.any():
         raise FormatError(
-            f"{what} {indices[outside.argmax()] + base} is not between {base} and {len(weights) - 1 + base}",
+            f"{what} {indices[outside.argmax()] + base} is not between {base} and "
+            f"{len(weights) - 1 + base}",
             places[outside.argmax()],
         )
     counts = np.bincount(indices, minlength=len(weights))
@@ -113,13 +120,25 @@ def _alist(body: Numbers, by_column: Array, by_row: Array, width: int) -> Listin
     body.require_line_lengths(width * np.concatenate([by_column, by_row]))
     rows, column_entries, column_lines = _indexed_lists(body, width, by_row, "row", last=False)
     columns, entries, lines = _indexed_lists(body, width, by_column, "column", last=True)
-    listing = Listing((len(by_row), len(by_column)), _owners(by_row), columns, entries, "values", width == 1, lines)
+    listing = Listing(
+        (len(by_row), len(by_column)),
+        _owners(by_row),
+        columns,
+        entries,
+        "values",
+        width == 1,
+        lines,
+    )
 
     first, second = np.lexsort((_owners(by_column), rows)), np.lexsort((columns, listing.rows))
-    differ = (_owners(by_column)[first] != columns[second]) | (column_entries[first] != entries[second])
+    differ = (_owners(by_column)[first] != columns[second]) | (
+        column_entries[first] != entries[second]
+    )
     if differ.any():
         other = column_lines[first[differ.argmax()]]
-        raise listing.fail(second[differ.argmax()], f"disagrees with the column list on line {other}")
+        raise listing.fail(
+            second[differ.argmax()], f"disagrees with the column list on line {other}"
+        )
     return listing
 
 
@@ -127,7 +146,9 @@ def _rows(body: Numbers, by_column: Array, by_row: Array) -> Listing:
     body.drop_padding(2)
     body.require_line_lengths(2 * by_row)
     columns, entries, lines = _indexed_lists(body, 2, by_column, "column", last=True)
-    return Listing((len(by_row), len(by_column)), _owners(by_row), columns, entries, "exponents", False, lines)
+    return Listing(
+        (len(by_row), len(by_column)), _owners(by_row), columns, entries, "exponents", False, lines
+    )
 
 
 def _tables(body: Numbers, by_column: Array, by_row: Array) -> Listing:
@@ -139,13 +160,25 @@ def _tables(body: Numbers, by_column: Array, by_row: Array) -> Listing:
     columns, places = body.take(int(by_row.sum()), "the lists of columns")
     _require_indices(columns, places, 0, by_column, "column")
     entries, lines = body.take_last(len(columns), "the lists of entries")
-    return Listing((len(by_row), len(by_column)), _owners(by_row), columns, entries, "exponents+1", False, lines)
+    return Listing(
+        (len(by_row), len(by_column)),
+        _owners(by_row),
+        columns,
+        entries,
+        "exponents+1",
+        False,
+        lines,
+    )
 
 
 def _rows_or_tables(body: Numbers, by_column: Array, by_row: Array) -> Listing:
     """Both have the same count of numbers, but only one gives each column its weight."""
     _, lengths = body.line_lengths()
-    pairs = len(lengths) and lengths[0] >= 2 * by_row[by_row > 0][0] and len(lengths) < 2 * np.count_nonzero(by_row)
+    pairs = (
+        len(lengths)
+        and lengths[0] >= 2 * by_row[by_row > 0][0]
+        and len(lengths) < 2 * np.count_nonzero(by_row)
+    )
     saved, likeliest_error = (body.values, body.places), None
     for read in (_rows, _tables) if pairs else (_tables, _rows):
         try:
@@ -162,7 +195,8 @@ def _weights(body: Numbers, count: int, largest: int, what: str) -> Array:
     wrong = (weights < 0) | (weights > largest)
     if wrong.any():
         raise FormatError(
-            f"a {what} weight must be from 0 to {largest}, not {weights[wrong.argmax()]}", places[wrong.argmax()]
+            f"a {what} weight must be from 0 to {largest}, not {weights[wrong.argmax()]}",
+            places[wrong.argmax()],
         )
     return weights
 
@@ -174,10 +208,12 @@ def read_weighted(header: Line, lines: Iterator[Line], notes: Notes) -> Listing:
         notes.adopt(q=field[0] if field else notes.q or 2)
     body = Numbers(lines, header.number)
     _, lengths = body.line_lengths()
-    is_alist = not field or (len(lengths) > 1 and lengths[0] == 2 and (n != 2 or lengths[1] == 2 != m))
+    is_alist = not field or (
+        len(lengths) > 1 and lengths[0] == 2 and (n != 2 or lengths[1] == 2 != m)
+    )
     if is_alist:
         body.take(2, "the largest weights")
-    weights_line: Optional[int] = body.places[0] if len(body.places) else None
+    weights_line: int | None = body.places[0] if len(body.places) else None
     by_column, by_row = _weights(body, n, m, "column"), _weights(body, m, n, "row")
     if by_column.sum() != by_row.sum() or not by_row.any():
         raise FormatError(

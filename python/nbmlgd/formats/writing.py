@@ -5,7 +5,7 @@ import io
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any
 
 import numpy as np
 import scipy.io
@@ -26,7 +26,8 @@ def _text(code: Code, lines: Iterable[Iterable[int]], entries: str, separator: s
 
 
 def _note(code: Code, entries: str) -> str:
-    return f"nbmlgd-matrix version={FORMAT_VERSION} q={code.q} polynomial={code.polynomial:#x} entries={entries}"
+    field = f"q={code.q} polynomial={code.polynomial:#x}"
+    return f"nbmlgd-matrix version={FORMAT_VERSION} {field} entries={entries}"
 
 
 def _lists(matrix: sparse.csr_matrix, *columns: Array) -> list[Array]:
@@ -40,7 +41,11 @@ def _weights(code: Code) -> list[Array]:
 
 def _alist(code: Code) -> bytes:
     width = 1 if code.q == 2 else 2
-    lines = [[code.n, code.m, code.q][: 1 + width], [w.max() for w in _weights(code)], *_weights(code)]
+    lines: list[Iterable[int]] = [
+        [code.n, code.m, code.q][: 1 + width],
+        [w.max() for w in _weights(code)],
+        *_weights(code),
+    ]
     for matrix in (code.H.T.tocsr(), code.H):
         lists = _lists(matrix, *[matrix.indices + 1, matrix.data][:width])
         longest = max(map(len, lists))
@@ -81,13 +86,20 @@ def _scalars(code: Code) -> dict[str, Any]:
 def npz_members(code: Code) -> dict[str, Any]:
     """What `scipy.sparse.save_npz` stores, and the field."""
     H = code.H
-    return {"format": b"csr", "shape": H.shape, "data": H.data, "indices": H.indices, "indptr": H.indptr} | _scalars(code)
+    return {
+        "format": b"csr",
+        "shape": H.shape,
+        "data": H.data,
+        "indices": H.indices,
+        "indptr": H.indptr,
+    } | _scalars(code)
 
 
 def _npy(code: Code) -> bytes:
     if code.polynomial != Field(code.q).polynomial or 2 * int(code.H.max()) < code.q:
         warnings.warn(
-            f"a .npy file cannot name its field: load it with q={code.q}, polynomial={code.polynomial:#x}",
+            f"a .npy file cannot name its field: load it with q={code.q}, "
+            f"polynomial={code.polynomial:#x}",
             MatrixFileWarning,
             stacklevel=4,
         )
@@ -111,7 +123,7 @@ _WRITERS: dict[str, Callable[[Code], bytes]] = {
 LAYOUTS = tuple(_WRITERS)
 
 
-def write_matrix(code: Code, path: Path, layout: Optional[str]) -> None:
+def write_matrix(code: Code, path: Path, layout: str | None) -> None:
     name = path.name.lower()
     ending = name.removesuffix(".gz").rpartition(".")[2]
     if layout is None:

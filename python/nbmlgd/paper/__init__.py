@@ -1,1 +1,1 @@
-"""Xiong and Yan's codes and settings, and the experiments that reproduce their paper."""
+"""The experiments that reproduce Xiong and Yan's paper, and the report on them."""

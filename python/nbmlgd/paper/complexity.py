@@ -1,6 +1,7 @@
 """The paper's counts of operations, as formulas and for any code."""
 
 import re
+from collections.abc import Mapping
 
 from ..code import Code
 from .markdown import literal, table
@@ -26,27 +27,44 @@ _ITERATION = {
     "IEIHRB": _IMPROVED,
     "RS-IEIHRB": _RESELECTING,
 }
-STEPS = {"Initialization": _INITIALIZATION, "One iteration": _ITERATION}
+STEPS: dict[str, Mapping[str, tuple[str, ...]]] = {
+    "Initialization": _INITIALIZATION,
+    "One iteration": _ITERATION,
+}
 
 
 def operations(code: Code, step: str) -> dict[str, list[int]]:
     """Each algorithm's counts. An irregular code counts with its mean weights."""
     edges = code.H.nnz
-    sizes = {"N": code.n, "M": code.m, "r": code.bits_per_symbol, "q": code.q, "γ": edges / code.n, "ρ": edges / code.m}
+    sizes = {
+        "N": code.n,
+        "M": code.m,
+        "r": code.bits_per_symbol,
+        "q": code.q,
+        "γ": edges / code.n,
+        "ρ": edges / code.m,
+    }
 
     def value(formula: str) -> int:
-        return int(round(eval(re.sub(r"(?<=[\w)]) (?=[\w(])", "*", formula), {"__builtins__": {}}, sizes)))
+        return int(
+            round(eval(re.sub(r"(?<=[\w)]) (?=[\w(])", "*", formula), {"__builtins__": {}}, sizes))
+        )
 
     return {name: [value(formula) for formula in row] for name, row in STEPS[step].items() if name}
 
 
 def complexity_tables(code: Code) -> str:
     parts = [
-        "F is a finite-field and I an integer operation: A addition, M multiplication, C comparison, "
-        "D division. A code over GF(q), q = 2^r, has N symbols of weight γ and M checks of weight ρ."
+        "F is a finite-field and I an integer operation: A addition, M multiplication, C "
+        "comparison, "
+        "D division. A code over GF(q), q = 2^r, has N symbols of weight γ and M checks "
+        "of weight ρ."
     ]
     for step, formulas in STEPS.items():
         titles, rows = formulas[""], [[name, *row] for name, row in formulas.items() if name]
         counts = [[name, *(f"{x:,}" for x in row)] for name, row in operations(code, step).items()]
-        parts += [table([step, *titles], rows), table([f"{step}, {literal(code.name)}", *titles], counts)]
+        parts += [
+            table([step, *titles], rows),
+            table([f"{step}, {literal(code.name)}", *titles], counts),
+        ]
     return "\n\n".join(parts)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple, Optional
+from typing import Any, NamedTuple
 
 from ..catalog import load_code
 from ..decoder import Decoder
@@ -45,29 +45,52 @@ def _span(start: float, end: float, step: float) -> list[float]:
 
 def experiments() -> Iterator[Experiment]:
     for code in (C1, EG):
-        cells = [row for row in published_iterations() if row["code"] == code and row["independent"]]
-        yield Experiment("iterations", code, [(r["algorithm"], {}, [float(r["ebn0_db"])]) for r in cells], 20_000)
-    yield Experiment("iterations-min-max", EG, [("min-max", {"nm": 16}, _span(4.0, 4.3, 0.1))], 2_000)
+        cells = [
+            row for row in published_iterations() if row["code"] == code and row["independent"]
+        ]
+        yield Experiment(
+            "iterations", code, [(r["algorithm"], {}, [float(r["ebn0_db"])]) for r in cells], 20_000
+        )
+    yield Experiment(
+        "iterations-min-max", EG, [("min-max", {"nm": 16}, _span(4.0, 4.3, 0.1))], 2_000
+    )
     yield Experiment("printed-settings", C1, [("ieihrb", {"c1": 10, "c3": 2}, [4.6])], 20_000)
 
-    grids = {C1: _span(4.0, 5.6, 0.2), C2: _span(4.0, 5.2, 0.2), C3: _span(4.0, 5.2, 0.2), EG: _span(4.0, 4.8, 0.1)}
+    grids = {
+        C1: _span(4.0, 5.6, 0.2),
+        C2: _span(4.0, 5.2, 0.2),
+        C3: _span(4.0, 5.2, 0.2),
+        EG: _span(4.0, 4.8, 0.1),
+    }
     for code, grid in grids.items():
         plain = ["isrb", "iisrb", *HARD[:3], *["rs-isrb"] * (code == C1)]
         yield Experiment("bler", code, [(name, {}, grid) for name in plain], 10**6, 100)
         deep = grid + [5.8] * (code == C1)
-        yield Experiment("bler-floor", code, [(name, {}, deep) for name in ("rs-iisrb", "rs-ieihrb")], 10**7, 100)
-    yield Experiment("bler-min-max", C1, [("min-max", {"nm": 16}, _span(3.6, 4.1, 0.1))], 50_000, 100)
-    yield Experiment("bler-min-max", EG, [("min-max", {"nm": 16}, _span(3.5, 4.1, 0.1))], 20_000, 100)
-    yield Experiment("periodic", C1, [(name, {}, _span(4.2, 5.4, 0.2)) for name in SOFT[1:]], 10**6, 500)
+        yield Experiment(
+            "bler-floor", code, [(name, {}, deep) for name in ("rs-iisrb", "rs-ieihrb")], 10**7, 100
+        )
+    yield Experiment(
+        "bler-min-max", C1, [("min-max", {"nm": 16}, _span(3.6, 4.1, 0.1))], 50_000, 100
+    )
+    yield Experiment(
+        "bler-min-max", EG, [("min-max", {"nm": 16}, _span(3.5, 4.1, 0.1))], 20_000, 100
+    )
+    yield Experiment(
+        "periodic", C1, [(name, {}, _span(4.2, 5.4, 0.2)) for name in SOFT[1:]], 10**6, 500
+    )
 
     grid = _span(4.1, 4.5, 0.1)
     yield Experiment("xi1", EG, [("iisrb", {"xi1": xi1}, grid) for xi1 in range(4, 11)], 10**6, 400)
-    yield Experiment("xi1-fractions", EG, [("iisrb", {"xi1": x}, grid) for x in _span(6.2, 7, 0.2)], 10**6, 400)
+    yield Experiment(
+        "xi1-fractions", EG, [("iisrb", {"xi1": x}, grid) for x in _span(6.2, 7, 0.2)], 10**6, 400
+    )
     yield Experiment("xi1", C1, [("iisrb", {"xi1": xi1}, [4.6]) for xi1 in range(2, 8)], 100_000)
     yield Experiment("lam", EG, [("isrb", {"lam": lam}, [4.4]) for lam in range(4, 33, 4)], 40_000)
 
-    fading = [(name, {}, _span(11, 27, 2)) for name in (*SOFT, *HARD[1:])]
-    yield Experiment("rayleigh", C1, fading, 100_000, channel="rayleigh")
+    names, grid = (*SOFT, *HARD[1:]), _span(11, 27, 2)
+    yield Experiment(
+        "rayleigh", C1, [(name, {}, grid) for name in names], 100_000, channel="rayleigh"
+    )
 
 
 def campaigns(folder: Path, quick: bool, overwrite: bool) -> dict[tuple[str, str], Campaign]:
@@ -75,10 +98,18 @@ def campaigns(folder: Path, quick: bool, overwrite: bool) -> dict[tuple[str, str
     found = {}
     for e in experiments():
         code, link = load_code(e.code), Link(SEED, e.channel)
-        decoders = [(Decoder(code, name, **parameters), grid) for name, parameters, grid in e.curves]
+        decoders = [
+            (Decoder(code, name, **parameters), grid) for name, parameters, grid in e.curves
+        ]
         trials = [Trial(decoder, link, ebn0_db) for decoder, grid in decoders for ebn0_db in grid]
-        limits = Limits(e.max_frames // QUICK_DIVISOR, e.max_errors // 2) if quick else Limits(e.max_frames, e.max_errors)
-        found[e.name, e.code] = Campaign(trials, limits, folder / f"{e.name}_{e.code}.csv", overwrite)
+        limits = (
+            Limits(e.max_frames // QUICK_DIVISOR, e.max_errors // 2)
+            if quick
+            else Limits(e.max_frames, e.max_errors)
+        )
+        found[e.name, e.code] = Campaign(
+            trials, limits, folder / f"{e.name}_{e.code}.csv", overwrite
+        )
     return found
 
 
@@ -92,7 +123,9 @@ def crossing(curve: Sequence[Point], rate: float) -> float:
     for a, b in zip(curve, curve[1:]):
         above, below = word_error_rate(a), word_error_rate(b)
         if above >= rate > below > 0:
-            return a.ebn0_db + (b.ebn0_db - a.ebn0_db) * math.log(above / rate) / math.log(above / below)
+            return a.ebn0_db + (b.ebn0_db - a.ebn0_db) * math.log(above / rate) / math.log(
+                above / below
+            )
     return math.nan
 
 
@@ -114,7 +147,9 @@ class Measurements:
     def at(self, code: str, algorithm: str, ebn0_db: float, experiment: str = "bler") -> Point:
         return next(p for p in self.curve(code, algorithm, experiment) if p.ebn0_db == ebn0_db)
 
-    def sweep(self, experiment: str, code: str, parameter: Optional[str] = None) -> dict[str, list[Point]]:
+    def sweep(
+        self, experiment: str, code: str, parameter: str | None = None
+    ) -> dict[str, list[Point]]:
         """The curves for each value of the swept parameter."""
         curves: dict[str, list[Point]] = {}
         for point in self.points(experiment, code):

@@ -21,8 +21,9 @@ _INTRODUCTION = f"""\
 C. Xiong and Z. Yan, "Improved Iterative Hard- and Soft-Reliability Based Majority-Logic Decoding
 Algorithms for Non-Binary Low-Density Parity-Check Codes".
 
-All runs use BPSK, random messages, seed {SEED}, at most 50 iterations, and the settings in the manual's
-page on the algorithms. Majority logic gets the paper's 6-bit quantizer, and Min-Max gets floats.
+All runs use BPSK, random messages, seed {SEED}, at most 50 iterations, and the settings in the
+manual's page on the algorithms. Majority logic gets the paper's 6-bit quantizer, and Min-Max
+gets floats.
 The paper prints no matrices: ours have its lengths, dimensions, fields and weights. No setting
 was tuned toward its numbers.
 
@@ -33,7 +34,9 @@ RS-IEIHRB, 1e6 for the other majority-logic decoders, and 5e4 or 2e4 for Min-Max
 
 
 def _paragraphs(text: str) -> str:
-    return "\n\n".join(textwrap.fill(part, 100, break_on_hyphens=False) for part in text.split("\n\n"))
+    return "\n\n".join(
+        textwrap.fill(part, 100, break_on_hyphens=False) for part in text.split("\n\n")
+    )
 
 
 def _standard_errors(point: Point, independent: float) -> float:
@@ -44,20 +47,31 @@ def _standard_errors(point: Point, independent: float) -> float:
 
 def _iteration_tables(m: Measurements) -> Iterator[str]:
     rows = published_iterations()
-    cells = [(row, m.at(row["code"], row["algorithm"], float(row["ebn0_db"]), "iterations")) for row in rows]
-    distances = [_standard_errors(p, float(row["independent"])) for row, p in cells if row["independent"]]
-    changes = [p.mean_iterations / float(row["paper"]) - 1 for row, p in cells if row["independent"]]
+    cells = [
+        (row, m.at(row["code"], row["algorithm"], float(row["ebn0_db"]), "iterations"))
+        for row in rows
+    ]
+    distances = [
+        _standard_errors(p, float(row["independent"])) for row, p in cells if row["independent"]
+    ]
+    changes = [
+        p.mean_iterations / float(row["paper"]) - 1 for row, p in cells if row["independent"]
+    ]
     yield _paragraphs(
         f"Each cell is ours, then the paper's in brackets. Our majority-logic means, over "
         f"{cells[1][1].frames:,} frames a cell, differ from the paper's by {min(changes):+.0%} to "
         f"{max(changes):+.0%}. Against an independent implementation with {_INDEPENDENT_FRAMES:,} "
-        f"frames a cell, {sum(x <= 2 for x in distances)} of the {len(distances)} cells lie within two "
+        f"frames a cell, {sum(x <= 2 for x in distances)} of the {len(distances)} cells "
+        "lie within two "
         f"standard errors, and the farthest is {max(distances):.1f} away. Our Min-Max (nm = 16) is "
         "layered, which takes fewer iterations than flooding; the paper does not give its schedule."
     )
     for number in dict.fromkeys(row["table"] for row in rows):
         own = [(row, point) for row, point in cells if row["table"] == number]
-        text = {(r["ebn0_db"], r["algorithm"]): f"{p.mean_iterations:.2f} ({r['paper']})" for r, p in own}
+        text = {
+            (r["ebn0_db"], r["algorithm"]): f"{p.mean_iterations:.2f} ({r['paper']})"
+            for r, p in own
+        }
         levels, algorithms = (list(dict.fromkeys(keys)) for keys in zip(*text))
         yield f"### Table {number}: {own[0][0]['code']}"
         yield table(
@@ -73,14 +87,22 @@ def write_report(m: Measurements, path: Path, folder: Path, quick: bool) -> None
     origin += f", with 1/{QUICK_DIVISOR} of the frames and half the errors stated below" * quick
     parts = [
         "# The paper, reproduced",
-        _paragraphs(f"{origin}. Its figures and results files are in `{folder.name}/`.\n\n{_INTRODUCTION}"),
+        _paragraphs(
+            f"{origin}. Its figures and results files are in `{folder.name}/`.\n\n{_INTRODUCTION}"
+        ),
         "## Claims",
-        _paragraphs(f"Where the paper names no error rate or Eb/N0 for a claim, the row says which we took. {CRITERIA}"),
+        _paragraphs(
+            "Where the paper names no error rate or Eb/N0 for a claim, the row says which we "
+            f"took. {CRITERIA}"
+        ),
         table(["claim", "paper", "ours", "verdict"], verdicts),
         "## Mean iterations",
         *_iteration_tables(m),
         "## Figures",
-        *(f"![{title}]({folder.name}/{file.name})" for file, title in draw_figures(m, folder).items()),
+        *(
+            f"![{title}]({folder.name}/{file.name})"
+            for file, title in draw_figures(m, folder).items()
+        ),
         "## Complexity",
         "`nbmlgd reproduce --complexity CODE` prints these tables for any code.",
         complexity_tables(load_code(EG)),

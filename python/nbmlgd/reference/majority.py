@@ -16,9 +16,13 @@ def _initialize(
     """The base reliabilities, each edge's vote weight, and zeta, all as whole numbers."""
     H, best = code.H.tocoo(), phi.max(axis=1)
     # Equation 3's xi1 and xi2 may be fractions: scaling all alike changes no decision.
-    exact = {key: Fraction(p[key]).limit_denominator(10**4) for key in ("xi1", "xi2", "zeta") if key in p}
+    exact = {
+        key: Fraction(p[key]).limit_denominator(10**4) for key in ("xi1", "xi2", "zeta") if key in p
+    }
     scale = math.lcm(*(value.denominator for value in exact.values()))
-    whole = {key: int(value) for key, value in p.items()} | {k: int(v * scale) for k, v in exact.items()}
+    whole = {key: int(value) for key, value in p.items()} | {
+        k: int(v * scale) for k, v in exact.items()
+    }
 
     if name in ("isrb", "iisrb"):
         base = whole["lam" if name == "isrb" else "xi1"] * phi

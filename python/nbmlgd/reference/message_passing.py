@@ -37,7 +37,9 @@ def _layered(
             incoming -= incoming.min(axis=1, keepdims=True)
             terms = np.empty_like(incoming)
             np.put_along_axis(terms, times_h, incoming, axis=1)
-            messages[edges] = np.take_along_axis(check_node(terms, weights[symbols]), times_h, axis=1)
+            messages[edges] = np.take_along_axis(
+                check_node(terms, weights[symbols]), times_h, axis=1
+            )
             beliefs[symbols] = incoming + messages[edges]
 
     k = 0
@@ -86,7 +88,9 @@ def _eighths(code: Code, llrs: Array) -> Array:
 
 def min_max(code: Code, llrs: Array, nm: int, max_iterations: int = 50) -> Outcome:
     """Min-Max on one frame of log(P(1)/P(0)). Costs and beliefs are in eighths of a nat."""
-    return _layered(code, _eighths(code, llrs), lambda terms, _: _min_sum(terms, np.maximum, nm), max_iterations)
+    return _layered(
+        code, _eighths(code, llrs), lambda terms, _: _min_sum(terms, np.maximum, nm), max_iterations
+    )
 
 
 def ems(code: Code, llrs: Array, nm: int, max_iterations: int = 50) -> Outcome:

@@ -1,6 +1,6 @@
 """What a reference decoder returns."""
 
-from typing import NamedTuple, Optional
+from typing import NamedTuple
 
 from .._checks import Array
 
@@ -11,4 +11,4 @@ class Outcome(NamedTuple):
     iterations: int
     period: int = 0
     #: Message passing only: (n, q) log-probabilities, up to a constant per symbol.
-    beliefs: Optional[Array] = None
+    beliefs: Array | None = None

@@ -6,7 +6,6 @@ from collections.abc import Generator
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
-from typing import Optional
 
 from .._loader import __version__
 from .failures import load_failures, save_failures
@@ -26,9 +25,9 @@ class Campaign:
         self,
         trials: list[Trial],
         limits: Limits,
-        path: Optional[Path] = None,
+        path: Path | None = None,
         overwrite: bool = False,
-        failures_folder: Optional[Path] = None,
+        failures_folder: Path | None = None,
     ) -> None:
         self.limits, self._path, self._failures_folder = limits, path, failures_folder
         self._trials = {trial.new_point().key: trial for trial in trials}
@@ -38,7 +37,7 @@ class Campaign:
         described = {"program": f"gr-nbmlgd {__version__}", "code": code.name}
         self.settings = {k: str(v) for k, v in (described | identity | asdict(limits)).items()}
 
-        self._saved: Optional[list[Point]] = None
+        self._saved: list[Point] | None = None
         self.resumes = bool(path and path.is_file() and path.stat().st_size and not overwrite)
         if path and self.resumes:
             self._adopt(load_results(path), list(identity))
@@ -56,7 +55,9 @@ class Campaign:
                     f"{self.settings[name]}; {advice}"
                 )
         for point in stored.points:
-            past = point.frames > self.limits.max_frames or point.frame_errors > self.limits.max_errors
+            past = (
+                point.frames > self.limits.max_frames or point.frame_errors > self.limits.max_errors
+            )
             if past and point.key in self._trials:
                 raise ValueError(f"{self._path} holds a run with higher limits; {advice}")
         kept = {point.key: point for point in stored.points}
@@ -68,13 +69,13 @@ class Campaign:
         """This campaign's points as they stand, without others that the file holds."""
         return [self._points[key] for key in self._trials]
 
-    def _failures_file(self, point: Point) -> Optional[Path]:
+    def _failures_file(self, point: Point) -> Path | None:
         if not self._failures_folder:
             return None
         settings = hashlib.sha256(point.parameters.encode()).hexdigest()[:6]
         return self._failures_folder / f"{point.decoder}_{point.ebn0_db}dB_{settings}.npz"
 
-    def _save(self, point: Optional[Point] = None, first_frame: int = 0) -> None:
+    def _save(self, point: Point | None = None, first_frame: int = 0) -> None:
         """`point` is the one under way, which this run took up at `first_frame`."""
         if point and point.failed_frames and (file := self._failures_file(point)):
             earlier = load_failures(file).frames.tolist() if first_frame and file.exists() else []

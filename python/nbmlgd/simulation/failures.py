@@ -31,7 +31,9 @@ class Failures:
     received: Array
 
     def replay(self, decoder: Decoder) -> DecodeResult:
-        return (decoder.decode_symbols if self.received.ndim == 3 else decoder.decode)(self.received)
+        return (decoder.decode_symbols if self.received.ndim == 3 else decoder.decode)(
+            self.received
+        )
 
 
 def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
@@ -67,16 +69,23 @@ def load_failures(path: PathLike) -> Failures:
     try:
         arrays, notes = npz_arrays(data), Notes()
         if (version := arrays["failures_version"].item()) != FORMAT_VERSION:
-            raise ValueError(f"it has format version {version}, and this gr-nbmlgd reads version {FORMAT_VERSION}")
+            raise ValueError(
+                f"it has format version {version}, and this gr-nbmlgd reads version "
+                f"{FORMAT_VERSION}"
+            )
         H, field = to_matrix(npz_listing(arrays, notes), notes)
         code = Code(H, field.q, field.polynomial)
-        settings = dict(zip(arrays["parameter_names"].tolist(), arrays["parameter_values"].tolist()))
+        settings = dict(
+            zip(arrays["parameter_names"].tolist(), arrays["parameter_values"].tolist())
+        )
         frames, sent, received = (arrays[name] for name in ("frames", "sent", "received"))
         if sent.shape != (len(frames), code.n) or len(received) != len(frames):
             raise ValueError("its arrays differ in length")
         decoder = Decoder(code, arrays["algorithm"].item(), **settings)
         return Failures(decoder, float(arrays["ebn0_db"]), frames, sent, received)
     except KeyError as error:
-        raise ValueError(f"{path}: it is not a file of failing frames, as it lacks {error}") from None
+        raise ValueError(
+            f"{path}: it is not a file of failing frames, as it lacks {error}"
+        ) from None
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from None

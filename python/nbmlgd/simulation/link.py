@@ -67,7 +67,9 @@ class Link:
         """The decoder, set up for what this link delivers. Raises if the two do not fit."""
         width, per_point = decoder.code.bits_per_symbol, MODULATIONS[self.modulation]
         if self.demap == "symbols" and not decoder.passes_messages:
-            raise ValueError(f"{decoder.algorithm} works on bits; demap 'symbols' needs message passing")
+            raise ValueError(
+                f"{decoder.algorithm} works on bits; demap 'symbols' needs message passing"
+            )
         if self.demap == "symbols" and width % per_point:
             raise ValueError(
                 f"demap 'symbols' needs whole points per symbol, but {self.modulation} carries "
@@ -76,7 +78,10 @@ class Link:
         if not (self._gives_llrs(decoder) and decoder.passes_messages):
             return decoder
         if self._quantizes(decoder) or "step" in decoder.parameters:
-            raise ValueError("with the noise known, message passing takes LLRs: leave out the step and the fixed quantizer")
+            raise ValueError(
+                "with the noise known, message passing takes LLRs: leave out the step and the "
+                "fixed quantizer"
+            )
         return decoder if "llr_scale" in decoder.parameters else decoder.replace(llr_scale=1)
 
     def native_channel(self, code: Code, ebn0_db: float) -> tuple[_native.Channel, int]:
@@ -85,7 +90,13 @@ class Link:
         length = -(-code.code_bits // per_point)
         block = length if self.channel == "rayleigh" else 0
         channel = _native.Channel(
-            ebn0_db, code.rate, self.seed, self._stream(ebn0_db), code.code_bits / length, block, self.csi
+            ebn0_db,
+            code.rate,
+            self.seed,
+            self._stream(ebn0_db),
+            code.code_bits / length,
+            block,
+            self.csi,
         )
         return channel, length
 

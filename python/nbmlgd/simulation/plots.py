@@ -59,10 +59,15 @@ def literal(text: str) -> str:
     return (" " * text.startswith("_") + text).replace("$", r"\$")
 
 
-def draw_curve(axes: Axes, points: Sequence[Point], quantity: Quantity, label: str, index: int, **style: Any) -> None:
+def draw_curve(
+    axes: Axes, points: Sequence[Point], quantity: Quantity, label: str, index: int, **style: Any
+) -> None:
     """Rates get 95% intervals. The first point with no events shows its bound as a triangle."""
     points = sorted(points, key=lambda point: point.ebn0_db)
-    style = {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]} | style
+    style = {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": MARKERS[index % len(MARKERS)],
+    } | style
     seen = [p for p in points if quantity.counts(p)[0] or not quantity.is_rate]
     x, y = [p.ebn0_db for p in seen], [np.divide(*quantity.counts(p)) for p in seen]
     axes.plot(x, y, label=label, markersize=4.5, linewidth=1.3, **style)
@@ -72,7 +77,9 @@ def draw_curve(axes: Axes, points: Sequence[Point], quantity: Quantity, label: s
     if quantity.independent and seen:
         low, high = zip(*(binomial_interval(*quantity.counts(p)) for p in seen))
         axes.vlines(x, low, high, color=style["color"], linewidth=0.8)
-    for p in itertools.islice((p for p in points if p not in seen and p.ebn0_db > min(x, default=-np.inf)), 1):
+    for p in itertools.islice(
+        (p for p in points if p not in seen and p.ebn0_db > min(x, default=-np.inf)), 1
+    ):
         bound = binomial_interval(0, p.frames)[1]
         axes.plot(p.ebn0_db, bound, "v", color=style["color"], markerfacecolor="none", gid="bound")
 
@@ -89,7 +96,9 @@ def save_axes(axes: Axes, path: Path, **legend: Any) -> None:
         axes.figure.savefig(file, format=plot_format(path), dpi=150)
 
 
-def plot_runs(runs: Sequence[tuple[dict[str, str], Sequence[Point]]], path: Path, quantity: str = "bler") -> None:
+def plot_runs(
+    runs: Sequence[tuple[dict[str, str], Sequence[Point]]], path: Path, quantity: str = "bler"
+) -> None:
     """Plots (settings, points) of several runs. Labels say what differs; the title, the rest."""
     curves: dict[tuple[int, str, str], list[Point]] = {}
     for number, (_, points) in enumerate(runs):
@@ -105,11 +114,21 @@ def plot_runs(runs: Sequence[tuple[dict[str, str], Sequence[Point]]], path: Path
     facts = {key: describe(runs[key[0]][0], points[0]) for key, points in curves.items()}
     shared = [fact for fact in next(iter(facts.values())) if all(fact in f for f in facts.values())]
     link_options = ("demap", "csi", "quantizer", "known_noise")
-    words = {key: [*key[2].split(), *(f"{name}={runs[key[0]][0].get(name)}" for name in link_options)] for key in curves}
+    words = {
+        key: [*key[2].split(), *(f"{name}={runs[key[0]][0].get(name)}" for name in link_options)]
+        for key in curves
+    }
     axes = new_axes(", ".join(shared), QUANTITIES[quantity].label)
     for index, (key, points) in enumerate(curves.items()):
         siblings = [words[other] for other in curves if other[1] == key[1]]
         own = [word for word in words[key] if not all(word in sibling for sibling in siblings)]
         label = ", ".join([key[1].upper(), *(f for f in facts[key] if f not in shared), *own])
-        draw_curve(axes, points, QUANTITIES[quantity], literal(label), index, linestyle=("-", "--", ":")[index // len(COLOURS) % 3])
+        draw_curve(
+            axes,
+            points,
+            QUANTITIES[quantity],
+            literal(label),
+            index,
+            linestyle=("-", "--", ":")[index // len(COLOURS) % 3],
+        )
     save_axes(axes, path)

@@ -66,7 +66,9 @@ class Point:
     @property
     def iterations_deviation(self) -> float:
         """The standard deviation of one frame's iterations."""
-        return math.sqrt(max(self.iterations_squared / max(self.frames, 1) - self.mean_iterations**2, 0))
+        return math.sqrt(
+            max(self.iterations_squared / max(self.frames, 1) - self.mean_iterations**2, 0)
+        )
 
     @property
     def key(self) -> tuple[str, str, float]:

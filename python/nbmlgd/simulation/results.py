@@ -6,6 +6,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote, unquote
 
 from .._files import PathLike, decode_text, replacing
@@ -85,10 +86,13 @@ def _count(cells: dict[str, str], name: str) -> int:
 
 
 def _point(cells: dict[str, str]) -> Point:
-    values = {name: cells[name].removeprefix("'") for name in _TEXTS}
-    p = Point(ebn0_db=_number(cells, "ebn0_db"), **values, **{name: _count(cells, name) for name in _COUNTS})  # type: ignore[arg-type]
+    values: dict[str, Any] = {name: cells[name].removeprefix("'") for name in _TEXTS}
+    values |= {name: _count(cells, name) for name in _COUNTS}
+    p = Point(ebn0_db=_number(cells, "ebn0_db"), **values)
     if p.stop_reason not in STOP_REASONS:
-        raise ValueError(f"stop_reason is {p.stop_reason!r:.40}, not one of {', '.join(STOP_REASONS)}")
+        raise ValueError(
+            f"stop_reason is {p.stop_reason!r:.40}, not one of {', '.join(STOP_REASONS)}"
+        )
     consistent = (
         p.undetected_errors <= p.frame_errors <= p.word_errors <= p.frames
         and p.frame_errors <= p.bit_errors <= p.frame_errors * p.message_bits
@@ -97,7 +101,12 @@ def _point(cells: dict[str, str]) -> Point:
     )
     # A spreadsheet may have rounded the rates, but the counts must still give them.
     if not consistent or not all(
-        math.isclose(_number(cells, name), float(written), rel_tol=0.01, abs_tol=0.006 * (name == "mean_iterations"))
+        math.isclose(
+            _number(cells, name),
+            float(written),
+            rel_tol=0.01,
+            abs_tol=0.006 * (name == "mean_iterations"),
+        )
         for name, written in zip(COLUMNS, _row(p))
         if name in ("bler", "ber", "mean_iterations")
     ):
@@ -109,11 +118,14 @@ def _parse(text: str) -> Results:
     if not (title := _TITLE_PATTERN.search(text)):
         raise ValueError("it is not a gr-nbmlgd results file: the format version line is missing")
     if int(title[1]) != FORMAT_VERSION:
-        raise ValueError(f"it has format version {title[1]}, and this gr-nbmlgd reads version {FORMAT_VERSION}")
+        raise ValueError(
+            f"it has format version {title[1]}, and this gr-nbmlgd reads version {FORMAT_VERSION}"
+        )
     if not (found := re.search(r"""frames["' ]*([,;\t])""", text[text.find("ebn0_db") :])):
         raise ValueError("the header line is missing")
 
-    results, header, keys = Results(), [], set()
+    results, keys = Results(), set()
+    header: list[str] = []
     rows = csv.reader(io.StringIO(text), delimiter=found[1], skipinitialspace=True, strict=True)
     try:
         for row in rows:
@@ -129,7 +141,9 @@ def _parse(text: str) -> Results:
                     raise ValueError(f"the header lacks {', '.join(missing)}")
             elif cells:
                 if len(cells) != len(header):
-                    raise ValueError(f"the row has {len(cells)} cells, but the header has {len(header)}")
+                    raise ValueError(
+                        f"the row has {len(cells)} cells, but the header has {len(header)}"
+                    )
                 results.points.append(_point(dict(zip(header, cells))))
                 if results.points[-1].key in keys:
                     raise ValueError("the row repeats an earlier point")

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any, Optional, Union
+from typing import Any
 
 from .._checks import instance, real, whole
 from ..decoder import Decoder
@@ -36,7 +36,9 @@ class Limits:
         return replace(point, stop_reason="max_frames" if done else "unfinished")
 
 
-def advance(trial: Trial, point: Point, limits: Limits, workers: Workers) -> Generator[Point, None, None]:
+def advance(
+    trial: Trial, point: Point, limits: Limits, workers: Workers
+) -> Generator[Point, None, None]:
     """Yields the point as it stands, and as it grows, until it is finished.
 
     Ranges of frames run in any order but are counted in order, so every yielded point is one that
@@ -76,13 +78,13 @@ def run_point(trial: Trial, limits: Limits, workers: Workers) -> Point:
 
 def simulate(
     decoder: Decoder,
-    ebn0_db: Union[float, Iterable[float]],
+    ebn0_db: float | Iterable[float],
     max_frames: int = Limits.max_frames,
     max_errors: int = Limits.max_errors,
     seed: int = 0,
     *,
-    workers: Optional[int] = None,
-    scheduler: Optional[str] = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     **link: Any,
 ) -> list[Point]:
     """The decoder's error rates on random messages: one Point for each Eb/N0.
@@ -100,7 +102,7 @@ def simulate(
     known_noise=False: if True, message passing gets true LLRs instead of estimating the noise.
     """
     instance("decoder", decoder, Decoder)
-    single = isinstance(ebn0_db, (numbers.Real, str)) or not isinstance(ebn0_db, Iterable)
+    single = isinstance(ebn0_db, numbers.Real | str) or not isinstance(ebn0_db, Iterable)
     values: Any = [ebn0_db] if single else ebn0_db
     chain, limits = Link(seed, **link), Limits(max_frames, max_errors)
     trials = [Trial(decoder, chain, real("ebn0_db", value)) for value in values]

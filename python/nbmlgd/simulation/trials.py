@@ -43,7 +43,9 @@ class Trial:
         self.link.native_channel(code, self.ebn0_db)
         settings = {"max_iterations": decoder.max_iterations, **decoder.parameters}
         words = " ".join(f"{name}={value}" for name, value in settings.items())
-        return Point(code.name, decoder.algorithm, words, self.link.channel, self.ebn0_db, code.message_bits)
+        return Point(
+            code.name, decoder.algorithm, words, self.link.channel, self.ebn0_db, code.message_bits
+        )
 
     def prepared(self) -> "Trial":
         return Trial(self.link.receiver(self.decoder), self.link, self.ebn0_db)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Optional
+from typing import Any
 
 from .._checks import instance, real, whole
 from ..decoder import Decoder
@@ -35,7 +35,9 @@ def threshold(decoder: Decoder, link: Link, bler: float, errors: int, workers: W
     """The Eb/N0 at which the decoder has this BLER, from about `errors` errors on each side."""
 
     def excess(ebn0_db: float, wanted: int) -> float:
-        point = run_point(Trial(decoder, link, ebn0_db), Limits(math.ceil(wanted / bler), wanted), workers)
+        point = run_point(
+            Trial(decoder, link, ebn0_db), Limits(math.ceil(wanted / bler), wanted), workers
+        )
         return math.log(max(point.frame_errors, 0.5) / point.frames / bler)
 
     low, high = -3.2, 48.0
@@ -47,9 +49,19 @@ def threshold(decoder: Decoder, link: Link, bler: float, errors: int, workers: W
     above, below = excess(low, errors), excess(high, errors)
     for _ in range(100):  # the rough search may have missed by a few steps
         if above < 0:
-            low, high, above, below = round(low - 0.1, 6), low, excess(round(low - 0.1, 6), errors), above
+            low, high, above, below = (
+                round(low - 0.1, 6),
+                low,
+                excess(round(low - 0.1, 6), errors),
+                above,
+            )
         elif below > 0:
-            low, high, above, below = high, round(high + 0.1, 6), below, excess(round(high + 0.1, 6), errors)
+            low, high, above, below = (
+                high,
+                round(high + 0.1, 6),
+                below,
+                excess(round(high + 0.1, 6), errors),
+            )
         else:
             break
     return low + (high - low) * above / ((above - below) or 1)
@@ -69,7 +81,7 @@ def tune(
     errors: int = 200,
     seed: int = 0,
     *,
-    workers: Optional[int] = None,
+    workers: int | None = None,
     report: Callable[[str], None] = lambda text: None,
     **link: Any,
 ) -> Tuning:
@@ -93,7 +105,9 @@ def tune(
             # Move along with the curve, or a large gain would leave too few errors to compare.
             ebn0_db = round(threshold(best, training, bler, errors // 4, pool), 2)
             frames, tried = math.ceil(errors / bler), [best.parameters]
-            fewest = run_point(Trial(best, training, ebn0_db), Limits(frames, frames), pool).frame_errors
+            fewest = run_point(
+                Trial(best, training, ebn0_db), Limits(frames, frames), pool
+            ).frame_errors
             moves = [(name, f) for name in names for f in (factor, 1 / factor)]
             waiting = list(moves)
             while waiting and fewest:
@@ -105,5 +119,8 @@ def tune(
                 point = run_point(Trial(candidate, training, ebn0_db), Limits(frames, fewest), pool)
                 if point.frame_errors < 0.97 * fewest:
                     best, fewest, waiting = candidate, point.frame_errors, [move, *moves]
-                    report(f"{name}={best.parameters[name]}: {fewest} errors in {frames} frames at {ebn0_db} dB")
+                    report(
+                        f"{name}={best.parameters[name]}: {fewest} errors in {frames} frames at "
+                        f"{ebn0_db} dB"
+                    )
         return Tuning(best, start_db, threshold(best, validation, bler, errors, pool))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any, NamedTuple, Optional
+from typing import Any, NamedTuple
 
 from .._checks import instance, whole
 from .._loader import __version__
@@ -24,7 +24,9 @@ class Workers(NamedTuple):
     submit: Callable[[Trial, int, int, threading.Event], Any]
 
 
-def _timed(trial: Trial, first: int, count: int, *poll: Callable[[], None]) -> tuple[Outcome, float]:
+def _timed(
+    trial: Trial, first: int, count: int, *poll: Callable[[], None]
+) -> tuple[Outcome, float]:
     start = time.perf_counter()
     return trial.run(first, count, *poll), time.perf_counter() - start
 
@@ -87,7 +89,7 @@ def _cluster(address: str) -> Iterator[Workers]:
 
 
 @contextmanager
-def open_workers(workers: Optional[int] = None, scheduler: Optional[str] = None) -> Iterator[Workers]:
+def open_workers(workers: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
     if scheduler is not None and workers is not None:
         raise ValueError("give workers or a scheduler, not both")
     if scheduler is not None:

@@ -1,0 +1,52 @@
+"""What the benchmarks share."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr, nbmlgd
+from gnuradio.nbmlgd.speed import median_seconds
+
+Task = Callable[[], object]
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+
+def speed_ratio(
+    ours: Task, our_bits: float, theirs: Task, their_bits: float, rounds: int = 11
+) -> tuple[float, float]:
+    """Our bits per second, and the median of that over theirs in alternating runs."""
+    ours(), theirs()
+    pairs = [median_seconds({"ours": ours, "theirs": theirs}, 1) for _ in range(rounds)]
+    rates = np.array([[our_bits / pair["ours"], their_bits / pair["theirs"]] for pair in pairs])
+    return float(np.median(rates[:, 0])), float(np.median(rates[:, 0] / rates[:, 1]))
+
+
+def run_chain(*chain: Any) -> None:
+    """Runs blocks into a null sink."""
+    top = gr.top_block()
+    top.connect(*chain, blocks.null_sink(chain[-1].output_signature().sizeof_stream_item(0)))
+    top.run()
+
+
+def recorded(data: np.ndarray, copies: int = 1) -> Callable[[], Any]:
+    """Makes file sources for this data. The file lasts as long as the result does."""
+    file = tempfile.NamedTemporaryFile()  # noqa: SIM115
+    for _ in range(copies):
+        data.tofile(file)
+    file.flush()
+    return lambda: blocks.file_source(data.itemsize, file.name)
+
+
+def random_code(column_weights: np.ndarray, m: int, q: int, seed: int = 0) -> nbmlgd.Code:
+    """Each column's checks are drawn at random, so the rows are irregular and cycles are short."""
+    rng, H = np.random.default_rng(seed), np.zeros((m, len(column_weights)), np.uint8)
+    for j, weight in enumerate(column_weights):
+        H[rng.choice(m, weight, replace=False), j] = rng.integers(1, q, weight)
+    return nbmlgd.Code(H, q)
+
+
+def resident_megabytes(which: str = "VmRSS") -> float:
+    """VmHWM gives the peak."""
+    return int(Path("/proc/self/status").read_text().split(f"{which}:")[1].split()[0]) / 1000

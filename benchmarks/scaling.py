@@ -1,0 +1,64 @@
+"""Measures how time and memory grow with the size of a code and the length of a simulation.
+
+scripts/run python3 benchmarks/scaling.py [MATRIX_FILE...]
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from gnuradio import nbmlgd
+from gnuradio.nbmlgd.formats import read_matrix
+from gnuradio.nbmlgd.speed import median_seconds, noisy_frames
+
+from common import resident_megabytes
+
+
+def simulator_memory() -> None:
+    decoder = nbmlgd.Decoder(nbmlgd.load_code("qc-837-726"), "rs-iisrb")
+    for frames in (10**5, 10**7):
+        nbmlgd.simulate(decoder, 5.4, frames, frames)
+        print(
+            f"peak memory after simulating {frames:.0e} frames: "
+            f"{resident_megabytes('VmHWM'):.0f} MB"
+        )
+
+
+def seconds_per_edge(circulant: int, folder: Path) -> dict[str, float]:
+    code = nbmlgd.quasi_cyclic_code(4, 16, circulant, 16)
+    nbmlgd.save_code(code, path := folder / "code.alist")
+    soft = noisy_frames(code, 0, 64)  # hopeless, so that every frame takes every iteration
+    tasks = {
+        "parsing": lambda: read_matrix(path, None, None, None),
+        "elimination": lambda: nbmlgd.Code(code.H, 16),
+    }
+    for name, count in (("rs-iisrb", 64), ("isrb", 4), ("ems", 1), ("fft-qspa", 1)):
+        decoder = nbmlgd.Decoder(code, name, 10)
+        tasks[name] = lambda decoder=decoder, count=count: decoder.decode(soft[:count])
+    return {name: seconds / code.H.nnz for name, seconds in median_seconds(tasks, 3).items()}
+
+
+def main() -> None:
+    for path in sys.argv[1:]:
+        start = time.perf_counter()
+        code = nbmlgd.load_code(path)
+        nbmlgd.Decoder(code).decode(noisy_frames(code, 5, 1))
+        print(
+            f"{code.name}: loaded, encoded and decoded in {time.perf_counter() - start:.2f} s, "
+            f"peak {resident_megabytes('VmHWM'):.0f} MB"
+        )
+    if sys.argv[1:]:
+        return
+    simulator_memory()
+    with tempfile.TemporaryDirectory() as folder:
+        short, long = (seconds_per_edge(circulant, Path(folder)) for circulant in (419, 4190))
+    for name in short:
+        print(
+            f"{name}: time per edge at 67,040 symbols over that at 6,704: "
+            f"{long[name] / short[name]:.2f}"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+"""Draws docs/tradeoff.png: every decoder's error rate against its speed.
+
+scripts/run python3 benchmarks/tradeoff.py
+"""
+
+from gnuradio import nbmlgd
+from gnuradio.nbmlgd.simulation.plots import COLOURS, MARKERS, new_axes, save_axes
+from gnuradio.nbmlgd.speed import decoder_speed, noisy_frames
+
+from common import DOCS
+
+EBN0_DB = 4.8
+FAMILIES = {
+    "soft": "soft reliability",
+    "hard": "hard reliability",
+    "message-passing": "message passing",
+    "auto": "auto",
+}
+#: Where a name goes, in points from its marker, if not to the right.
+OFFSETS = {"ihrb": (6, 2), "rs-ihrb": (-40, 2)}
+
+
+def main() -> None:
+    code = nbmlgd.load_code("qc-837-726")
+    frames = noisy_frames(code, EBN0_DB, 4096)
+    title = f"{code.name} at {EBN0_DB} dB, one thread, {nbmlgd.instruction_set()}"
+    axes = new_axes(title, "Block error rate", (7.2, 5.2))
+    axes.set(xlabel="Information rate (Mbit/s)", xscale="log", yscale="log", xlim=(1.5, 3000))
+    for index, (family, label) in enumerate(FAMILIES.items()):
+        look = {"color": COLOURS[index], "linestyle": "none"}
+        axes.plot([], [], marker=MARKERS[index], label=label, **look)
+        for name in (name for name, info in nbmlgd.ALGORITHMS.items() if info.family == family):
+            decoder = nbmlgd.Decoder(code, name)
+            speed = decoder_speed(decoder, frames).bits_per_second
+            (point,) = nbmlgd.simulate(decoder, EBN0_DB, round(8 * speed / code.message_bits), 300)
+            place = speed / 1e6, point.bler or point.bler_interval[1]
+            bound = {} if point.bler else {"marker": "v", "markerfacecolor": "none", "gid": "bound"}
+            axes.plot(*place, **look | {"marker": MARKERS[index]} | bound)
+            axes.annotate(
+                name, place, OFFSETS.get(name, (6, -3)), textcoords="offset points", fontsize=8.5
+            )
+            print(
+                f"{name:14} {place[0]:7.1f} Mbit/s  {point.frame_errors} errors in "
+                f"{point.frames} frames",
+                flush=True,
+            )
+    save_axes(axes, DOCS / "tradeoff.png", loc="lower left")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,189 @@
+"""The block definitions and the example flowgraphs."""
+
+import itertools
+import os
+import subprocess
+import sys
+
+import pytest
+import yaml
+from gnuradio import gr, nbmlgd
+from gnuradio.grc.core.platform import Platform
+
+from support import ROOT
+
+DEFINITIONS = {
+    d["id"]: d for d in (yaml.safe_load(p.read_text()) for p in sorted((ROOT / "grc").iterdir()))
+}
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+DECODERS = {
+    "soft": "nbmlgd_soft_decoder",
+    "hard": "nbmlgd_hard_decoder",
+    "message-passing": "nbmlgd_message_passing_decoder",
+}
+
+
+def options(block, parameter):
+    return next(p["options"] for p in DEFINITIONS[block]["parameters"] if p["id"] == parameter)
+
+
+def test_options_are_in_step_with_the_tables():
+    for family, block in DECODERS.items():
+        names = {
+            name.removeprefix("rs-")
+            for name, info in nbmlgd.ALGORITHMS.items()
+            if info.family == family
+        }
+        assert set(options(block, "algorithm")) == names
+    for block in ("nbmlgd_decoder_pdu", "variable_nbmlgd_fec_decoder"):
+        assert set(options(block, "algorithm")) == set(nbmlgd.ALGORITHMS)
+    assert options("variable_nbmlgd_code", "source") == [*nbmlgd.code_names(), "file"]
+
+
+@pytest.fixture(scope="module")
+def platform():
+    platform = Platform(
+        name="tests",
+        prefs=gr.prefs(),
+        version=gr.version(),
+        version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
+    )
+    platform.build_library([str(ROOT / "grc"), f"{gr.prefix()}/share/gnuradio/grc/blocks"])
+    return platform
+
+
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_every_choice_makes_a_block_with_working_callbacks(platform, key, tmp_path):
+    definition, graph = DEFINITIONS[key], platform.make_flow_graph()
+    assert len(definition["documentation"]) > 150
+    graph.new_block("variable_nbmlgd_code").params["id"].set_value("code")
+    block = graph.new_block(key)
+    block.params["id"].set_value("block")
+    code = nbmlgd.load_code("qc-837-726")
+    if "path" in block.params:
+        nbmlgd.save_code(code, path := tmp_path / "it's a code.alist")
+        block.params["path"].set_value(str(path))
+    choices = {
+        p["id"]: p["options"]
+        for p in definition["parameters"]
+        if "options" in p and p["id"] != "entries"
+    }
+    for values in itertools.product(*choices.values()):
+        for name, value in zip(choices, values):
+            block.params[name].set_value(value)
+        graph.rewrite()
+        block.validate()
+        assert [e for e in block.get_error_messages() if "not connected" not in e] == []
+        scope = {"nbmlgd": nbmlgd, "code": code, "self": type("Top", (), {})()}
+        is_variable = key.startswith("variable")
+        exec(
+            block.get_var_make()
+            if is_variable
+            else "self.block = " + block.templates.render("make"),
+            scope,
+        )
+        for callback in block.get_callbacks():
+            exec(callback, scope)
+        if not is_variable and (inputs := [p for p in block.sinks if p.domain == "stream"]):
+            size = scope["self"].block.input_signature().sizeof_stream_item(0)
+            assert size == {"byte": 1, "float": 4, "complex": 8}[inputs[0].dtype]
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """Compiles every example with grcc, and runs Python in their folder."""
+    folder = tmp_path_factory.mktemp("examples")
+    environment = os.environ | {
+        "HOME": str(folder),
+        "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+        "QT_QPA_PLATFORM": "offscreen",
+    }
+
+    def run(*arguments):
+        result = subprocess.run(
+            [sys.executable, *map(str, arguments)],
+            cwd=folder,
+            env=environment,
+            capture_output=True,
+            text=True,
+            timeout=170,
+        )
+        assert result.returncode == 0, result.stdout + result.stderr
+        return result.stdout
+
+    run(f"{gr.prefix()}/bin/grcc", "-o", folder, *EXAMPLES)
+    assert len(EXAMPLES) == 6 and all(
+        (folder / f"{example.stem}.py").exists() for example in EXAMPLES
+    )
+    run.folder = folder
+    return run
+
+
+def drive(run, name, steps):
+    """Starts a flowgraph that has a window, as `top`, and runs these statements."""
+    return run(
+        "-c",
+        f"""
+import time
+from PyQt5 import Qt
+from {name} import {name}
+def until(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.01)
+application = Qt.QApplication([])
+top = {name}()
+top.start()
+{steps}
+top.stop()
+top.wait()
+print("done")
+""",
+    )
+
+
+@pytest.mark.parametrize(("name", "low", "high"), [("awgn_link", 3, 6), ("rayleigh_link", 5, 30)])
+def test_the_slider_moves_the_live_error_rate(run, name, low, high):
+    steps = f"""
+top.set_ebn0_db({low})
+until(lambda: top.bler > 0.4)
+top.set_ebn0_db({high})
+until(lambda: top.bler < 0.2 and top.frames > 200)
+"""
+    assert "done" in drive(run, name, steps)
+
+
+def test_every_ofdm_packet_passes_its_crc(run):
+    steps = """
+until(lambda: top.passed >= 100)
+assert top.tally.count("failed") == 0
+"""
+    assert "done" in drive(run, "ofdm_link", steps)
+
+
+def test_all_three_compared_codes_decode(run):
+    steps = """
+top.set_ebn0_db(4)
+counters = top.nb_counter, top.ldpc_counter, top.cc_counter
+until(lambda: all(counter.frames() > 100 and counter.bler() < 0.2 for counter in counters))
+"""
+    assert "done" in drive(run, "compare_codes", steps)
+
+
+def test_burst_modem_delivers_a_megabyte_that_is_lost_without_decoding(run, rng):
+    data = rng.bytes(900_000) + bytes(100_001)
+    (run.folder / "sent").write_bytes(data)
+    assert "925 packets, 0 lost" in run("burst_modem.py", "--input-file", "sent")
+    assert (run.folder / "received.bin").read_bytes() == data
+    (run.folder / "sent").write_bytes(data[:54_000])
+    assert "50 packets, 50 lost" in run(
+        "burst_modem.py", "--input-file", "sent", "--max-iterations", 0
+    )
+
+
+def test_the_recording_is_decoded(run):
+    run("decode_recording.py")
+    lines = (run.folder / "decoded.txt").read_text().splitlines()
+    assert [line[:23] for line in lines] == [
+        f"Frame {number:02} of a recording" for number in range(20)
+    ]

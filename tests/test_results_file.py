@@ -1,0 +1,102 @@
+import csv
+import re
+
+import numpy as np
+import pytest
+from gnuradio import nbmlgd
+from gnuradio.nbmlgd.simulation.results import Results, save_results
+from hypothesis import given
+from hypothesis import strategies as st
+
+from support import EDITS, ROOT, damaged, load, small_code
+
+STORED = ROOT / "tests" / "stored"
+TEXT = (STORED / "results_v1.csv").read_text()
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("results") / "run.csv"
+
+
+def test_files_of_version_1_still_open_and_their_seed_gives_the_same_counts():
+    stored = nbmlgd.load_results(STORED / "results_v1.csv")
+    decoder = nbmlgd.Decoder(load("qc-837-726"), "iisrb")
+    assert stored.points == nbmlgd.simulate(decoder, [4.4, 7], 500, 3, int(stored.settings["seed"]))
+    failures = nbmlgd.load_failures(STORED / "failures_v1.npz")
+    assert failures.decoder.code == decoder.code and failures.ebn0_db == 4.4
+    assert np.array_equal(failures.replay(nbmlgd.Decoder(decoder.code)).codewords, failures.sent)
+    assert nbmlgd.load_code(STORED / "matrix_v1.alist").digest == "cc1a76c61527f2c5"
+
+
+def test_header_and_upper_bound():
+    header, _, clean = csv.reader(line for line in TEXT.splitlines() if line[0] != "#")
+    assert ",".join(header).startswith(
+        "code,decoder,channel,ebn0_db,frames,frame_errors,undetected_errors,bit_errors,bler,ber,mean_iterations"
+        "code,decoder,channel,ebn0_db,frames,frame_errors,undetected_errors,bit_errors,bler,ber,mean_iterations"
+    )
+    row = dict(zip(header, clean))
+    assert (row["frame_errors"], row["rates"]) == ("0", "upper_bound")
+    assert float(row["bler"]) == pytest.approx(1 - 0.025 ** (1 / 500))
+
+
+def test_we_still_write_version_1_as_it_was(path):
+    save_results(nbmlgd.load_results(STORED / "results_v1.csv"), path)
+    assert path.read_text() == TEXT
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
+        TEXT.replace(",", "\t").encode("utf-16"),
+        re.sub(
+            r"(?m)^[^#].*", lambda row: row[0].replace(",", ";").replace(".", ","), TEXT
+        ).encode(),
+        re.sub(r"(?m)^#.*", r'"\g<0>",,,', TEXT).encode() + b",,,\n\n",
+    ],
+    ids=["excel", "unicode text", "european", "padded"],
+)
+def test_a_file_saved_by_a_spreadsheet_reads_the_same(path, data):
+    path.write_bytes(data)
+    assert nbmlgd.load_results(path) == nbmlgd.load_results(STORED / "results_v1.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (TEXT[:-4], r"line \d+: stop_reason"),
+        (TEXT[:-90], r"line \d+: the row has"),
+        (TEXT.replace(",500,", ",50,"), "contradict"),
+        (TEXT + TEXT.splitlines()[-1], "repeats"),
+        (TEXT.replace("version: 1", "version: 2"), "version 2"),
+        ("a,b\n1,2\n", "not a gr-nbmlgd results file"),
+    ],
+    ids=range(6),
+)
+def test_a_damaged_file_is_refused(path, text, cause):
+    path.write_text(text)
+    with pytest.raises(ValueError, match=f"run.csv: .*{cause}"):
+        nbmlgd.load_results(path)
+
+
+@given(st.sampled_from(["results_v1.csv", "failures_v1.npz"]), EDITS)
+def test_any_damage_gives_sound_contents_or_an_error_that_names_the_file(path, name, edits):
+    path.write_bytes(damaged((STORED / name).read_bytes(), edits))
+    try:
+        if name.endswith("csv"):
+            assert all(0 <= point.bler <= 1 for point in nbmlgd.load_results(path).points)
+        else:
+            assert len(nbmlgd.load_failures(path).sent) >= 3
+    except ValueError as error:
+        assert str(error).startswith(f"{path}: ")
+
+
+@pytest.mark.parametrize("name", ["=SUM(1)", "+1", "-1", "@x", "#x", "'x", 'a,=b;"=c', "a\n=b"])
+def test_a_name_stays_text(path, name):
+    decoder = nbmlgd.Decoder(nbmlgd.Code(small_code().H, 16, name=name))
+    save_results(Results({"code": name}, nbmlgd.simulate(decoder, 5, 10)), path)
+    with path.open() as file:
+        assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(file) for cell in row)
+    results = nbmlgd.load_results(path)
+    assert (results.settings["code"], results.points[0].code) == (name, name.replace("\n", " "))
