@@ -142,6 +142,7 @@ def test_a_guess_gives_one_warning_that_names_the_option(read):
         (TEXTS["values"].replace("0 3 5", "0 3.5 5"), "line 2: 3.5 is not a whole number"),
         (TEXTS["values"].replace("1 7 0", "x 7 0"), "line 1: 'x' is not a number"),
         (TEXTS["values"].replace("0 3 5", "0 300 5"), "line 2: row 2, column 2 is 300"),
+        ("#DIV/0!,1,0,2,1\n1,2,3,0,0\n", "line 1: '#DIV/0!' is not a number"),
         ("1,,2,3\n1,2,,3\n", "line 1: a cell is empty"),
         (",0,1,2,3\n0,1,1,0,1\n", "line 2: .*index column"),
         ("1000000000 500000000 64\n2 4\n", "line 1: .*limit"),

@@ -49,7 +49,7 @@ def test_we_still_write_version_1_as_it_was(path):
     "data",
     [
         TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
-        TEXT.replace(",", "\t").encode("utf-16"),
+        TEXT.replace(",", "\t").replace("ebn0_db", "EBN0_DB").encode("utf-16"),
         re.sub(
             r"(?m)^[^#].*", lambda row: row[0].replace(",", ";").replace(".", ","), TEXT
         ).encode(),
@@ -67,12 +67,13 @@ def test_a_file_saved_by_a_spreadsheet_reads_the_same(path, data):
     [
         (TEXT[:-4], r"line \d+: stop_reason"),
         (TEXT[:-90], r"line \d+: the row has"),
+        (TEXT.replace("xi1=4", "xi1=four"), "parameters is"),
         (TEXT.replace(",500,", ",50,"), "contradict"),
         (TEXT + TEXT.splitlines()[-1], "repeats"),
         (TEXT.replace("version: 1", "version: 2"), "version 2"),
         ("a,b\n1,2\n", "not a gr-nbmlgd results file"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_damaged_file_is_refused(path, text, cause):
     path.write_text(text)

@@ -55,7 +55,7 @@ Parameters rule_of_thumb(const std::string& name, const Code& code)
     const double weight = double(code.edges()) / code.n(), bits = code.field().bits();
     // How much the channel should count against one vote. Few votes must count for more, and so
     // must those of a low-rate code, whose channel is noisier and whose checks are surer.
-    const double trust = std::clamp(weight * code.rate() / 4, 0.3, 0.9);
+    const double trust = std::clamp(weight * code.rate() / 4, 0.3, 1.3 - bits / 20);
 
     if (name == "isrb") {
         const double lam = std::round(1.8 * std::pow(bits, 1.4));

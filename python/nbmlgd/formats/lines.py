@@ -13,7 +13,8 @@ from .listing import FormatError
 #: Matrix Market takes a line per entry.
 _MAX_LINES = MAX_EDGES + MAX_SYMBOLS
 _MAX_LINE_LENGTH = 32 * MAX_SYMBOLS
-_COMMENT = re.compile(r"(#|%|//|!).*")
+# A spreadsheet's #DIV/0! or #N/A is a bad cell, not the start of a comment.
+_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|(?<![A-Z0])!).*")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _ONLY_NUMERIC = re.compile(r"[-+0-9.eE\s]*")
 _LOOKALIKES = str.maketrans(

@@ -59,8 +59,8 @@ def experiments() -> Iterator[Experiment]:
     grids = {
         C1: _span(4.0, 5.6, 0.2),
         C2: _span(4.0, 5.2, 0.2),
-        C3: _span(4.0, 5.2, 0.2),
-        EG: _span(4.0, 4.8, 0.1),
+        C3: _span(4.0, 5.0, 0.2),
+        EG: _span(4.0, 4.7, 0.1),
     }
     for code, grid in grids.items():
         plain = ["isrb", "iisrb", *HARD[:3], *["rs-isrb"] * (code == C1)]

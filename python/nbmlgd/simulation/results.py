@@ -88,6 +88,10 @@ def _count(cells: dict[str, str], name: str) -> int:
 def _point(cells: dict[str, str]) -> Point:
     values: dict[str, Any] = {name: cells[name].removeprefix("'") for name in _TEXTS}
     values |= {name: _count(cells, name) for name in _COUNTS}
+    values |= {name: " ".join(values[name].lower().split()) for name in ("decoder", "parameters")}
+    for name, pattern in {"decoder": r"[a-z0-9-]+", "parameters": r"\w+=[-+.e0-9]+( \w+=[-+.e0-9]+)*"}.items():
+        if not re.fullmatch(pattern, values[name], re.ASCII):
+            raise ValueError(f"{name} is {cells[name]!r:.40}, which no simulation writes")
     p = Point(ebn0_db=_number(cells, "ebn0_db"), **values)
     if p.stop_reason not in STOP_REASONS:
         raise ValueError(
@@ -121,12 +125,12 @@ def _parse(text: str) -> Results:
         raise ValueError(
             f"it has format version {title[1]}, and this gr-nbmlgd reads version {FORMAT_VERSION}"
         )
-    if not (found := re.search(r"""frames["' ]*([,;\t])""", text[text.find("ebn0_db") :])):
+    if not (found := re.search(r"""(?i)ebn0_db["' ]*([,;\t])|([,;\t])["' ]*ebn0_db""", text)):
         raise ValueError("the header line is missing")
 
     results, keys = Results(), set()
     header: list[str] = []
-    rows = csv.reader(io.StringIO(text), delimiter=found[1], skipinitialspace=True, strict=True)
+    rows = csv.reader(io.StringIO(text), delimiter=found[1] or found[2], skipinitialspace=True, strict=True)
     try:
         for row in rows:
             cells = [cell.strip() for cell in row]
@@ -136,7 +140,8 @@ def _parse(text: str) -> Results:
                 if (setting := re.fullmatch(r"# *(\w+): *(.*)", cells[0])) and not header:
                     results.settings[setting[1]] = unquote(setting[2])
             elif not header:
-                header = cells if "ebn0_db" in cells else []
+                names = [cell.lower() for cell in cells]
+                header = names if "ebn0_db" in names else []
                 if header and (missing := [name for name in COLUMNS if name not in header]):
                     raise ValueError(f"the header lacks {', '.join(missing)}")
             elif cells:
