@@ -55,7 +55,7 @@ Parameters rule_of_thumb(const std::string& name, const Code& code)
     const double weight = double(code.edges()) / code.n(), bits = code.field().bits();
     // How much the channel should count against one vote. Few votes must count for more, and so
     // must those of a low-rate code, whose channel is noisier and whose checks are surer.
-    const double trust = std::clamp(weight * code.rate() / 4, 0.3, 1.3 - bits / 20);
+    const auto trust = [&](double most) { return std::clamp(weight * code.rate() / 4, 0.3, most); };
 
     if (name == "isrb") {
         const double lam = std::round(1.8 * std::pow(bits, 1.4));
@@ -63,7 +63,7 @@ Parameters rule_of_thumb(const std::string& name, const Code& code)
     }
     if (name == "iisrb") {
         // A vote's weight grows with the bits in a symbol. Halves run as fast as whole numbers.
-        const double xi1 = std::max(std::round(2 * bits * trust) / 2, 0.5);
+        const double xi1 = std::max(std::round(2 * bits * trust(1.1 - std::abs(bits - 4) / 20)) / 2, 0.5);
         return {{"xi1", xi1}, {"xi2", 1}, {"zeta", 12 + 4 * xi1}};
     }
     if (name == "ihrb")
@@ -74,7 +74,7 @@ Parameters rule_of_thumb(const std::string& name, const Code& code)
         return {{"c1", 3}, {"c2", 36}, {"zeta", 10}};
     if (name == "ieihrb")
         return {
-            {"c1", 1}, {"c2", 63}, {"c3", std::round((7.5 + 0.45 * bits) / trust)}, {"zeta", 12}};
+            {"c1", 1}, {"c2", 63}, {"c3", std::round((7.5 + 0.45 * bits) / trust(1.6 - 0.09 * bits))}, {"zeta", 12}};
     return {{"nm", std::min(code.field().q(), weight < 3 ? 32 : 16)}};
 }
 
