@@ -17,7 +17,7 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${NBMLGD_WERROR}>:-Werror>)
 if(NBMLGD_SANITIZE)
-    add_compile_options(-fsanitize=${NBMLGD_SANITIZE} -fno-sanitize-recover=all -g1)
+    add_compile_options(-fsanitize=${NBMLGD_SANITIZE} -fno-sanitize-recover=all -g1 -O1 -UNDEBUG)
     add_link_options(-fsanitize=${NBMLGD_SANITIZE})
 endif()
 

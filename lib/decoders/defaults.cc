@@ -62,8 +62,10 @@ Parameters rule_of_thumb(const std::string& name, const Code& code)
         return {{"lam", lam}, {"zeta", 40 * lam}};
     }
     if (name == "iisrb") {
-        // A vote's weight grows with the bits in a symbol. Halves run as fast as whole numbers.
-        const double xi1 = std::max(std::round(2 * bits * trust(1.1 - std::abs(bits - 4) / 20)) / 2, 0.5);
+        // A vote's weight grows with the bits in a symbol, and faster than that for a few bits.
+        const double ideal = bits * std::min(0.6 + bits / 10, 1.0) * trust(1.3 - bits / 20);
+        const double grain = bits <= 3 ? 0.25 : 0.5; // these run as fast as whole numbers
+        const double xi1 = std::max(grain * std::round(ideal / grain), std::min(bits / 2, 1.0));
         return {{"xi1", xi1}, {"xi2", 1}, {"zeta", 12 + 4 * xi1}};
     }
     if (name == "ihrb")

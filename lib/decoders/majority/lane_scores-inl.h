@@ -92,6 +92,10 @@ struct ByteScores {
 
     Bytes v;
 
+    // On ARM, a constructor that the compiler writes is not built for the vector instructions.
+    HWY_INLINE ByteScores() {}
+    HWY_INLINE ByteScores(Bytes v) : v(v) {}
+
     static HWY_INLINE Scores all(int x) { return {hn::Set(d, uint8_t(x))}; }
     static HWY_INLINE Scores load(const Stored* from) { return {hn::Load(d, from)}; }
     static HWY_INLINE Scores from_bytes(Bytes bytes) { return {bytes}; }
@@ -127,6 +131,9 @@ struct WordScores {
     static constexpr int largest = INT16_MAX;
 
     Words low, high;
+
+    HWY_INLINE WordScores() {}
+    HWY_INLINE WordScores(Words low, Words high) : low(low), high(high) {}
 
     static HWY_INLINE Scores all(int x)
     {

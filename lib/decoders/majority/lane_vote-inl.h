@@ -101,6 +101,8 @@ struct Ballot {
     Scores total[weight]; ///< each vote's weight; in bytes, after tally(), its value's
     Scores score[weight]; ///< that, less what the channel holds against the value
 
+    HWY_INLINE Ballot() {} // see ByteScores
+
     /// The first of several equal votes collects the weights of all. The later ones keep less,
     /// which does no harm.
     HWY_INLINE Scores tally(size_t e)

@@ -58,6 +58,7 @@ private:
     /// q values, in registers as far as they fit.
     struct Row {
         V v[vectors];
+        HWY_INLINE Row() {} // on ARM, an implicit one is not built for the vector instructions
     };
 
     static HWY_INLINE Row load(const float* from)
