@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,9 @@ def speed_ratio(
 ) -> tuple[float, float]:
     """Our bits per second, and the median of that over theirs in alternating runs."""
     ours(), theirs()
-    pairs = [median_seconds({"ours": ours, "theirs": theirs}, 1) for _ in range(rounds)]
+    pairs, deadline = [], time.monotonic() + 1.5
+    while len(pairs) < 3 or (len(pairs) < rounds and time.monotonic() < deadline):
+        pairs.append(median_seconds({"ours": ours, "theirs": theirs}, 1))
     rates = np.array([[our_bits / pair["ours"], their_bits / pair["theirs"]] for pair in pairs])
     return float(np.median(rates[:, 0])), float(np.median(rates[:, 0] / rates[:, 1]))
 

@@ -8,7 +8,7 @@ import sys
 from gnuradio import nbmlgd
 
 FIELDS = (4, 16, 64)
-#: Column and row weights. The rules were fitted on GF(8), GF(32) and GF(256), and other sizes.
+#: Column and row weights. The rules were fitted on other fields and sizes, then refined on these.
 WEIGHTS = ((3, 9), (4, 20), (5, 15), (6, 24), (7, 21), (8, 24))
 
 

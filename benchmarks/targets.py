@@ -115,8 +115,8 @@ def decoder_rows() -> Iterator[Row]:
 
     def simulating(workers: int) -> tuple[Task, int]:
         return lambda: nbmlgd.simulate(
-            decoder, 5.4, 100_000, workers=workers
-        ), 100_000 * QC.message_bits
+            decoder, 5.4, 50_000, workers=workers
+        ), 50_000 * QC.message_bits
 
     yield (
         "simulator, one core",

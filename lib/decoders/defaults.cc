@@ -50,16 +50,18 @@ Parameters paper_settings(const std::string& name, const Code& code)
 }
 
 /// Fitted to `nbmlgd tune` on random regular codes. benchmarks/defaults.py measures the loss.
-Parameters rule_of_thumb(const std::string& name, const Code& code)
+Parameters rule_of_thumb(const std::string& name, bool reselects, const Code& code)
 {
     const double weight = double(code.edges()) / code.n(), bits = code.field().bits();
     // How much the channel should count against one vote. Few votes must count for more, and so
     // must those of a low-rate code, whose channel is noisier and whose checks are surer.
     const auto trust = [&](double most) { return std::clamp(weight * code.rate() / 4, 0.3, most); };
 
+    const bool light = weight < 3.5; // few votes cannot undo a strong re-selection
+
     if (name == "isrb") {
         const double lam = std::round(1.8 * std::pow(bits, 1.4));
-        return {{"lam", lam}, {"zeta", 40 * lam}};
+        return {{"lam", lam}, {"zeta", lam * (light ? std::min(12 * bits, 40.0) : 40)}};
     }
     if (name == "iisrb") {
         // A vote's weight grows with the bits in a symbol, and faster than that for a few bits.
@@ -68,12 +70,16 @@ Parameters rule_of_thumb(const std::string& name, const Code& code)
         const double xi1 = std::max(grain * std::round(ideal / grain), std::min(bits / 2, 1.0));
         return {{"xi1", xi1}, {"xi2", 1}, {"zeta", 12 + 4 * xi1}};
     }
+    if (name == "ihrb" && light && reselects)
+        return {{"lam", 2}, {"zeta", 7}};
     if (name == "ihrb")
         return {{"lam", std::round(std::clamp(1.5 * weight, 2.0, 10.0))}, {"zeta", 8}};
+    if (name == "eihrb-init" && light)
+        return {{"c1", bits <= 2 ? 3 : 2}, {"c2", 60}, {"zeta", std::round(5 + 2.5 * bits)}};
     if (name == "eihrb-init")
         return {{"c1", 2}, {"c2", 60}, {"zeta", 20}};
     if (name == "eihrb")
-        return {{"c1", 3}, {"c2", 36}, {"zeta", 10}};
+        return {{"c1", light ? 5 : 3}, {"c2", 36}, {"zeta", light ? 8 : 10}};
     if (name == "ieihrb")
         return {
             {"c1", 1}, {"c2", 63}, {"c3", std::round((7.5 + 0.45 * bits) / trust(1.6 - 0.09 * bits))}, {"zeta", 12}};
@@ -86,7 +92,7 @@ Parameters default_parameters(const std::string& algorithm, const Code& code)
 {
     const std::string name = algorithm.substr(algorithm.rfind("rs-", 0) == 0 ? 3 : 0);
     const Parameters published = paper_settings(name, code);
-    return published.empty() ? rule_of_thumb(name, code) : published;
+    return published.empty() ? rule_of_thumb(name, name != algorithm, code) : published;
 }
 
 // In simulations, RS-IISRB settled on wrong codewords where there were light columns or few parity

@@ -29,7 +29,7 @@ public:
           d_level_limit(level_limit), d_byte_level_limit(LaneState::level_limit(code, rule, true)),
           d_refill_cost(refill_cost(code)), d_all(LaneSet(-1) >> (max_lanes - d_kernels.lanes)),
           d_row(round_up(code.code_bits(), vector_bytes) |
-                vector_bytes), // odd, to spread over the cache
+                vector_bytes),
           d_scratch((d_kernels.lanes + 1) * d_row), d_table(code, rule)
     {
         d_reselection.reserve(d_kernels.lanes);
@@ -215,7 +215,7 @@ private:
     const int d_level_limit, d_byte_level_limit;
     const double d_refill_cost;
     const LaneSet d_all;
-    const size_t d_row;
+    const size_t d_row; // an odd number of cache lines, so that the rows spread over the cache
     AlignedVector<int8_t> d_scratch; // a row for each lane's converted input, and one of zeros
     std::vector<LaneReselection> d_reselection;
     TableEngine d_table; // for lone frames, and for those that would overflow 16 bits
