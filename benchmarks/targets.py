@@ -25,6 +25,8 @@ BATCH = 4096
 # The slow decoders take the first frames of the batch, so that both sides of a ratio are timed
 # within the same fraction of a second. Their speed does not depend on the batch.
 FEW = 512
+#: The longest runs are shorter on these.
+SLOW = ("sse4", "portable")
 
 #: What, the target, the information bits per second, and the ratio.
 Row = tuple[str, str, float, float]
@@ -113,10 +115,12 @@ def decoder_rows() -> Iterator[Row]:
         ratio * task().iterations.mean() / batch[0]().iterations.mean(),
     )
 
+    count = 10_000 if nbmlgd.instruction_set() in SLOW else 50_000
+
     def simulating(workers: int) -> tuple[Task, int]:
         return lambda: nbmlgd.simulate(
-            decoder, 5.4, 50_000, workers=workers
-        ), 50_000 * QC.message_bits
+            decoder, 5.4, count, workers=workers
+        ), count * QC.message_bits
 
     yield (
         "simulator, one core",
@@ -127,16 +131,17 @@ def decoder_rows() -> Iterator[Row]:
 
 
 def block_rows() -> Iterator[Row]:
+    copies = 4 if nbmlgd.instruction_set() in SLOW else 16
     decoder, batch, source = (
         nbmlgd.Decoder(QC, "rs-iisrb"),
         decoding(QC, "rs-iisrb", frames(QC, 5.4)),
-        recorded(frames(QC, 5.4), 16),
+        recorded(frames(QC, 5.4), copies),
     )
     yield (
         "`decoder_bb`, file source to null sink",
         "0.6 × `decode`",
         *speed_ratio(
-            lambda: run_chain(source(), nbmlgd.decoder_bb(decoder)), 16 * batch[1], *batch
+            lambda: run_chain(source(), nbmlgd.decoder_bb(decoder)), copies * batch[1], *batch
         ),
     )
 

@@ -32,7 +32,7 @@ def main() -> None:
         for name in (name for name, info in nbmlgd.ALGORITHMS.items() if info.family == family):
             decoder = nbmlgd.Decoder(code, name)
             speed = decoder_speed(decoder, frames).bits_per_second
-            (point,) = nbmlgd.simulate(decoder, EBN0_DB, round(8 * speed / code.message_bits), 300)
+            (point,) = nbmlgd.simulate(decoder, EBN0_DB, round(5 * speed / code.message_bits), 300)
             place = speed / 1e6, point.bler or point.bler_interval[1]
             bound = {} if point.bler else {"marker": "v", "markerfacecolor": "none", "gid": "bound"}
             axes.plot(*place, **look | {"marker": MARKERS[index]} | bound)

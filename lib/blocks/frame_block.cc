@@ -4,29 +4,20 @@
 
 namespace gr::nbmlgd {
 
-constexpr size_t max_batch_items = 1 << 21;
+static size_t limited_batch(size_t in_items, size_t out_items, size_t batch)
+{
+    constexpr size_t max_batch_items = 1 << 21;
+    return std::clamp<size_t>(max_batch_items / std::max(in_items, out_items), 1, batch);
+}
 
 frame_block::frame_block(size_t in_items, size_t out_items, size_t batch,
                          const std::string& length_tag)
-    : d_in_items(in_items), d_out_items(out_items),
-      d_batch(std::clamp<size_t>(max_batch_items / std::max(in_items, out_items), 1, batch)),
+    : batch_block(out_items, limited_batch(in_items, out_items, batch)), d_in_items(in_items),
+      d_out_items(out_items), d_batch(limited_batch(in_items, out_items, batch)),
       d_length_key(pmt::intern(length_tag))
 {
     set_tag_propagation_policy(TPP_DONT);
     set_relative_rate(out_items, in_items);
-    set_output_multiple(d_batch * d_out_items);
-}
-
-bool frame_block::start()
-{
-    set_output_multiple(d_out_items);
-    return true;
-}
-
-bool frame_block::stop()
-{
-    set_output_multiple(d_batch * d_out_items);
-    return true;
 }
 
 void frame_block::forecast(int, gr_vector_int& required) { required[0] = d_in_items; }

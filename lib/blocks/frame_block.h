@@ -1,18 +1,13 @@
 #pragma once
 
-#include <gnuradio/block.h>
+#include "blocks/batch_block.h"
 
 namespace gr::nbmlgd {
 
 /// The scheduling and tag handling of a block that turns frames of one size into another.
-class frame_block : virtual public gr::block
+class frame_block : public batch_block
 {
 public:
-    // Buffers are sized from the output multiple before start(). Declaring a whole batch until
-    // then gets buffers that can fill the vector lanes, and one frame from then on keeps any frame
-    // from waiting for others.
-    bool start() override;
-    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
 
 protected:

@@ -1,16 +1,17 @@
 #include <gnuradio/nbmlgd/quantizer_fb.h>
+#include "blocks/batch_block.h"
 #include "blocks/guarded.h"
 
 namespace gr::nbmlgd {
 namespace {
 
-class quantizer_fb_impl : public quantizer_fb
+class quantizer_fb_impl : public quantizer_fb, public batch_block
 {
 public:
     explicit quantizer_fb_impl(const Quantizer& quantizer)
-        : sync_block("quantizer_fb", io_signature::make(1, 1, sizeof(float)),
-                     io_signature::make(1, 1, 1)),
-          d_quantizer(quantizer)
+        : block("quantizer_fb", io_signature::make(1, 1, sizeof(float)),
+                io_signature::make(1, 1, 1)),
+          batch_block(1, 32768), d_quantizer(quantizer)
     {
     }
 
@@ -22,10 +23,15 @@ public:
             [&](Quantizer& old) { old = Quantizer(step, old.bits(), old.invert()); });
     }
 
-    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
+    void forecast(int, gr_vector_int& required) override { required[0] = 1; }
+
+    int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
     {
+        const int count = std::min(noutput_items, available[0]);
         d_quantizer.get().quantize(static_cast<const float*>(in[0]), count,
                                    static_cast<int8_t*>(out[0]));
+        consume_each(count);
         return count;
     }
 

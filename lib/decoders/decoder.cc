@@ -66,6 +66,19 @@ void run_on_threads(size_t threads, Progression& shared, const std::function<voi
     }
 }
 
+void extract_messages(const Code& code, size_t frames, const Results& results, size_t threads)
+{
+    constexpr size_t share = 256;
+    Progression shared;
+    run_on_threads(std::min(threads, frames / share), shared, {},
+                   [&](const std::function<void()>*) {
+                       for (size_t first; (first = shared.next_frame.fetch_add(share)) < frames;)
+                           for (size_t f = first; f < std::min(first + share, frames); f++)
+                               code.extract_message(results.codewords + f * code.n(),
+                                                    results.messages + f * code.k());
+                   });
+}
+
 } // namespace
 
 void require_memory(const std::string& algorithm, size_t bytes)
@@ -165,6 +178,8 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
         }
         stage++;
     }
+    if (results.messages)
+        extract_messages(*code(), frames.count, results, threads);
 }
 
 } // namespace gr::nbmlgd

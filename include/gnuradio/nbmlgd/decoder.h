@@ -48,6 +48,7 @@ struct Results {
     FrameStatus* status; ///< one per frame
     /// Optional, one per input item: log(P(1)/P(0)) for bits, log-probabilities for symbols.
     float* posteriors = nullptr;
+    uint8_t* messages = nullptr; ///< optional, k symbols per frame
 };
 
 /// Any of the algorithms on one code. Several threads may call decode() at once, and a frame's

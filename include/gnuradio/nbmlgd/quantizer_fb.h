@@ -1,12 +1,12 @@
 #pragma once
 
 #include <gnuradio/nbmlgd/quantizer.h>
-#include <gnuradio/sync_block.h>
+#include <gnuradio/block.h>
 
 namespace gr::nbmlgd {
 
 /// A Quantizer: float to int8.
-class NBMLGD_API quantizer_fb : virtual public gr::sync_block
+class NBMLGD_API quantizer_fb : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<quantizer_fb>;

@@ -126,9 +126,15 @@ uint32_t LaneReselection::find_weakest()
         if (reached == bound(j))
             return j;
     }
-    return weakest_symbol(H, unsatisfied, [&](uint32_t j) -> int64_t {
-        return d_state.has_margins && bound(j) > reached ? bound(j) : rank_any(j).margin;
-    });
+    const SparseMatrix& columns = d_state.code.columns();
+    std::pair<int64_t, uint32_t> weakest{INT64_MAX, 0};
+    for (uint32_t j = 0; j < columns.rows(); j++) {
+        const auto checks = columns.index.begin() + columns.start[j];
+        if ((!d_state.has_margins || bound(j) <= reached) &&
+            std::any_of(checks, checks + columns.weight(j), unsatisfied))
+            weakest = std::min(weakest, {rank_any(j).margin, j});
+    }
+    return weakest.second;
 }
 
 void LaneReselection::reselect()

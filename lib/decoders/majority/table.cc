@@ -212,6 +212,7 @@ private:
         const uint8_t* decision = d_decision.data();
         const Reliability* weights = &d_weight[first];
         Reliability *table = d_table.data(), *top = d_top.data(), *rival = d_rival.data();
+#pragma GCC unroll 4
         for (size_t e = 0; e < count; e++) {
             const size_t j = symbol[e];
             const Reliability weight = weights[e];
@@ -231,6 +232,9 @@ private:
         for (size_t j : d_dissenters)
             if (d_dissents[j])
                 vote_on_dissenter(j);
+        // A loop of its own, because a vector cannot read values that are still being stored.
+        for (size_t j : d_dissenters)
+            d_rival[j] = best_of_rest(j);
         d_dissenters.clear();
     }
 
@@ -260,11 +264,10 @@ private:
     uint8_t runner_up(size_t j)
     {
         const auto rival = hn::Set(d, d_rival[j]);
-        auto first = hn::Set(d, 255);
-        for (size_t a = 0; a < d_q; a += hn::Lanes(d))
-            first = hn::IfThenElse(hn::Eq(hn::LoadU(d, row(j) + a), rival),
-                                   hn::Min(first, hn::Add(hn::Iota(d, 0), hn::Set(d, a))), first);
-        return hn::GetLane(hn::MinOfLanes(d, first));
+        for (size_t a = 0;; a += hn::Lanes(d))
+            if (const auto lane = hn::FindFirstTrue(d, hn::Eq(hn::LoadU(d, row(j) + a), rival));
+                lane >= 0)
+                return a + lane;
     }
 
     /// Moves `top` and the hole from one value to another.
@@ -280,8 +283,6 @@ private:
         uint8_t decision = d_rule.accumulates ? d_decision[j] : d_hard[j]; // wins a tie
         if (!d_rule.accumulates)
             promote(j, d_decision[j], decision);
-        else if (d_dissents[j]) // otherwise the rival is exact already
-            d_rival[j] = best_of_rest(j);
         if (d_rival[j] > d_top[j]) {
             const uint8_t better = runner_up(j);
             promote(j, std::exchange(decision, better), better);

@@ -32,7 +32,7 @@ auto count(const error_counter_b& counter)
 
 void bind_signal_blocks(py::module_& module)
 {
-    BlockClass<quantizer_fb, gr::sync_block>(module, "quantizer_fb", "Float to int8.")
+    BlockClass<quantizer_fb>(module, "quantizer_fb", "Float to int8.")
         .def(py::init(&quantizer_fb::make), "quantizer"_a)
         .def("step", &quantizer_fb::step, "The distance between two levels.")
         .def("set_step", &quantizer_fb::set_step, "step"_a,

@@ -21,12 +21,9 @@ py::tuple decode(const Decoder& decoder, const py::array& input, Format format, 
     Array<FrameStatus> status(frames.count);
     Array<float> posteriors(wants_posteriors ? input.size() : 0);
     const Results results{words.mutable_data(), status.mutable_data(),
-                          wants_posteriors ? posteriors.mutable_data() : nullptr};
-    without_gil([&, message = messages.mutable_data()] {
-        decoder.decode(frames, results, threads, [&] { poll_python(poll); });
-        for (size_t f = 0; f < frames.count; f++)
-            code.extract_message(results.codewords + f * code.n(), message + f * code.k());
-    });
+                          wants_posteriors ? posteriors.mutable_data() : nullptr,
+                          messages.mutable_data()};
+    without_gil([&] { decoder.decode(frames, results, threads, [&] { poll_python(poll); }); });
     return py::make_tuple(words, messages, status, posteriors);
 }
 

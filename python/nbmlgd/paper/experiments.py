@@ -22,11 +22,14 @@ SEED = 1
 QUICK_DIVISOR = 40
 
 
+#: Algorithm, parameters other than the paper's settings, and Eb/N0 values.
+Curve = tuple[str, dict[str, Any], Sequence[float]]
+
+
 class Experiment(NamedTuple):
     name: str
     code: str
-    #: Algorithm, parameters other than the paper's settings, and Eb/N0 values.
-    curves: Sequence[tuple[str, dict[str, Any], Sequence[float]]]
+    curves: Sequence[Curve]
     max_frames: int
     max_errors: int = MAX_FRAMES
     channel: str = "awgn"
@@ -64,7 +67,11 @@ def experiments() -> Iterator[Experiment]:
     }
     for code, grid in grids.items():
         plain = ["isrb", "iisrb", *HARD[:3], *["rs-isrb"] * (code == C1)]
-        yield Experiment("bler", code, [(name, {}, grid) for name in plain], 10**6, 100)
+        further = {"eihrb": [4.8, 4.9], "ieihrb": [4.8]}  # a claim needs them down to 1e-4
+        curves: list[Curve] = [
+            (name, {}, grid + (further.get(name, []) if code == EG else [])) for name in plain
+        ]
+        yield Experiment("bler", code, curves, 10**6, 100)
         deep = grid + [5.8] * (code == C1)
         yield Experiment(
             "bler-floor", code, [(name, {}, deep) for name in ("rs-iisrb", "rs-ieihrb")], 10**7, 100

@@ -87,6 +87,9 @@ def draw_curve(
 def save_axes(axes: Axes, path: Path, **legend: Any) -> None:
     if any(line.get_gid() == "bound" for line in axes.lines):
         axes.plot([], [], "v", color="0.3", markerfacecolor="none", label="no errors: upper bound")
+    if axes.get_yscale() == "log":  # whole decades, so that the axis has labels at both ends
+        low, high = np.log10(axes.get_ylim())
+        axes.set_ylim(10 ** np.floor(low), min(10 ** np.ceil(high), 1.5))
     many = len(axes.get_legend_handles_labels()[1]) > 8
     place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)} if many else {}
     axes.legend(**{"fontsize": 8.5, "framealpha": 0.95} | place | legend)

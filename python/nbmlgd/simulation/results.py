@@ -89,7 +89,10 @@ def _point(cells: dict[str, str]) -> Point:
     values: dict[str, Any] = {name: cells[name].removeprefix("'") for name in _TEXTS}
     values |= {name: _count(cells, name) for name in _COUNTS}
     values |= {name: " ".join(values[name].lower().split()) for name in ("decoder", "parameters")}
-    for name, pattern in {"decoder": r"[a-z0-9-]+", "parameters": r"\w+=[-+.e0-9]+( \w+=[-+.e0-9]+)*"}.items():
+    for name, pattern in {
+        "decoder": r"[a-z0-9-]+",
+        "parameters": r"\w+=[-+.e0-9]+( \w+=[-+.e0-9]+)*",
+    }.items():
         if not re.fullmatch(pattern, values[name], re.ASCII):
             raise ValueError(f"{name} is {cells[name]!r:.40}, which no simulation writes")
     p = Point(ebn0_db=_number(cells, "ebn0_db"), **values)
@@ -130,7 +133,9 @@ def _parse(text: str) -> Results:
 
     results, keys = Results(), set()
     header: list[str] = []
-    rows = csv.reader(io.StringIO(text), delimiter=found[1] or found[2], skipinitialspace=True, strict=True)
+    rows = csv.reader(
+        io.StringIO(text), delimiter=found[1] or found[2], skipinitialspace=True, strict=True
+    )
     try:
         for row in rows:
             cells = [cell.strip() for cell in row]
