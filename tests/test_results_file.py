@@ -33,7 +33,6 @@ def test_header_and_upper_bound():
     header, _, clean = csv.reader(line for line in TEXT.splitlines() if line[0] != "#")
     assert ",".join(header).startswith(
         "code,decoder,channel,ebn0_db,frames,frame_errors,undetected_errors,bit_errors,bler,ber,mean_iterations"
-        "code,decoder,channel,ebn0_db,frames,frame_errors,undetected_errors,bit_errors,bler,ber,mean_iterations"
     )
     row = dict(zip(header, clean))
     assert (row["frame_errors"], row["rates"]) == ("0", "upper_bound")
