@@ -17,7 +17,14 @@ FAMILIES = {
     "auto": "auto",
 }
 #: Where a name goes, in points from its marker, if not to the right.
-OFFSETS = {"ihrb": (6, 2), "rs-ihrb": (-40, 2)}
+OFFSETS = {
+    "ihrb": (6, 2),
+    "rs-ihrb": (-40, 2),
+    "eihrb": (-30, 0),
+    "rs-eihrb": (-42, -5),
+    "rs-eihrb-init": (-58, -3),
+    "min-max": (-44, -3),
+}
 
 
 def main() -> None:

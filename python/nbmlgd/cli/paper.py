@@ -16,7 +16,7 @@ REPORT = "paper.md"
 
 
 @click.command()
-@click.option("--quick", is_flag=True, help="Fewer frames: a few minutes instead of half an hour.")
+@click.option("--quick", is_flag=True, help="Fewer frames: minutes instead of an hour.")
 @click.option(
     "--output",
     "-o",
