@@ -81,6 +81,16 @@ def test_heavy_columns_overturn_a_certain_but_wrong_symbol():
     assert np.array_equal(nbmlgd.Decoder(code, "fft-qspa").decode(samples).codewords, words)
 
 
+def test_short_cycles_do_not_lock_sum_product_on_a_wrong_word():
+    code = load("eg-255-175")
+    noise = np.random.default_rng(1).standard_normal((1000, code.code_bits))
+    samples = (sigma(code, 4.5) * noise - 1).astype(np.float32)
+    hardest = samples[np.argsort((samples > 0).sum(axis=1))[-150:]]
+    result = nbmlgd.Decoder(code, "fft-qspa").decode(hardest)
+    assert result.ok.all()
+    assert not result.codewords.any()
+
+
 def test_estimating_the_noise_costs_under_a_twentieth_of_a_decibel():
     decoder = nbmlgd.Decoder(load("peg-128-64"), "fft-qspa")
     limits = {"max_frames": 6000, "max_errors": 6000}

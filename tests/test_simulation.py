@@ -151,6 +151,8 @@ def test_ctrl_c_and_resume_give_the_same_file(tmp_path):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
+        # A shell's background job ignores Ctrl-C, and its children would inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         next(line for line in process.stdout if line.startswith("  rs-iisrb"))
         process.send_signal(signal.SIGINT)

@@ -81,8 +81,10 @@ Parameters rule_of_thumb(const std::string& name, bool reselects, const Code& co
     if (name == "eihrb")
         return {{"c1", light ? 5 : 3}, {"c2", 36}, {"zeta", light ? 8 : 10}};
     if (name == "ieihrb")
-        return {
-            {"c1", 1}, {"c2", 63}, {"c3", std::round((7.5 + 0.45 * bits) / trust(1.6 - 0.09 * bits))}, {"zeta", 12}};
+        return {{"c1", 1},
+                {"c2", 63},
+                {"c3", std::round((7.5 + 0.45 * bits) / trust(1.6 - 0.09 * bits))},
+                {"zeta", 12}};
     return {{"nm", std::min(code.field().q(), weight < 3 ? 32 : 16)}};
 }
 

@@ -28,8 +28,7 @@ public:
         : d_kernels(lane_kernels()), d_state(code, rule, d_kernels.lanes),
           d_level_limit(level_limit), d_byte_level_limit(LaneState::level_limit(code, rule, true)),
           d_refill_cost(refill_cost(code)), d_all(LaneSet(-1) >> (max_lanes - d_kernels.lanes)),
-          d_row(round_up(code.code_bits(), vector_bytes) |
-                vector_bytes),
+          d_row(round_up(code.code_bits(), vector_bytes) | vector_bytes),
           d_scratch((d_kernels.lanes + 1) * d_row), d_table(code, rule)
     {
         d_reselection.reserve(d_kernels.lanes);

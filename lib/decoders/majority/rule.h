@@ -8,7 +8,7 @@ namespace gr::nbmlgd {
 /// What sets the six majority-logic algorithms apart. docs/algorithms.md gives their one loop.
 struct MajorityPolicy {
     enum class Base {
-        soft, ///< the channel reliability; a vote weighs its check's weakest other symbol
+        soft,    ///< the channel reliability; a vote weighs its check's weakest other symbol
         clipped, ///< the channel reliability, coarse and clipped; all votes weigh the same
         hard     ///< only the hard decision counts; all votes weigh the same
     };

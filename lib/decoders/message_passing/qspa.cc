@@ -37,6 +37,8 @@ public:
         : LayeredEngine(code), d_priors(code.n() * q + vector_bytes), d_messages(code.edges() * q),
           d_spectra(code.rows().max_weight() * q), d_before(d_spectra.size()), d_changed(code.n())
     {
+        for (size_t j = 0; j < code.n(); j++)
+            d_damped &= code.columns().weight(j) > max_undamped_weight;
         if (shuffles)
             d_products.assign(code.field().products(0), code.field().products(0) + q * q);
     }
@@ -47,6 +49,9 @@ private:
     // With this floor, a belief survives three more messages without underflow.
     static constexpr float belief_floor = 1e-16f;
     static constexpr int safe_factors = 3;
+    // If every column is heavier, short cycles repeat each piece of evidence so often that a wrong
+    // word can become certain within one iteration. Messages then count by their square root.
+    static constexpr size_t max_undamped_weight = 8;
 
     static constexpr hn::CappedTag<float, q> d{};
     static constexpr hn::RebindToSigned<decltype(d)> di{};
@@ -242,6 +247,9 @@ private:
             Row message = permute(load(before + e * q), entry[e]);
             for (V& x : message.v)
                 x = hn::Max(x, hn::Set(d, message_floor));
+            if (d_damped)
+                for (V& x : message.v)
+                    x = hn::Sqrt(x);
             store(message, messages + size_t(place[e]) * q);
         }
         for (size_t e = 0; !first_iteration && e < weight; e++)
@@ -266,6 +274,7 @@ private:
     AlignedVector<float> d_priors, d_messages, d_spectra, d_before;
     AlignedVector<int32_t> d_products;
     std::vector<uint8_t> d_changed; // since the last decision
+    bool d_damped = true;
 };
 
 template <size_t q = 2>

@@ -53,7 +53,7 @@ def _layered(
     return Outcome(beliefs.argmin(axis=1), not syndrome().any(), k, beliefs=-beliefs)
 
 
-def _sum_product(terms: Array, _: Array) -> Array:
+def _sum_product(terms: Array) -> Array:
     q = terms.shape[1]
     spectra = np.exp(-terms) @ hadamard(q)
     spectra /= spectra[:, :1]
@@ -64,7 +64,8 @@ def _sum_product(terms: Array, _: Array) -> Array:
 def fft_qspa(code: Code, llrs: Array, max_iterations: int = 50) -> Outcome:
     """Sum-product on one frame of log(P(1)/P(0))."""
     priors = np.minimum(symbol_costs(code, llrs), -np.log(1e-16))
-    return _layered(code, priors, _sum_product, max_iterations)
+    damping = 0.5 if code.H.getnnz(axis=0).min() > 8 else 1
+    return _layered(code, priors, lambda terms, _: damping * _sum_product(terms), max_iterations)
 
 
 def _min_sum(terms: Array, combine: np.ufunc, nm: int) -> Array:
