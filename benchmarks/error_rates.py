@@ -62,7 +62,6 @@ def deep_points() -> None:
         ("qc-837-726", "auto", 4.8, 10**7),
         ("eg-255-175", "fft-qspa", 3.6, 3000),
         ("eg-255-175", "fft-qspa", 4.5, 20_000),
-        ("eg-255-175", "fft-qspa", 6.5, 20_000),
     ):
         (p,) = nbmlgd.simulate(
             nbmlgd.Decoder(nbmlgd.load_code(name), algorithm), ebn0_db, frames, frames
