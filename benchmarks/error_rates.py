@@ -1,4 +1,4 @@
-"""Measures the error rates of FFT-QSPA, EMS and auto that docs/decoders.md and radios.md give.
+"""Measures the error rates of docs/decoders.md, and what noise estimates and bit LLRs cost.
 
     scripts/run python3 benchmarks/error_rates.py [FOLDER]
 
