@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr, nbmlgd
-from gnuradio.nbmlgd.speed import median_seconds
+from gnuradio.nbmlgd.simulation.speed import median_seconds
 
 Task = Callable[[], object]
 DOCS = Path(__file__).resolve().parents[1] / "docs"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gnuradio import nbmlgd
 from gnuradio.nbmlgd.formats import read_matrix
-from gnuradio.nbmlgd.speed import median_seconds, noisy_frames
+from gnuradio.nbmlgd.simulation.speed import median_seconds, noisy_frames
 
 from common import resident_megabytes
 

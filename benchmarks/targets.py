@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from gnuradio import analog, blocks, gr, nbmlgd
 from gnuradio.nbmlgd.paper.markdown import table
-from gnuradio.nbmlgd.speed import noisy_frames, processor_name
+from gnuradio.nbmlgd.simulation.speed import noisy_frames, processor_name
 
 from baseline.baseline import iisrb
 from common import Task, random_code, recorded, resident_megabytes, run_chain, speed_ratio

@@ -5,7 +5,7 @@ scripts/run python3 benchmarks/tradeoff.py
 
 from gnuradio import nbmlgd
 from gnuradio.nbmlgd.simulation.plots import COLOURS, MARKERS, new_axes, save_axes
-from gnuradio.nbmlgd.speed import decoder_speed, noisy_frames
+from gnuradio.nbmlgd.simulation.speed import decoder_speed, noisy_frames
 
 from common import DOCS
 

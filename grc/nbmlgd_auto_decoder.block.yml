@@ -1,7 +1,7 @@
+# Written by write_decoders.py. Change that file, not this one.
 id: nbmlgd_auto_decoder
 label: Auto Decoder
 category: '[Non-Binary LDPC]/Decoders'
-
 parameters:
 - id: code
   label: Code
@@ -27,62 +27,57 @@ parameters:
   hide: ${ ('part' if llr_scale is None else 'none') if type != 'symbols' else 'all' }
 - id: step
   label: Quantizer Step
-  category: Stream
   dtype: raw
   default: None
-  hide: ${ 'part' if type == 'float' else 'all' }
+  hide: ${ ('part' if step is None else 'none') if type == 'float' else 'all' }
 - id: invert
   label: Invert
-  category: Stream
   dtype: bool
   default: 'False'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
   hide: ${ 'part' if type != 'symbols' else 'all' }
+  category: Stream
 - id: sync_tag
   label: Sync Tag
-  category: Stream
   dtype: string
   default: ''
   hide: ${ 'none' if sync_tag else 'part' }
+  category: Stream
 - id: frames_per_sync
   label: Frames per Sync Tag
-  category: Stream
   dtype: int
   default: '1'
   hide: ${ 'part' if sync_tag else 'all' }
+  category: Stream
 - id: length_tag
   label: Length Tag
-  category: Stream
   dtype: string
   default: packet_len
   hide: part
+  category: Stream
 - id: threads
   label: Threads
-  category: Stream
   dtype: int
   default: '1'
   hide: part
-
+  category: Stream
 inputs:
 - domain: stream
   dtype: ${ type.dtype }
-
 outputs:
 - domain: stream
   dtype: byte
 - domain: message
   id: stats
   optional: true
-
 asserts:
 - ${ isinstance(code, nbmlgd.Code) }
 - ${ 0 <= max_iterations <= 1000000 }
-- ${ llr_scale is None or llr_scale > 0 }
-- ${ step is None or step > 0 }
+- ${ llr_scale is None or 1e-30 <= llr_scale <= 1e+30 }
+- ${ step is None or 1e-30 <= step <= 1e+30 }
 - ${ frames_per_sync >= 0 }
 - ${ 1 <= threads <= 256 }
-
 templates:
   imports: from gnuradio import nbmlgd
   make: |-
@@ -111,20 +106,21 @@ templates:
     )
   callbacks:
   - set_max_iterations(${max_iterations})
-
 documentation: |-
   The decoder to take when in doubt. It runs RS-IISRB, and hands the frames that fail to FFT-QSPA. On a code that does not suit majority logic, it runs FFT-QSPA alone.
-
-  LLR Scale: what turns an input into log(P(1)/P(0)); 1 behind the Demapper. None estimates it for each frame.
 
   Code: the id of a Code block.
 
   Max Iterations can change while running. A parameter left at None gets a good value for the code.
 
-  Input: one soft value per code bit, positive for 1, or a slicer's 0 and 1. Symbol likelihoods are q floats per symbol, as the Demapper gives. Floats may have any gain, unless Quantizer Step fixes their scale. Invert serves a source of the opposite sign.
+  LLR Scale: what turns an input into log(P(1)/P(0)), in place of an estimate.
+  Quantizer Step: the quantizer's step, in place of each frame's own scale.
+
+  Input: one soft value per code bit, positive for 1, or a slicer's 0 and 1. Floats may have any gain. Symbol likelihoods are q floats per symbol, as the Demapper gives. Behind the Demapper, set LLR Scale to 1.
+
+  Invert: for a source in which a positive value means bit 0.
 
   Sync Tag: if set, a frame starts at each tag with this key, and items outside frames are skipped. Frames per Sync Tag says how many follow each other there; 0 takes all that fit.
 
   Output: message bits, one per byte. Every frame comes out, with the tags "ok" and "iterations" on its first bit. The port "stats" publishes frames, failures, mean iterations and the estimated SNR.
-
 file_format: 1

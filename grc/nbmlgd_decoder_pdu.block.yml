@@ -1,7 +1,7 @@
+# Written by write_decoders.py. Change that file, not this one.
 id: nbmlgd_decoder_pdu
 label: Packet Decoder
 category: '[Non-Binary LDPC]/Packets'
-
 parameters:
 - id: code
   label: Code
@@ -28,12 +28,14 @@ parameters:
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
   hide: part
-
+asserts:
+- ${ isinstance(code, nbmlgd.Code) }
+- ${ 0 <= max_iterations <= 1000000 }
+- ${ set(settings) <= set(nbmlgd.ALGORITHMS[algorithm].parameters) }
 inputs:
 - domain: message
   id: in
   optional: false
-
 outputs:
 - domain: message
   id: out
@@ -44,18 +46,11 @@ outputs:
 - domain: message
   id: stats
   optional: true
-
-asserts:
-- ${ isinstance(code, nbmlgd.Code) }
-- ${ 0 <= max_iterations <= 1000000 }
-- ${ set(settings) <= set(nbmlgd.ALGORITHMS[algorithm].parameters) }
-
 templates:
   imports: from gnuradio import nbmlgd
   make: nbmlgd.decoder_pdu(nbmlgd.Decoder(${code}, '${algorithm}', ${max_iterations}, **${settings}), invert=${invert})
   callbacks:
   - set_max_iterations(${max_iterations})
-
 documentation: |-
   Decodes the Packet Encoder's packets.
 
@@ -68,5 +63,4 @@ documentation: |-
   Input: PDUs of float soft bits at any gain, as many as were sent, or filled up to a whole byte. Any other message is logged and dropped.
 
   Outputs: "out" has each payload whose CRC passes, with "iterations" and "corrected_symbols" added to its metadata. "failed" has the best guess at the others. "stats" has running totals and the estimated SNR.
-
 file_format: 1

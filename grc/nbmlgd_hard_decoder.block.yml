@@ -1,7 +1,7 @@
+# Written by write_decoders.py. Change that file, not this one.
 id: nbmlgd_hard_decoder
 label: Hard-Reliability Decoder
 category: '[Non-Binary LDPC]/Decoders'
-
 parameters:
 - id: code
   label: Code
@@ -36,22 +36,22 @@ parameters:
   label: lambda
   dtype: raw
   default: None
-  hide: ${ ('part' if lam is None else 'none') if algorithm == 'ihrb' else 'all' }
+  hide: ${ ('part' if lam is None else 'none') if algorithm in ['ihrb'] else 'all' }
 - id: c1
   label: c1
   dtype: raw
   default: None
-  hide: ${ ('part' if c1 is None else 'none') if algorithm != 'ihrb' else 'all' }
+  hide: ${ ('part' if c1 is None else 'none') if algorithm in ['eihrb-init', 'eihrb', 'ieihrb'] else 'all' }
 - id: c2
   label: c2
   dtype: raw
   default: None
-  hide: ${ ('part' if c2 is None else 'none') if algorithm != 'ihrb' else 'all' }
+  hide: ${ ('part' if c2 is None else 'none') if algorithm in ['eihrb-init', 'eihrb', 'ieihrb'] else 'all' }
 - id: c3
   label: c3
   dtype: raw
   default: None
-  hide: ${ ('part' if c3 is None else 'none') if algorithm == 'ieihrb' else 'all' }
+  hide: ${ ('part' if c3 is None else 'none') if algorithm in ['ieihrb'] else 'all' }
 - id: zeta
   label: zeta
   dtype: raw
@@ -59,66 +59,61 @@ parameters:
   hide: ${ ('part' if zeta is None else 'none') if reselection else 'all' }
 - id: step
   label: Quantizer Step
-  category: Stream
   dtype: raw
   default: None
-  hide: ${ 'part' if type == 'float' else 'all' }
+  hide: ${ ('part' if step is None else 'none') if type == 'float' else 'all' }
 - id: invert
   label: Invert
-  category: Stream
   dtype: bool
   default: 'False'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-  hide: part
+  hide: ${ 'part' if type != 'symbols' else 'all' }
+  category: Stream
 - id: sync_tag
   label: Sync Tag
-  category: Stream
   dtype: string
   default: ''
   hide: ${ 'none' if sync_tag else 'part' }
+  category: Stream
 - id: frames_per_sync
   label: Frames per Sync Tag
-  category: Stream
   dtype: int
   default: '1'
   hide: ${ 'part' if sync_tag else 'all' }
+  category: Stream
 - id: length_tag
   label: Length Tag
-  category: Stream
   dtype: string
   default: packet_len
   hide: part
+  category: Stream
 - id: threads
   label: Threads
-  category: Stream
   dtype: int
   default: '1'
   hide: part
-
+  category: Stream
 inputs:
 - domain: stream
   dtype: ${ type.dtype }
-
 outputs:
 - domain: stream
   dtype: byte
 - domain: message
   id: stats
   optional: true
-
 asserts:
 - ${ isinstance(code, nbmlgd.Code) }
 - ${ 0 <= max_iterations <= 1000000 }
-- ${ lam is None or lam > 0 }
-- ${ c1 is None or c1 > 0 }
-- ${ c2 is None or c2 > 0 }
-- ${ c3 is None or c3 >= 0 }
-- ${ zeta is None or zeta >= 0 }
-- ${ step is None or step > 0 }
+- ${ lam is None or 1 <= lam <= 1000000 and lam % 1 == 0 }
+- ${ c1 is None or 1 <= c1 <= 10000 and c1 % 1 == 0 }
+- ${ c2 is None or 1 <= c2 <= 1000000 and c2 % 1 == 0 }
+- ${ c3 is None or 0 <= c3 <= 1000000 and c3 % 1 == 0 }
+- ${ zeta is None or 0 <= zeta <= 1000000 }
+- ${ step is None or 1e-30 <= step <= 1e+30 }
 - ${ frames_per_sync >= 0 }
 - ${ 1 <= threads <= 256 }
-
 templates:
   imports: from gnuradio import nbmlgd
   make: |-
@@ -127,13 +122,16 @@ templates:
             ${code},
             'rs-${algorithm}' if ${reselection} else '${algorithm}',
             max_iterations=${max_iterations},
-    % if algorithm == 'ihrb':
+    % if algorithm in ['ihrb']:
             lam=${lam},
     % endif
-    % if algorithm != 'ihrb':
-            c1=${c1}, c2=${c2},
+    % if algorithm in ['eihrb-init', 'eihrb', 'ieihrb']:
+            c1=${c1},
     % endif
-    % if algorithm == 'ieihrb':
+    % if algorithm in ['eihrb-init', 'eihrb', 'ieihrb']:
+            c2=${c2},
+    % endif
+    % if algorithm in ['ieihrb']:
             c3=${c3},
     % endif
             zeta=${zeta} if ${reselection} else None,
@@ -144,7 +142,9 @@ templates:
     % if type == 'hard':
         hard=True,
     % endif
+    % if type != 'symbols':
         invert=${invert},
+    % endif
         sync_tag=${sync_tag},
         frames_per_sync=${frames_per_sync},
         length_tag=${length_tag},
@@ -152,22 +152,27 @@ templates:
     )
   callbacks:
   - set_max_iterations(${max_iterations})
-
 documentation: |-
   Hard-reliability majority-logic decoding, for codes of column weight 3 or more. IHRB uses only the signs of its input; the others start from soft values. IEIHRB is the fastest.
 
-  lambda weighs IHRB's hard decision. c1 divides the channel's reliabilities and c2 clips them. c3 weighs IEIHRB's votes.
-
-  Re-selection moves the decoder off periodic points, which lowers its error floor; zeta is the push that it gives.
+  Re-selection moves the decoder off periodic points, which lowers its error floor.
 
   Code: the id of a Code block.
 
   Max Iterations can change while running. A parameter left at None gets a good value for the code.
 
-  Input: one soft value per code bit, positive for 1, or a slicer's 0 and 1. Floats may have any gain, unless Quantizer Step fixes their scale. Invert serves a source of the opposite sign.
+  lambda, for IHRB: the channel's weight against the votes.
+  c1, for EIHRB-INIT, EIHRB, IEIHRB: what the channel's reliabilities are divided by.
+  c2, for EIHRB-INIT, EIHRB, IEIHRB: where the channel's reliabilities are clipped.
+  c3, for IEIHRB: the votes' weight.
+  zeta: the push that re-selection gives.
+  Quantizer Step: the quantizer's step, in place of each frame's own scale.
+
+  Input: one soft value per code bit, positive for 1, or a slicer's 0 and 1. Floats may have any gain.
+
+  Invert: for a source in which a positive value means bit 0.
 
   Sync Tag: if set, a frame starts at each tag with this key, and items outside frames are skipped. Frames per Sync Tag says how many follow each other there; 0 takes all that fit.
 
   Output: message bits, one per byte. Every frame comes out, with the tags "ok" and "iterations" on its first bit. The port "stats" publishes frames, failures, mean iterations and the estimated SNR.
-
 file_format: 1

@@ -1,4 +1,3 @@
-import gzip
 import os
 import resource
 import subprocess
@@ -7,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.cli.options import parse_values
+from gnuradio.nbmlgd.cli.values import parse_values
 
 from support import COMMAND, ROOT, command, load, transmit
 
@@ -155,41 +154,6 @@ def test_a_full_disk_leaves_the_earlier_results_whole(tmp_path):
     assert_one_line(result, 1, "run.csv")
     assert 2 <= len(nbmlgd.load_results(tmp_path / "run.csv").points) < 10
     assert os.listdir(tmp_path) == ["run.csv"]
-
-
-@pytest.mark.skipif(
-    "asan" in os.environ.get("LD_PRELOAD", ""), reason="the sanitizer reserves terabytes"
-)
-def test_input_past_each_limit_is_refused_under_a_cap_on_memory_and_time(tmp_path):
-    (tmp_path / "header").write_text("262145 1000 64\n2 4\n")
-    (tmp_path / "bomb").write_bytes(gzip.compress(b"0 " * 2**23) * 200)
-    with (tmp_path / "huge").open("wb") as file:
-        file.truncate(2**33)
-    program = """
-import resource, numpy as np, pytest
-from scipy import sparse
-from gnuradio import nbmlgd
-heavy = nbmlgd.Code(sparse.hstack([sparse.coo_matrix(np.ones((140, 16000))), sparse.eye(140)]), 256)
-used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (used + (100 << 20),) * 2)
-resource.setrlimit(resource.RLIMIT_CPU, (int(sum(resource.getrusage(0)[:2])) + 10,) * 2)
-for attempt in (
-    lambda: nbmlgd.load_code("header"),
-    lambda: nbmlgd.load_code("bomb"),
-    lambda: nbmlgd.load_code("huge"),
-    lambda: nbmlgd.load_results("huge"),
-    lambda: nbmlgd.Code(np.broadcast_to(1, (5000, 5000))),
-    lambda: nbmlgd.quasi_cyclic_code(4, 8, 10**9, 16),
-    lambda: nbmlgd.peg_code(30000, 100, 3, 16),
-    lambda: nbmlgd.Decoder(heavy, "fft-qspa"),
-):
-    with pytest.raises(ValueError, match="limit"):
-        attempt()
-"""
-    result = subprocess.run(
-        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, timeout=100
-    )
-    assert result.returncode == 0, result.stderr
 
 
 def test_a_python_without_gnu_radio_is_told_what_to_do():

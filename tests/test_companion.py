@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import runpy
 import subprocess
 import sys
 
@@ -13,7 +14,8 @@ from gnuradio.grc.core.platform import Platform
 from support import ROOT
 
 DEFINITIONS = {
-    d["id"]: d for d in (yaml.safe_load(p.read_text()) for p in sorted((ROOT / "grc").iterdir()))
+    d["id"]: d
+    for d in (yaml.safe_load(p.read_text()) for p in sorted((ROOT / "grc").glob("*.yml")))
 }
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
 DECODERS = {
@@ -25,6 +27,11 @@ DECODERS = {
 
 def options(block, parameter):
     return next(p["options"] for p in DEFINITIONS[block]["parameters"] if p["id"] == parameter)
+
+
+def test_the_decoders_definitions_are_as_their_script_writes_them():
+    for name, text in runpy.run_path(str(ROOT / "grc/write_decoders.py"))["files"]().items():
+        assert (ROOT / "grc" / name).read_text() == text, "run grc/write_decoders.py"
 
 
 def test_options_are_in_step_with_the_tables():
@@ -87,6 +94,27 @@ def test_every_choice_makes_a_block_with_working_callbacks(platform, key, tmp_pa
         if not is_variable and (inputs := [p for p in block.sinks if p.domain == "stream"]):
             size = scope["self"].block.input_signature().sizeof_stream_item(0)
             assert size == {"byte": 1, "float": 4, "complex": 8}[inputs[0].dtype]
+
+
+@pytest.mark.parametrize(
+    ("family", "name", "good", "bad"),
+    [
+        ("soft", "xi1", "6.2", "1e5"),
+        ("hard", "c1", "3", "2.5"),
+        ("message-passing", "llr_scale", "1", "0"),
+    ],
+)
+def test_a_parameter_reaches_the_decoder_or_is_marked_as_wrong(platform, family, name, good, bad):
+    graph = platform.make_flow_graph()
+    graph.new_block("variable_nbmlgd_code").params["id"].set_value("code")
+    block = graph.new_block(DECODERS[family])
+    block.params["id"].set_value("block")
+    for value, complaints in ((bad, 1), (good, 0)):
+        block.params[name].set_value(value)
+        graph.rewrite()
+        block.validate()
+        assert sum(f"{name} is None or" in e for e in block.get_error_messages()) == complaints
+    assert f" {name}={good}," in block.templates.render("make")
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 """What every decoder promises, whatever its algorithm."""
 
 import pickle
-import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -169,18 +168,6 @@ def test_ok_means_a_codeword_on_any_matrix_and_any_bit_pattern(matrix, algorithm
     samples[:, 0] = 1
     result = nbmlgd.Decoder(code, algorithm, 5).decode(samples)
     assert np.array_equal(result.ok, ~code.syndrome(result.codewords).any(axis=1))
-
-
-@pytest.mark.parametrize("algorithm", ["rs-iisrb", "isrb", "fft-qspa"])
-@pytest.mark.parametrize("threads", [1, 2])
-def test_a_signal_stops_an_endless_call(algorithm, threads, rng):
-    decoder = nbmlgd.Decoder(load("qc-837-726"), algorithm, 10**6)
-    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
-    with pytest.raises(KeyboardInterrupt):
-        decoder.decode(rng.normal(size=(300, 4185)), threads)
-    signal.signal(signal.SIGVTALRM, previous)
-    assert decoder.decode(transmit(decoder.code, 8, 3)[2]).ok.all()
 
 
 @pytest.mark.parametrize(

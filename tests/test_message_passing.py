@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 
 from support import load, matrices, same_results, sigma, small_code, transmit
 
-PASSING = ["min-max", "ems", "fft-qspa"]
+PASSING = [name for name, info in nbmlgd.ALGORITHMS.items() if info.family == "message-passing"]
 
 
 def normalized(logs):
@@ -45,11 +45,26 @@ def test_sum_product_kernel_matches_the_reference(each_instruction_set, matrix, 
     assert np.allclose(np.exp(result.posteriors), np.exp(normalized(expected.beliefs)), atol=2e-3)
 
 
-def test_sum_product_follows_the_reference_over_many_iterations(each_instruction_set):
+@pytest.mark.parametrize("weight", [8, 9], ids=["plain", "damped"])
+def test_sum_product_damps_heavy_columns_as_the_reference_does(each_instruction_set, weight):
+    code = nbmlgd.peg_code(40, 39, weight, q=4)
+    llrs = 2.5 * np.random.default_rng(0).normal(size=code.code_bits)
+    expected = reference.fft_qspa(code, llrs, 2)
+    costs = reference.message_passing.symbol_costs(code, llrs)
+    result = nbmlgd.Decoder(code, "fft-qspa", 2).decode_symbols(-costs, posteriors=True)
+    assert result.iterations == expected.iterations == 2
+    assert np.allclose(result.posteriors, normalized(expected.beliefs), atol=2e-3)
+    assert not np.allclose(result.posteriors, normalized(-costs), atol=5e-2)
+
+
+@pytest.mark.parametrize("algorithm", PASSING)
+def test_kernel_follows_its_reference_over_many_iterations(each_instruction_set, algorithm):
     code = load("peg-128-64")
-    llrs = transmit(code, 1.6, 10)[2] * 2 / sigma(code, 1.6) ** 2
-    result = nbmlgd.Decoder(code, "fft-qspa", llr_scale=1).decode(llrs)
-    expected = [reference.fft_qspa(code, frame.astype(float)) for frame in llrs]
+    llrs = np.rint(transmit(code, 1.6, 10)[2] * 16 / sigma(code, 1.6) ** 2) / 8
+    decoder = nbmlgd.Decoder(code, algorithm, 15, llr_scale=1)
+    own = {k: v for k, v in decoder.settings.items() if k not in ("llr_scale", "bits")}
+    twin = getattr(reference, algorithm.replace("-", "_"))
+    result, expected = decoder.decode(llrs), [twin(code, f.astype(float), **own) for f in llrs]
     assert result.iterations.tolist() == [outcome.iterations for outcome in expected]
     assert np.array_equal(result.codewords, [outcome.codeword for outcome in expected])
 

@@ -14,19 +14,20 @@ public:
     Decoder decoder;
 
     /// Returns one status per frame.
-    const FrameStatus* decode(const Frames& frames, int threads, uint8_t* bits, gr::logger& log)
+    const FrameStatus* decode(const Frames& frames, int threads, uint8_t* bits, gr::logger& log,
+                              const Poll& poll = {})
     {
         const Code& code = *decoder.code();
         if (frames.count > d_status.size()) {
             d_status.resize(frames.count);
             d_words.resize(frames.count * code.n());
         }
-        decoder.decode(frames, {d_words.data(), d_status.data()}, threads);
+        decoder.decode(frames, {d_words.data(), d_status.data()}, threads, poll);
         for (size_t f = 0; f < frames.count; f++, bits += code.message_bits()) {
             code.extract_message(&d_words[f * code.n()], d_message.data());
             unpack_symbols(d_message.data(), code.k(), code.field().bits(), bits);
         }
-        if (const auto hint = d_watch.observe(decoder, frames, d_status.data()))
+        if (const auto hint = d_watch.observe(decoder, frames, d_status.data(), poll))
             log.warn("{}", *hint);
         return d_status.data();
     }

@@ -2,6 +2,7 @@
 #include <gnuradio/nbmlgd/packet.h>
 #include "blocks/statistics.h"
 #include "core/require.h"
+#include <boost/thread/thread.hpp>
 
 namespace gr::nbmlgd {
 namespace {
@@ -24,6 +25,8 @@ protected:
             } catch (const std::exception& error) {
                 d_logger->warn("dropped a message: {}", error.what());
             }
+            // GNU Radio would work off the whole queue before it stopped. The rest stays queued.
+            boost::this_thread::interruption_point();
         });
     }
 

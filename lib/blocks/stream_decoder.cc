@@ -5,6 +5,7 @@
 #include "blocks/statistics.h"
 #include "core/require.h"
 #include "decoders/front_end.h"
+#include <boost/thread/thread.hpp>
 #include <deque>
 #include <utility>
 
@@ -68,8 +69,11 @@ private:
     {
         if (!frames.count)
             return;
+        // A batch of noise can take minutes. GNU Radio stops a flowgraph by interrupting its
+        // threads, and the batch is then left unconsumed.
         const FrameStatus* status =
-            d_bits.decode(frames, d_options.threads, static_cast<uint8_t*>(out), *d_logger);
+            d_bits.decode(frames, d_options.threads, static_cast<uint8_t*>(out), *d_logger,
+                          boost::this_thread::interruption_point);
         for (size_t f = 0; f < frames.count; f++) {
             const uint64_t offset = nitems_written(0) + f * d_out_items;
             add_item_tag(0, offset, d_ok_key, pmt::from_bool(status[f].ok));

@@ -4,8 +4,6 @@
 
 namespace gr::nbmlgd {
 
-constexpr size_t max_values = 4096;
-
 Demapper::Demapper(std::vector<std::complex<float>> points, double noise_power, int64_t dimension)
     : d_points(std::move(points)), d_dimension(require_range("dimension", dimension, 1, max_values))
 {

@@ -1,15 +1,15 @@
-// The one table of algorithms. The bindings, the command line and the tests read it.
+// The one table of algorithms. The bindings, the command line, the tests and the definitions for
+// Companion follow it.
 #include "decoders/algorithms.h"
 #include "core/require.h"
 #include "decoders/defaults.h"
 #include "decoders/majority/engines.h"
-#include "decoders/message_passing/engines.h"
 #include "decoders/parameters.h"
 
 namespace gr::nbmlgd {
 namespace {
 
-using MakeEngine = std::unique_ptr<Engine> (*)(const Code&, const Parameters&);
+using MakeEngine = std::unique_ptr<Engine>(const Code&, const Parameters&);
 
 Algorithm majority(AlgorithmInfo info, MajorityPolicy policy, bool reselects)
 {
@@ -25,8 +25,10 @@ Algorithm majority(AlgorithmInfo info, MajorityPolicy policy, bool reselects)
             }};
 }
 
-Algorithm message_passing(AlgorithmInfo info, MakeEngine make_engine)
+Algorithm message_passing(const std::string& name, const std::string& description,
+                          std::vector<std::string> own_parameters, MakeEngine* make_engine)
 {
+    AlgorithmInfo info{name, "message-passing", description, std::move(own_parameters)};
     info.parameters.push_back("llr_scale");
     return {info, [=](const Code& code, const Parameters& parameters) {
                 const auto make = [=, &code] { return make_engine(code, parameters); };
@@ -45,7 +47,10 @@ std::vector<Stage> auto_stages(const Code& code, const Parameters&)
     return {stage("fft-qspa")};
 }
 
-std::vector<Algorithm> build_table()
+} // namespace
+
+// Outside the unnamed namespace, so that a row can declare the function in its kernel file.
+static std::vector<Algorithm> build_table()
 {
     using Base = MajorityPolicy::Base;
     constexpr bool accumulates = true, recomputes = true;
@@ -62,32 +67,30 @@ std::vector<Algorithm> build_table()
         {{"ieihrb", "hard", "Improved enhanced hard reliability", {"c1", "c2", "c3"}},
          {Base::clipped, !accumulates}},
     };
-    const char* passing = "message-passing";
     std::vector<Algorithm> table;
     for (const auto& [info, policy] : majority_rows)
         for (bool reselects : {false, true})
             table.push_back(majority(info, policy, reselects));
-    table.insert(
-        table.end(),
-        {
-            message_passing({"min-max", passing, "Layered Min-Max", {"nm"}}, make_min_max_engine),
-            message_passing({"ems", passing, "Layered extended min-sum", {"nm"}}, make_ems_engine),
-            message_passing({"fft-qspa", passing, "Layered sum-product", {}}, make_qspa_engine),
-            {{"auto", "auto", "RS-IISRB where it helps, then FFT-QSPA", {"llr_scale"}},
-             auto_stages},
-        });
+
+    MakeEngine make_min_max_engine;
+    table.push_back(message_passing("min-max", "Layered Min-Max", {"nm"}, make_min_max_engine));
+    MakeEngine make_ems_engine;
+    table.push_back(message_passing("ems", "Layered extended min-sum", {"nm"}, make_ems_engine));
+    MakeEngine make_qspa_engine;
+    table.push_back(message_passing("fft-qspa", "Layered sum-product", {}, make_qspa_engine));
+
+    table.push_back(
+        {{"auto", "auto", "RS-IISRB where it helps, then FFT-QSPA", {"llr_scale"}}, auto_stages});
     for (Algorithm& row : table)
         row.info.parameters.insert(row.info.parameters.end(), {"step", "bits"});
     return table;
 }
 
-const std::vector<Algorithm>& table()
+static const std::vector<Algorithm>& table()
 {
     static const std::vector<Algorithm> rows = build_table();
     return rows;
 }
-
-} // namespace
 
 std::vector<AlgorithmInfo> algorithms()
 {

@@ -17,7 +17,7 @@ class Batch
 {
 public:
     Batch(const FrontEnd& input, const Results& results, int max_iterations, uint8_t stage,
-          Progression& shared, const std::function<void()>* poll = nullptr)
+          Progression& shared, const Poll* poll = nullptr)
         : input(input), max_iterations(max_iterations), d_results(results), d_stage(stage),
           d_shared(shared), d_poll(poll)
     {
@@ -80,7 +80,7 @@ private:
     Results d_results;
     uint8_t d_stage;
     Progression& d_shared;
-    const std::function<void()>* d_poll;
+    const Poll* d_poll;
     Clock::time_point d_next_poll = Clock::now() + poll_interval;
 };
 

@@ -47,8 +47,7 @@ private:
 
 /// Runs work(poll) here and work(nullptr) on the other threads. An exception cancels them all.
 template <class Work>
-void run_on_threads(size_t threads, Progression& shared, const std::function<void()>& poll,
-                    Work work)
+void run_on_threads(size_t threads, Progression& shared, const Poll& poll, Work work)
 {
     std::vector<std::future<void>> helpers; // their destructors wait
     try {
@@ -70,13 +69,12 @@ void extract_messages(const Code& code, size_t frames, const Results& results, s
 {
     constexpr size_t share = 256;
     Progression shared;
-    run_on_threads(std::min(threads, frames / share), shared, {},
-                   [&](const std::function<void()>*) {
-                       for (size_t first; (first = shared.next_frame.fetch_add(share)) < frames;)
-                           for (size_t f = first; f < std::min(first + share, frames); f++)
-                               code.extract_message(results.codewords + f * code.n(),
-                                                    results.messages + f * code.k());
-                   });
+    run_on_threads(std::min(threads, frames / share), shared, {}, [&](const Poll*) {
+        for (size_t first; (first = shared.next_frame.fetch_add(share)) < frames;)
+            for (size_t f = first; f < std::min(first + share, frames); f++)
+                code.extract_message(results.codewords + f * code.n(),
+                                     results.messages + f * code.k());
+    });
 }
 
 } // namespace
@@ -153,7 +151,7 @@ void Decoder::require_format(Format format) const
 }
 
 void Decoder::decode(const Frames& frames, const Results& results, int64_t threads,
-                     const std::function<void()>& poll) const
+                     const Poll& poll) const
 {
     require_range("threads", threads, 1, thread_limit);
     require_format(frames.format);
@@ -170,7 +168,7 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
         if (pending && (pool.stage.passes_messages || !needs_messages)) {
             Progression shared;
             run_on_threads(std::min<size_t>(threads, pending), shared, poll,
-                           [&](const std::function<void()>* own_poll) {
+                           [&](const Poll* own_poll) {
                                pool.decode({input, results, limit, stage, shared, own_poll});
                            });
             pending = std::count_if(results.status, results.status + frames.count,

@@ -36,25 +36,27 @@ bool is_saturated(const Decoder& decoder, Format format, const std::vector<float
            std::count_if(samples.begin(), samples.end(), clipped) > 0.7 * samples.size();
 }
 
-bool decodes_inverted(const Decoder& decoder, const Frames& frames, size_t frame)
+bool decodes_inverted(const Decoder& decoder, const Frames& frames, size_t frame, const Poll& poll)
 {
     const size_t start =
         frames.starts ? frames.starts[frame] : frame * decoder.frame_items(frames.format);
     std::vector<uint8_t> word(decoder.code()->n());
     FrameStatus status;
-    decoder.decode({frames.data, frames.format, 1, !frames.invert, &start}, {word.data(), &status});
+    decoder.decode({frames.data, frames.format, 1, !frames.invert, &start}, {word.data(), &status},
+                   1, poll);
     return status.ok && std::any_of(word.begin(), word.end(), [](uint8_t x) { return x; });
 }
 
-std::optional<std::string> diagnose(const Decoder& decoder, const Frames& frames, size_t frame)
+std::optional<std::string> diagnose(const Decoder& decoder, const Frames& frames, size_t frame,
+                                    const Poll& poll)
 {
-    constexpr int affordable_iterations = 200; // the trial decoding cannot be interrupted
+    constexpr int affordable_iterations = 200; // for a trial that the user has not asked for
     const std::vector<float> samples = samples_of(*decoder.code(), frames, frame);
     const bool soft = frames.format != Format::hard_bits;
     if (soft && holds_only_bits(samples, frames.invert ? -1 : 1))
         return "the input holds only 0 and 1. For a slicer's bits, give bytes and set hard=True";
     if (decoder.max_iterations() <= affordable_iterations &&
-        decodes_inverted(decoder, frames, frame))
+        decodes_inverted(decoder, frames, frame, poll))
         return std::string("they decode with the opposite sign. A positive value must mean bit 1: "
                            "set invert=") +
                (frames.invert ? "False" : "True");
@@ -88,7 +90,7 @@ double estimate_snr_db(const Code& code, const Frames& frames)
 }
 
 std::optional<std::string> FailureWatch::observe(const Decoder& decoder, const Frames& frames,
-                                                 const FrameStatus* status)
+                                                 const FrameStatus* status, const Poll& poll)
 {
     constexpr size_t longest_window = 1024; // keeps the cost low on a link that is just bad
     if (d_hinted || frames.format == Format::likelihoods)
@@ -106,8 +108,8 @@ std::optional<std::string> FailureWatch::observe(const Decoder& decoder, const F
     if (!failing)
         return std::nullopt;
     d_window = std::min(2 * d_window, longest_window);
-    const auto cause = diagnose(decoder, frames, last_failure);
-    d_hinted = cause.has_value();
+    const auto cause = diagnose(decoder, frames, last_failure, poll);
+    d_hinted |= cause.has_value();
     return cause ? std::optional("Nearly every frame fails, and " + *cause + ".") : std::nullopt;
 }
 

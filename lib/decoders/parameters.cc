@@ -6,33 +6,41 @@
 #include <cmath>
 
 namespace gr::nbmlgd {
-namespace {
 
-struct Range {
-    double low, high;
-    bool whole;
-};
-
-const std::map<std::string, Range> ranges = {
-    {"lam", {1, 1e6, true}},  {"eta", {1, 1e9, true}},        {"xi1", {1e-4, 1e4, false}},
-    {"xi2", {0, 1e4, false}}, {"c1", {1, 1e4, true}},         {"c2", {1, 1e6, true}},
-    {"c3", {0, 1e6, true}},   {"zeta", {0, 1e6, false}},      {"nm", {1, 256, true}},
-    {"bits", {2, 8, true}},   {"step", {1e-30, 1e30, false}}, {"llr_scale", {1e-30, 1e30, false}},
-};
-
-} // namespace
+const std::vector<ParameterInfo>& decoder_parameters()
+{
+    constexpr bool whole = true;
+    static const std::vector<ParameterInfo> table = {
+        {"lam", 1, 1e6, whole, "The channel's weight against the votes"},
+        {"eta", 1, 1e9, whole, "Where reliabilities are clipped"},
+        {"xi1", 1e-4, 1e4, !whole, "The channel's weight"},
+        {"xi2", 0, 1e4, !whole, "The votes' weight"},
+        {"c1", 1, 1e4, whole, "What the channel's reliabilities are divided by"},
+        {"c2", 1, 1e6, whole, "Where the channel's reliabilities are clipped"},
+        {"c3", 0, 1e6, whole, "The votes' weight"},
+        {"zeta", 0, 1e6, !whole, "The push that re-selection gives"},
+        {"nm", 1, 256, whole, "How many values a message keeps"},
+        {"llr_scale", 1e-30, 1e30, !whole,
+         "What turns an input into log(P(1)/P(0)), in place of an estimate"},
+        {"step", 1e-30, 1e30, !whole, "The quantizer's step, in place of each frame's own scale"},
+        {"bits", 2, 8, whole, "The quantizer's bits"},
+    };
+    return table;
+}
 
 Parameters resolve_parameters(const AlgorithmInfo& algorithm, const Code& code,
                               const Parameters& given)
 {
     const auto& names = algorithm.parameters;
-    for (const auto& [name, value] : given) {
+    for (const auto& [name, value] : given)
         require(std::count(names.begin(), names.end(), name), algorithm.name, " has no parameter '",
                 name, "'; it has ", join(names));
-        const Range range = ranges.at(name);
-        require_range(name, value, range.low, range.high);
-        require(!range.whole || value == std::floor(value), name, " must be a whole number, not ",
-                value);
+    for (const ParameterInfo& info : decoder_parameters()) {
+        if (!given.count(info.name))
+            continue;
+        const double value = require_range(info.name, given.at(info.name), info.low, info.high);
+        require(!info.whole || value == std::floor(value), info.name,
+                " must be a whole number, not ", value);
     }
     Parameters resolved = given;
     resolved.insert({"bits", Quantizer::default_bits});

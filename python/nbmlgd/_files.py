@@ -19,6 +19,20 @@ _MARKS = (
 )
 
 
+def too_large(limit: int) -> str:
+    return f"it is larger than the limit of {limit >> 20} MiB"
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """All of a file or a pipe. A file past the limit is refused unread."""
+    with Path(path).open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        # A read takes memory for all that it asks for, so only a pipe is asked for the limit.
+        if size > limit or len(data := file.read(size or limit + 1)) > limit:
+            raise ValueError(too_large(limit))
+    return data
+
+
 def decode_text(data: bytes) -> str:
     """The text, with plain newlines. A legacy code page garbles only what is not ASCII."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")

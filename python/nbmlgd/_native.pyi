@@ -14,6 +14,7 @@ def instruction_set() -> str: ...
 def set_instruction_set(name: str) -> None: ...
 def random_symbols(seed: int, stream: int, first: int, count: int, width: int) -> _Array: ...
 def algorithms() -> list[AlgorithmInfo]: ...
+def decoder_parameters() -> list[ParameterInfo]: ...
 def packet_bits(code: Code, payload_bytes: int) -> int: ...
 def fec_encoder(code: Code) -> Any: ...
 def fec_decoder(decoder: Decoder, invert: bool) -> Any: ...
@@ -40,6 +41,8 @@ class Code:
     def syndrome(self, words: _Array) -> _Array: ...
 
 class Quantizer:
+    default_step: ClassVar[float]
+    default_bits: ClassVar[int]
     def __init__(self, step: float, bits: int, invert: bool) -> None: ...
     def quantize(self, samples: _Array) -> _Array: ...
 
@@ -62,6 +65,7 @@ class Channel:
     ) -> _Array: ...
 
 class Demapper:
+    max_values: ClassVar[int]
     def __init__(self, points: Sequence[complex], noise_power: float, dimension: int) -> None: ...
     def demap(self, samples: _Array, symbols: bool) -> _Array: ...
 
@@ -71,6 +75,13 @@ class AlgorithmInfo:
     description: str
     parameters: list[str]
 
+class ParameterInfo:
+    name: str
+    low: float
+    high: float
+    whole: bool
+    description: str
+
 class Format(Enum):
     int8 = 0
     float32 = 1
@@ -78,6 +89,8 @@ class Format(Enum):
     likelihoods = 3
 
 class Decoder:
+    iteration_limit: ClassVar[int]
+    thread_limit: ClassVar[int]
     parameters: dict[str, float]
     stages: list[str]
     passes_messages: bool

@@ -15,6 +15,10 @@ from .code import Code
 
 #: Each algorithm's `name`, `family`, `description` and `parameters`, by name.
 ALGORITHMS = {info.name: info for info in _native.algorithms()}
+#: Each parameter's `name`, range (`low`, `high`, `whole`) and `description`, by name.
+PARAMETERS = {info.name: info for info in _native.decoder_parameters()}
+MAX_ITERATIONS: int = _native.Decoder.iteration_limit
+MAX_THREADS: int = _native.Decoder.thread_limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +106,14 @@ class Decoder:
     def max_iterations(self, limit: int) -> None:
         self._native.max_iterations = whole("max_iterations", limit)
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """`max_iterations` and the parameters: the keywords that make this decoder again."""
+        return {"max_iterations": self.max_iterations, **self.parameters}
+
     def replace(self, **changes: Any) -> "Decoder":
         """A new decoder with some parameters, or `max_iterations`, changed."""
-        settings = {"max_iterations": self.max_iterations, **self.parameters, **changes}
-        return Decoder(self.code, self.algorithm, **settings)
+        return Decoder(self.code, self.algorithm, **self.settings | changes)
 
     def decode(
         self,
@@ -178,15 +186,16 @@ class Decoder:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        settings = {"max_iterations": self.max_iterations, **self.parameters}
-        return {"version": 1, "code": self.code, "algorithm": self.algorithm, "settings": settings}
+        return {
+            "version": 1,
+            "code": self.code,
+            "algorithm": self.algorithm,
+            "settings": self.settings,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Decoder.__init__(self, state["code"], state["algorithm"], **state["settings"])
 
     def __repr__(self) -> str:
-        settings = "".join(f", {name}={value}" for name, value in self.parameters.items())
-        return (
-            f"<Decoder {self.algorithm} for {self.code.name}: "
-            f"max_iterations={self.max_iterations}{settings}>"
-        )
+        settings = ", ".join(f"{name}={value}" for name, value in self.settings.items())
+        return f"<Decoder {self.algorithm} for {self.code.name}: {settings}>"

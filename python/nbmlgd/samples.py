@@ -9,7 +9,7 @@ from . import _native
 from ._checks import Array, flag, floats, numeric, real, whole
 
 #: The paper's quantizer, for samples near +1 and -1.
-STEP, BITS = 0.0625, 6
+STEP, BITS = _native.Quantizer.default_step, _native.Quantizer.default_bits
 
 
 def native_quantizer(step: float, bits: int, invert: bool) -> _native.Quantizer:
@@ -42,6 +42,8 @@ def constellation_points(constellation: Any, pre_diff_code: bool = True) -> Arra
 
 
 def native_demapper(points: Array, noise_power: float) -> _native.Demapper:
+    if max(points.shape) > (limit := _native.Demapper.max_values):
+        raise ValueError(f"the constellation has shape {points.shape}; the limit is {limit} points")
     values = [complex(point) for point in points.ravel()]
     return _native.Demapper(values, real("noise_power", noise_power), points.shape[1])
 

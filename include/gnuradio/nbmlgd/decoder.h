@@ -19,6 +19,19 @@ struct AlgorithmInfo {
 /// Every algorithm that Decoder takes.
 NBMLGD_API std::vector<AlgorithmInfo> algorithms();
 
+struct ParameterInfo {
+    std::string name;
+    double low, high; ///< the allowed values, both included
+    bool whole;
+    std::string description;
+};
+
+/// Every parameter that some algorithm takes.
+NBMLGD_API const std::vector<ParameterInfo>& decoder_parameters();
+
+/// Called on the caller's thread about 20 times a second during long work. It may throw to stop it.
+using Poll = std::function<void()>;
+
 /// What a frame is made of. A positive soft value means bit 1.
 enum class Format {
     int8,       ///< one per code bit, used as it is
@@ -85,9 +98,8 @@ public:
     /// Throws unless the decoder can take this format.
     void require_format(Format format) const;
 
-    /// `poll` is called on the calling thread about 20 times a second, and may throw to stop.
     void decode(const Frames& frames, const Results& results, int64_t threads = 1,
-                const std::function<void()>& poll = {}) const;
+                const Poll& poll = {}) const;
 
 private:
     struct State;

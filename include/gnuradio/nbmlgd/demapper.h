@@ -10,6 +10,9 @@ namespace gr::nbmlgd {
 class NBMLGD_API Demapper
 {
 public:
+    /// The most points, and the most samples in a point.
+    static constexpr size_t max_values = 4096;
+
     /// Value v is sent as the `dimension` samples that start at points[v * dimension].
     /// `noise_power` is E[|noise|^2] per sample, in the units of the points.
     Demapper(std::vector<std::complex<float>> points, double noise_power, int64_t dimension = 1);

@@ -14,7 +14,7 @@ class NBMLGD_API FailureWatch
 public:
     /// Returns a hint at most once in its life.
     std::optional<std::string> observe(const Decoder& decoder, const Frames& frames,
-                                       const FrameStatus* status);
+                                       const FrameStatus* status, const Poll& poll = {});
 
 private:
     size_t d_frames = 0, d_failures = 0, d_window = 8;

@@ -1,6 +1,5 @@
 // Min-Max and extended min-sum (EMS), on byte costs in eighths of a nat. They differ only in how
 // a check combines two costs: the larger, or the sum. Vectors run across a message's q costs.
-#include "decoders/message_passing/engines.h"
 #include "decoders/message_passing/layered.h"
 
 #undef HWY_TARGET_INCLUDE

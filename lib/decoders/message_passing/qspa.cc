@@ -1,6 +1,5 @@
 // Sum-product decoding, with the checks' convolutions done as products of Walsh-Hadamard
 // transforms. Vectors run across a message's q probabilities.
-#include "decoders/message_passing/engines.h"
 #include "decoders/message_passing/layered.h"
 #include <cmath>
 #include <utility>

@@ -10,6 +10,7 @@ namespace {
 
 using Bytes = Array<uint8_t>;
 using Complex = std::complex<float>;
+using Clock = std::chrono::steady_clock;
 
 template <class T>
 std::vector<T> to_vector(const Array<T>& array)
@@ -26,11 +27,31 @@ Array<T> filled(size_t size, Fill fill)
     return out;
 }
 
+/// The same for `count` units of `length` items each, which `fill(first, units, out)` writes a
+/// piece at a time, so that Ctrl-C can stop it.
+template <class T, class Fill>
+Array<T> filled_in_pieces(size_t count, size_t length, Fill fill)
+{
+    const py::none no_callback;
+    return filled<T>(count * length, [&](T* out) {
+        size_t piece = 64; // the encoder's batch
+        for (size_t first = 0; first < count;) {
+            const auto start = Clock::now();
+            const size_t units = std::min(piece, count - first);
+            fill(first, units, out + first * length);
+            first += units;
+            if (Clock::now() - start < std::chrono::milliseconds(25))
+                piece *= 2;
+            else
+                poll_python(no_callback);
+        }
+    });
+}
+
 std::shared_ptr<Code> make_code(const Array<uint32_t>& start, const Array<uint32_t>& index,
                                 const Bytes& value, size_t n, const Field& field,
                                 const py::object& progress)
 {
-    using Clock = std::chrono::steady_clock;
     auto last = Clock::now();
     const auto report = [&](double done) {
         if (Clock::now() - last < std::chrono::milliseconds(100))
@@ -63,19 +84,23 @@ void bind_code(py::module_& module)
             "encode",
             [](const std::shared_ptr<Code>& code, const Bytes& messages) {
                 const size_t frames = frames_in(messages, code->k());
-                return filled<uint8_t>(frames * code->n(), [&](uint8_t* words) {
-                    Encoder(code).encode(messages.data(), frames, words);
-                });
+                Encoder encoder(code);
+                return filled_in_pieces<uint8_t>(
+                    frames, code->n(), [&](size_t first, size_t count, uint8_t* words) {
+                        encoder.encode(messages.data() + first * code->k(), count, words);
+                    });
             },
             "messages"_a, "Flat messages to flat codewords.")
         .def(
             "syndrome",
             [](const Code& code, const Bytes& words) {
                 const size_t frames = frames_in(words, code.n());
-                return filled<uint8_t>(frames * code.m(), [&](uint8_t* out) {
-                    for (size_t f = 0; f < frames; f++)
-                        code.syndrome(words.data() + f * code.n(), out + f * code.m());
-                });
+                return filled_in_pieces<uint8_t>(
+                    frames, code.m(), [&](size_t first, size_t count, uint8_t* out) {
+                        for (size_t f = 0; f < count; f++)
+                            code.syndrome(words.data() + (first + f) * code.n(),
+                                          out + f * code.m());
+                    });
             },
             "words"_a, "Flat words to flat syndromes.");
 }
@@ -84,11 +109,15 @@ void bind_channel(py::module_& module)
 {
     py::class_<Quantizer>(module, "Quantizer", "Floats to int8 levels.")
         .def(py::init<double, int64_t, bool>(), "step"_a, "bits"_a, "invert"_a)
+        .def_readonly_static("default_step", &Quantizer::default_step)
+        .def_readonly_static("default_bits", &Quantizer::default_bits)
         .def(
             "quantize",
             [](const Quantizer& quantizer, const Array<float>& in) {
-                return filled<int8_t>(
-                    in.size(), [&](int8_t* out) { quantizer.quantize(in.data(), in.size(), out); });
+                return filled_in_pieces<int8_t>(
+                    in.size(), 1, [&](size_t first, size_t count, int8_t* out) {
+                        quantizer.quantize(in.data() + first, count, out);
+                    });
             },
             "samples"_a, "The flat levels.");
 
@@ -138,15 +167,17 @@ void bind_channel(py::module_& module)
     py::class_<Demapper>(module, "Demapper", "Exact likelihoods of a constellation's points.")
         .def(py::init<std::vector<Complex>, double, int64_t>(), "points"_a, "noise_power"_a,
              "dimension"_a)
+        .def_readonly_static("max_values", &Demapper::max_values)
         .def(
             "demap",
             [](const Demapper& demapper, const Array<Complex>& in, bool symbols) {
                 const size_t points = frames_in(in, demapper.dimension());
-                const size_t size = points * (symbols ? demapper.values() : demapper.bits());
-                return filled<float>(size, [&](float* out) {
-                    const auto demap = symbols ? &Demapper::likelihoods : &Demapper::llrs;
-                    (demapper.*demap)(in.data(), points, out);
-                });
+                const size_t length = symbols ? demapper.values() : demapper.bits();
+                return filled_in_pieces<float>(
+                    points, length, [&](size_t first, size_t count, float* out) {
+                        const auto demap = symbols ? &Demapper::likelihoods : &Demapper::llrs;
+                        (demapper.*demap)(in.data() + first * demapper.dimension(), count, out);
+                    });
             },
             "samples"_a, "symbols"_a, "Flat bit LLRs, or log-likelihoods of the points.");
 }

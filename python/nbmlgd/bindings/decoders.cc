@@ -40,6 +40,14 @@ void bind_decoders(py::module_& module)
         .def_readonly("parameters", &AlgorithmInfo::parameters);
     module.def("algorithms", algorithms, "The table of algorithms.");
 
+    py::class_<ParameterInfo>(module, "ParameterInfo", "A row of the table of parameters.")
+        .def_readonly("name", &ParameterInfo::name)
+        .def_readonly("low", &ParameterInfo::low)
+        .def_readonly("high", &ParameterInfo::high)
+        .def_readonly("whole", &ParameterInfo::whole)
+        .def_readonly("description", &ParameterInfo::description);
+    module.def("decoder_parameters", decoder_parameters, "The table of parameters.");
+
     py::enum_<Format>(module, "Format", "What a frame is made of.")
         .value("int8", Format::int8)
         .value("float32", Format::float32)
@@ -49,6 +57,8 @@ void bind_decoders(py::module_& module)
     py::class_<Decoder>(module, "Decoder", "Any of the algorithms on one code.")
         .def(py::init<std::shared_ptr<Code>, std::string, Parameters, int64_t>(), "code"_a,
              "algorithm"_a, "parameters"_a, "max_iterations"_a)
+        .def_readonly_static("iteration_limit", &Decoder::iteration_limit)
+        .def_readonly_static("thread_limit", &Decoder::thread_limit)
         .def_property_readonly("parameters", &Decoder::parameters)
         .def_property_readonly("stages", &Decoder::stages)
         .def_property_readonly("passes_messages", &Decoder::passes_messages)
@@ -65,7 +75,9 @@ void bind_decoders(py::module_& module)
                 const Frames frames = frames_of(decoder, input, format, invert);
                 if (frames.count != size_t(status.size()))
                     throw py::value_error("each frame needs one status");
-                return watch.observe(decoder, frames, status.data());
+                // The interpreter's lock guards the watch, so it is kept.
+                return watch.observe(decoder, frames, status.data(),
+                                     [] { poll_python(py::none()); });
             },
             "decoder"_a, "input"_a, "format"_a, "invert"_a, "status"_a, "A hint, or None.");
 

@@ -16,6 +16,7 @@ from ..formats import LAYOUTS
 from ..graph import LONGEST_GIRTH, girth
 from . import options as opt
 from .console import Table
+from .values import COUNT, FILE
 
 
 def _weights(weights: Array) -> str:
@@ -71,7 +72,7 @@ def info(code: Code | None) -> None:
 
 
 _saving = opt.stacked(
-    click.argument("output", type=opt.FILE),
+    click.argument("output", type=FILE),
     click.option(
         "--layout",
         "--format",
@@ -113,7 +114,7 @@ def _add_construction(
         _save(lambda: build(**arguments), output, layout, overwrite)
 
     flags = [
-        click.option(f"--{key}", type=opt.COUNT, required=key in required)
+        click.option(f"--{key}", type=COUNT, required=key in required)
         for key in required + optional
     ]
     construct.command(name, help=build.__doc__)(opt.stacked(*flags, _saving)(command))

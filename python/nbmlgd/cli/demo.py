@@ -2,7 +2,7 @@
 
 import click
 
-from .._checks import whole
+from .._checks import random_seed, whole
 from .._native import instruction_set
 from ..catalog import load_code
 from ..decoder import Decoder
@@ -10,15 +10,16 @@ from ..loopback import Loopback, run_to_end
 from ..simulation.point import binomial_interval
 from . import options as opt
 from .console import Table, comment, rate_text
+from .values import COUNT
 
 
 @click.command()
-@click.option("--frames", type=opt.COUNT, default=50_000, help="Frames per row.")
+@click.option("--frames", type=COUNT, default=50_000, help="Frames per row.")
 @opt.seed_option
 def demo(frames: int, seed: int) -> None:
     """Run a coded link in GNU Radio: three decoders, over two channels."""
     whole("frames", frames, 1, 10**9)
-    whole("seed", seed, 0, 2**64 - 1)
+    random_seed(seed)
     code = load_code("qc-837-726")
     comment(f"{code.name}: encoder > BPSK > channel > quantizer > decoder > error counter")
     comment(f"Mbit/s is information through the whole flowgraph, on {instruction_set()}")

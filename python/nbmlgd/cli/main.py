@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import click
 
 from .._loader import __version__
-from . import codes, demo, environment, paper, simulate, streams, tools
+from . import bench, codes, demo, env, plot, replay, reproduce, simulate, streams, tune
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -33,12 +33,12 @@ for _command in (
     streams.encode,
     streams.decode,
     simulate.simulate,
-    tools.plot,
-    tools.replay,
-    tools.tune,
-    tools.bench,
-    environment.env,
-    paper.reproduce,
+    plot.plot,
+    replay.replay,
+    tune.tune,
+    bench.bench,
+    env.env,
+    reproduce.reproduce,
 ):
     cli.add_command(_command)
 

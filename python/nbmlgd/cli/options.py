@@ -1,96 +1,26 @@
-"""The options and kinds of value that several commands share."""
+"""The options that several commands share."""
 
 import functools
 import itertools
 import math
 import os
 from collections.abc import Callable
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
 import click
 
+from .._checks import whole
 from ..catalog import load_code
 from ..code import Code
-from ..decoder import ALGORITHMS, Decoder
+from ..decoder import ALGORITHMS, MAX_THREADS, PARAMETERS, Decoder
 from ..formats import ENTRIES
 from ..simulation import link
 from ..simulation.modulation import MODULATIONS
+from .values import COUNT
 
 Command = Callable[..., Any]
-MAX_VALUES = 1000
-FILE = click.Path(dir_okay=False, path_type=Path)
-
-_PARAMETER_HELP = {
-    "max_iterations": "The iteration limit.  [default: 50]",
-    "step": "Fixes the quantizer's step.",
-    "bits": "The quantizer's bits.  [default: 6]",
-    "llr_scale": "What turns an input into log(P(1)/P(0)), in place of an estimate.",
-}
-PARAMETERS = list(
-    dict.fromkeys(
-        [*_PARAMETER_HELP, *(name for info in ALGORITHMS.values() for name in info.parameters)]
-    )
-)
-
-
-def _decimal(word: str) -> Decimal:
-    try:
-        value = Decimal(word.replace("\u2212", "-"))
-    except InvalidOperation:
-        value = Decimal("nan")
-    if not value.is_finite() or abs(value.adjusted()) > 100:
-        raise ValueError(f"{word.strip()!r} is not a number; write 4.5, or 4,4.5,5, or 4:5:0.5")
-    return value
-
-
-def parse_values(text: str) -> list[float]:
-    """Numbers and START:END:STEP ranges, between commas. A range includes its end."""
-    values: list[Decimal] = []
-    for part in text.split(","):
-        numbers = [_decimal(word) for word in part.split(":")]
-        if len(numbers) == 1:
-            values += numbers
-            continue
-        if len(numbers) != 3:
-            raise ValueError(f"the range {part!r} must be START:END:STEP, with points for decimals")
-        start, end, step = numbers
-        if not step or (end - start) / step < 0:
-            raise ValueError(f"steps of {step} never get from {start} to {end}")
-        count = math.floor((end - start) / step) + 1
-        if len(values) + count > MAX_VALUES:
-            raise ValueError(f"{text!r} has more values than the limit of {MAX_VALUES}")
-        values += [start + i * step for i in range(count)]
-    return list(dict.fromkeys(float(value) + 0.0 for value in values))
-
-
-class _Parsed(click.ParamType):
-    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
-        self.name, self._parse = name, parse
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            return self._parse(value) if isinstance(value, str) else value
-        except ValueError as error:
-            self.fail(str(error), param, ctx)
-
-
-def _count(text: str) -> int:
-    try:
-        return int(text, 16) if text.lower().startswith("0x") else int(text)
-    except ValueError:
-        try:
-            if (value := _decimal(text)) == int(value):
-                return int(value)
-        except ValueError:
-            pass
-    raise ValueError(f"{text!r} is not a whole number")
-
-
-VALUES = _Parsed("values", parse_values)
-#: Also takes 1e6 and 0x43.
-COUNT = _Parsed("integer", _count)
+_DECODER_OPTIONS = ["max_iterations", *PARAMETERS]
 
 
 def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -128,20 +58,30 @@ seed_option = click.option("--seed", type=COUNT, default=0, help="Fixes everythi
 workers_option = click.option(
     "--workers", "--jobs", "-j", type=COUNT, help="Cores to use.  [default: all]"
 )
+threads_option = click.option(
+    "--threads",
+    type=COUNT,
+    default=1,
+    callback=lambda _context, _option, value: whole("threads", value, 1, MAX_THREADS),
+    help="Threads that decode.",
+)
 scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 
 
 def parameter_options(kind: click.ParamType) -> Callable[[Command], Command]:
     def describe(name: str) -> str:
+        if name == "max_iterations":
+            return "The iteration limit.  [default: 50]"
         users = [a for a, info in ALGORITHMS.items() if name in info.parameters]
         plain = [a for a in users if not a.startswith("rs-")] or ["the rs- decoders"]
-        return _PARAMETER_HELP.get(name, f"For {', '.join(plain)}.")
+        scope = "" if len(users) == len(ALGORITHMS) else f"; for {', '.join(plain)}"
+        return f"{PARAMETERS[name].description}{scope}."
 
     return stacked(
         *(
             click.option(f"--{name.replace('_', '-')}", type=kind, help=describe(name))
-            for name in PARAMETERS
+            for name in _DECODER_OPTIONS
         )
     )
 
@@ -167,7 +107,7 @@ channel_options = stacked(
 
 def take_parameters(options: dict[str, Any]) -> dict[str, Any]:
     """Removes the decoder parameters from a command's options, and returns those given."""
-    taken = {name: options.pop(name) for name in PARAMETERS}
+    taken = {name: options.pop(name) for name in _DECODER_OPTIONS}
     return {name: value for name, value in taken.items() if value is not None}
 
 

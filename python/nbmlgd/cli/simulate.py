@@ -10,13 +10,12 @@ from ..code import Code
 from ..simulation.campaign import Campaign
 from ..simulation.link import DEMAPPING, QUANTIZERS, Link
 from ..simulation.point import Point
-from ..simulation.runner import Limits
+from ..simulation.runner import MAX_POINTS, Limits
 from ..simulation.trials import Trial
 from ..simulation.workers import Workers, open_workers
 from . import options as opt
 from .console import Table, comment, finished_points, rate_text
-
-MAX_POINTS = 10_000
+from .values import COUNT, FILE, FOLDER, VALUES
 
 
 def _labels(points: list[Point]) -> dict[tuple[str, str], str]:
@@ -69,22 +68,22 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
 @opt.code_option
 @click.option("--decoder", default="auto", help="One algorithm, or several between commas.")
 @click.option(
-    "--ebn0", type=opt.VALUES, required=True, help="In dB: 4.5, or 4,4.5,5, or START:END:STEP."
+    "--ebn0", type=VALUES, required=True, help="In dB: 4.5, or 4,4.5,5, or START:END:STEP."
 )
 @click.option(
-    "--max-errors", type=opt.COUNT, default=Limits.max_errors, help="Frame errors that end a point."
+    "--max-errors", type=COUNT, default=Limits.max_errors, help="Frame errors that end a point."
 )
 @click.option(
-    "--max-frames", type=opt.COUNT, default=Limits.max_frames, help="Frames that end a point."
+    "--max-frames", type=COUNT, default=Limits.max_frames, help="Frames that end a point."
 )
 @opt.seed_option
 @click.option(
-    "--output", "-o", type=opt.FILE, help="The results, as CSV. The run goes on from what it holds."
+    "--output", "-o", type=FILE, help="The results, as CSV. The run goes on from what it holds."
 )
-@click.option("--plot", type=opt.FILE, help="A plot of the BLER: .png, .pdf or .svg.")
+@click.option("--plot", type=FILE, help="A plot of the BLER: .png, .pdf or .svg.")
 @click.option(
     "--save-failures",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     help="A folder for the failing frames.",
 )
 @opt.overwrite_option
@@ -103,7 +102,7 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
     help="auto: fixed for majority logic, else none.",
 )
 @click.option("--known-noise", is_flag=True, help="Give message passing true LLRs.")
-@opt.parameter_options(opt.VALUES)
+@opt.parameter_options(VALUES)
 @opt.workers_option
 @opt.scheduler_option
 def simulate(

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import click
 import numpy as np
 
-from .._checks import Array, integers, whole
+from .._checks import Array, integers
 from ..code import Code
 from ..decoder import Decoder
 from . import options as opt
@@ -115,7 +115,7 @@ def encode(code: Code, kind: str, packed: bool, **ends: Any) -> None:
 @click.option("--hard", is_flag=True, help="The input is one 0 or 1 per byte instead.")
 @click.option("--invert", is_flag=True, help="The source has the opposite sign.")
 @click.option("--packed", is_flag=True, help="Write bytes, most significant bit first.")
-@click.option("--threads", type=opt.COUNT, default=1)
+@opt.threads_option
 @opt.parameter_options(click.FLOAT)
 def decode(
     *,
@@ -133,7 +133,6 @@ def decode(
     A frame that fails is written too. The counts go to standard error.
     """
     chosen = Decoder(code, decoder, **opt.take_parameters(others))
-    whole("threads", threads, 1, 256)
     if packed:
         _require_whole_bytes(code)
     dtype = np.dtype(np.uint8 if hard else kind)

@@ -10,11 +10,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from .._checks import Array, whole
+from .._files import too_large
 from ..code import require_size
 from .listing import FormatError, Listing, Notes, dense_listing
 
 MAX_FILE_BYTES = 128 << 20
-TOO_LARGE = f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB, uncompressed"
+TOO_LARGE = f"{too_large(MAX_FILE_BYTES)}, uncompressed"
 
 
 @contextmanager

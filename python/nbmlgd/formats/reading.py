@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scipy import sparse
 
-from .._files import decode_text
+from .._files import decode_text, read_bytes
 from ..field import Field
 from .arrays import MAX_FILE_BYTES, TOO_LARGE, read_npy, read_npz
 from .listing import FormatError, Listing, MatrixFileWarning, Notes, to_matrix
@@ -28,12 +28,7 @@ def _gunzip(data: bytes) -> bytes:
 
 
 def _listing(path: Path, notes: Notes) -> Listing:
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise FormatError(TOO_LARGE)
-    with path.open("rb") as file:
-        data = file.read() if path.is_file() else file.read(MAX_FILE_BYTES + 1)
-    if len(data) > MAX_FILE_BYTES:
-        raise FormatError(TOO_LARGE)
+    data = read_bytes(path, MAX_FILE_BYTES)
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(data)
     if data.startswith(b"\x93NUMPY"):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..catalog import load_code
 from ..decoder import Decoder
 from ..simulation.point import Point, binomial_interval
-from ..speed import median_seconds, noisy_frames
+from ..simulation.speed import median_seconds, noisy_frames
 from .complexity import operations
 from .experiments import C1, C2, C3, EG, SOFT, Measurements, crossing, word_error_rate
 

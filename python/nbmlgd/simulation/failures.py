@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from .._checks import Array
-from .._files import PathLike, replacing
+from .._files import PathLike, read_bytes, replacing
 from ..code import Code
 from ..decoder import Decoder, DecodeResult
 from ..formats.arrays import MAX_FILE_BYTES, npz_arrays, npz_listing
@@ -46,14 +45,13 @@ def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
     if not numbers:
         return
     sent = [trial.link.transmit(decoder, trial.ebn0_db, number, 1) for number in numbers]
-    settings = {"max_iterations": decoder.max_iterations, **decoder.parameters}
     with replacing(path) as file:
         np.savez_compressed(
             file,
             failures_version=FORMAT_VERSION,
             algorithm=decoder.algorithm,
-            parameter_names=list(settings),
-            parameter_values=list(settings.values()),
+            parameter_names=list(decoder.settings),
+            parameter_values=list(decoder.settings.values()),
             ebn0_db=trial.ebn0_db,
             frames=numbers,
             sent=np.concatenate([frame.codewords for frame in sent]),
@@ -64,10 +62,8 @@ def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
 
 def load_failures(path: PathLike) -> Failures:
     """Reads a file that `nbmlgd simulate --save-failures` wrote."""
-    with Path(path).open("rb") as file:
-        data = file.read(MAX_FILE_BYTES)
     try:
-        arrays, notes = npz_arrays(data), Notes()
+        arrays, notes = npz_arrays(read_bytes(path, MAX_FILE_BYTES)), Notes()
         if (version := arrays["failures_version"].item()) != FORMAT_VERSION:
             raise ValueError(
                 f"it has format version {version}, and this gr-nbmlgd reads version "

@@ -5,11 +5,10 @@ import io
 import math
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-from .._files import PathLike, decode_text, replacing
+from .._files import PathLike, decode_text, read_bytes, replacing
 from .point import STOP_REASONS, Point
 
 FORMAT_VERSION = 1
@@ -167,11 +166,7 @@ def _parse(text: str) -> Results:
 
 def load_results(path: PathLike) -> Results:
     """The `settings` and `points` of a file that `nbmlgd simulate` wrote."""
-    with Path(path).open("rb") as file:
-        data = file.read(MAX_RESULTS_BYTES + 1)
     try:
-        if len(data) > MAX_RESULTS_BYTES:
-            raise ValueError(f"it is larger than the limit of {MAX_RESULTS_BYTES >> 20} MiB")
-        return _parse(decode_text(data))
+        return _parse(decode_text(read_bytes(path, MAX_RESULTS_BYTES)))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None

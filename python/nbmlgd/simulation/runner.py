@@ -1,5 +1,6 @@
 """Runs points until they have enough errors or frames."""
 
+import itertools
 import numbers
 import threading
 from collections import deque
@@ -16,6 +17,7 @@ from .trials import Trial, count_outcome
 from .workers import Workers, open_workers
 
 MAX_FRAMES = 10**12
+MAX_POINTS = 10_000
 _MAX_TASK_FRAMES = 1 << 17
 
 
@@ -103,7 +105,9 @@ def simulate(
     """
     instance("decoder", decoder, Decoder)
     single = isinstance(ebn0_db, numbers.Real | str) or not isinstance(ebn0_db, Iterable)
-    values: Any = [ebn0_db] if single else ebn0_db
+    listed: Any = [ebn0_db] if single else ebn0_db
+    if len(values := list(itertools.islice(listed, MAX_POINTS + 1))) > MAX_POINTS:
+        raise ValueError(f"ebn0_db has more values than the limit of {MAX_POINTS}")
     chain, limits = Link(seed, **link), Limits(max_frames, max_errors)
     trials = [Trial(decoder, chain, real("ebn0_db", value)) for value in values]
     for trial in trials:

@@ -41,8 +41,7 @@ class Trial:
         decoder, code = self.decoder, self.decoder.code
         self.link.receiver(decoder)
         self.link.native_channel(code, self.ebn0_db)
-        settings = {"max_iterations": decoder.max_iterations, **decoder.parameters}
-        words = " ".join(f"{name}={value}" for name, value in settings.items())
+        words = " ".join(f"{name}={value}" for name, value in decoder.settings.items())
         return Point(
             code.name, decoder.algorithm, words, self.link.channel, self.ebn0_db, code.message_bits
         )

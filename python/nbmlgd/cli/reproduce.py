@@ -11,6 +11,7 @@ from ..paper.experiments import Measurements, campaigns
 from ..simulation.workers import open_workers
 from . import options as opt
 from .console import comment, finished_points
+from .values import FOLDER
 
 REPORT = "paper.md"
 
@@ -20,7 +21,7 @@ REPORT = "paper.md"
 @click.option(
     "--output",
     "-o",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     default="reproduction",
     help=f"A folder for {REPORT}, its figures and its results files.",
 )

@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ._checks import Array
-from .code import Code
-from .decoder import Decoder
-from .simulation.link import Link
+from .._checks import Array
+from ..code import Code
+from ..decoder import Decoder
+from .link import Link
 
 
 def noisy_frames(code: Code, ebn0_db: float, count: int, quantized: bool = True) -> Array:

@@ -1,0 +1,363 @@
+"""Writes Companion's six decoder definitions from the tables of algorithms and parameters.
+
+    scripts/run python3 grc/write_decoders.py
+
+The results are committed, so that Companion can read this folder as it is. A test compares them.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+from gnuradio.nbmlgd.decoder import ALGORITHMS, MAX_ITERATIONS, MAX_THREADS, PARAMETERS
+
+Entry = dict[str, Any]
+
+HEADER = "# Written by write_decoders.py. Change that file, not this one.\n"
+LABELS = {
+    "min-max": "Min-Max",
+    "lam": "lambda",
+    "eta": "eta (clipping)",
+    "llr_scale": "LLR Scale",
+    "step": "Quantizer Step",
+}
+#: Each kind of input: its label, its port's type and its block.
+INPUTS = {
+    "float": ("Float, any gain", "float", "decoder_fb"),
+    "int8": ("Int8 levels", "byte", "decoder_bb"),
+    "hard": ("Hard bits", "byte", "decoder_bb"),
+    "symbols": ("Symbol likelihoods", "float", "symbol_decoder_fb"),
+}
+#: When a parameter applies, if that depends on more than the algorithm.
+CONDITIONS = {"llr_scale": "type != 'symbols'", "step": "type == 'float'"}
+
+CODE_HELP = "Code: the id of a Code block."
+INVERT_HELP = "Invert: for a source in which a positive value means bit 0."
+SETTINGS_HELP = (
+    "Parameters: the algorithm's own, such as {'xi1': 4} or {'llr_scale': 1}. Those left out get "
+    "good values."
+)
+RESELECTION_HELP = (
+    "Re-selection moves the decoder off periodic points, which lowers its error floor."
+)
+STREAM_HELP = [
+    INVERT_HELP,
+    "Sync Tag: if set, a frame starts at each tag with this key, and items outside frames are "
+    "skipped. Frames per Sync Tag says how many follow each other there; 0 takes all that fit.",
+    'Output: message bits, one per byte. Every frame comes out, with the tags "ok" and '
+    '"iterations" on its first bit. The port "stats" publishes frames, failures, mean iterations '
+    "and the estimated SNR.",
+]
+
+
+def field(key: str, label: str, dtype: str, default: object, **more: Any) -> Entry:
+    return {"id": key, "label": label, "dtype": dtype, "default": str(default), **more}
+
+
+def yes_or_no(key: str, label: str, default: bool, **more: Any) -> Entry:
+    choices = {"options": ["True", "False"], "option_labels": ["Yes", "No"]}
+    return field(key, label, "bool", default, **choices, **more)
+
+
+def message_port(key: str, optional: bool = True) -> Entry:
+    return {"domain": "message", "id": key, "optional": optional}
+
+
+def expression(text: str) -> str:
+    return f"${{ {text} }}"
+
+
+def only_if(condition: str | None, line: str) -> list[str]:
+    return [f"% if {condition}:", line, "% endif"] if condition else [line]
+
+
+def title(algorithm: str) -> str:
+    return LABELS.get(algorithm, algorithm.upper())
+
+
+def range_check(name: str) -> str:
+    info = PARAMETERS[name]
+    whole = f" and {name} % 1 == 0" * info.whole
+    return f"{name} is None or {info.low:.10g} <= {name} <= {info.high:.10g}{whole}"
+
+
+def common_checks() -> list[str]:
+    return ["isinstance(code, nbmlgd.Code)", f"0 <= max_iterations <= {MAX_ITERATIONS}"]
+
+
+def code_field() -> Entry:
+    return field("code", "Code", "raw", "code")
+
+
+def iterations_field() -> Entry:
+    return field("max_iterations", "Max Iterations", "int", 50)
+
+
+def stream_fields(sign_matters: str) -> list[Entry]:
+    fields = [
+        yes_or_no("invert", "Invert", False, hide=sign_matters),
+        field("sync_tag", "Sync Tag", "string", "", hide="${ 'none' if sync_tag else 'part' }"),
+        field(
+            "frames_per_sync",
+            "Frames per Sync Tag",
+            "int",
+            1,
+            hide="${ 'part' if sync_tag else 'all' }",
+        ),
+        field("length_tag", "Length Tag", "string", "packet_len", hide="part"),
+        field("threads", "Threads", "int", 1, hide="part"),
+    ]
+    return [entry | {"category": "Stream"} for entry in fields]
+
+
+@dataclass
+class StreamDecoder:
+    """The stream block of one family of algorithms."""
+
+    family: str
+    label: str
+    default: str
+    purpose: str
+
+    def __post_init__(self) -> None:
+        rows = [row for row in ALGORITHMS.values() if row.family == self.family]
+        self.algorithms = [row.name for row in rows if not row.name.startswith("rs-")]
+        self.reselects = len(rows) > len(self.algorithms)
+        self.inputs = [key for key in INPUTS if key != "symbols" or not self.reselects]
+        # The quantizer's bits matter little beside an automatic scale, and have no field.
+        taken = {name for row in rows for name in row.parameters} - {"bits"}
+        self.parameters = [name for name in PARAMETERS if name in taken]
+
+    def users(self, parameter: str) -> list[str]:
+        """The algorithms that take it, unless all or none do."""
+        users = [name for name in self.algorithms if parameter in ALGORITHMS[name].parameters]
+        return users if users != self.algorithms else []
+
+    def condition(self, parameter: str) -> str | None:
+        users = self.users(parameter)
+        return f"algorithm in {users}" if users else CONDITIONS.get(parameter)
+
+    def parameter_field(self, name: str) -> Entry:
+        applies = "reselection" if name == "zeta" else self.condition(name) or "True"
+        hide = expression(f"('part' if {name} is None else 'none') if {applies} else 'all'")
+        return field(name, LABELS.get(name, name), "raw", None, hide=hide)
+
+    def fields(self) -> list[Entry]:
+        labels, types, blocks = map(list, zip(*(INPUTS[key] for key in self.inputs)))
+        kinds = {"options": self.inputs, "option_labels": labels}
+        ports = {"dtype": types, "block": blocks}
+        fields = [
+            code_field(),
+            field("type", "Input", "enum", "float", **kinds, option_attributes=ports),
+        ]
+        if len(self.algorithms) > 1:
+            names = {"options": self.algorithms, "option_labels": list(map(title, self.algorithms))}
+            fields.append(field("algorithm", "Algorithm", "enum", self.default, **names))
+        if self.reselects:
+            fields.append(yes_or_no("reselection", "Re-selection", True))
+        return [
+            *fields,
+            iterations_field(),
+            *map(self.parameter_field, self.parameters),
+            *stream_fields("${ 'part' if type != 'symbols' else 'all' }"),
+        ]
+
+    def make(self) -> str:
+        algorithm = "'${algorithm}'" if len(self.algorithms) > 1 else repr(self.default)
+        if self.reselects:
+            algorithm = f"'rs-${{algorithm}}' if ${{reselection}} else {algorithm}"
+        lines = ["nbmlgd.${type.block}(", "    nbmlgd.Decoder("]
+        lines += [
+            f"        {x}," for x in ("${code}", algorithm, "max_iterations=${max_iterations}")
+        ]
+        for name in self.parameters:
+            value = f"${{{name}}}" + " if ${reselection} else None" * (name == "zeta")
+            lines += only_if(self.condition(name), f"        {name}={value},")
+        lines += ["    ),", *only_if("type == 'hard'", "    hard=True,")]
+        lines += only_if("type != 'symbols'", "    invert=${invert},")
+        lines += [
+            f"    {x}=${{{x}}}," for x in ("sync_tag", "frames_per_sync", "length_tag", "threads")
+        ]
+        return "\n".join([*lines, ")"])
+
+    def paragraphs(self) -> list[str]:
+        def explain(name: str) -> str:
+            users, text = ", ".join(map(title, self.users(name))), PARAMETERS[name].description
+            scope = f", for {users}" if users else ""
+            return f"{LABELS.get(name, name)}{scope}: {text[0].lower()}{text[1:]}."
+
+        symbols = " Symbol likelihoods are q floats per symbol, as the Demapper gives. Behind the "
+        symbols += "Demapper, set LLR Scale to 1."
+        return [
+            self.purpose,
+            *[RESELECTION_HELP] * self.reselects,
+            CODE_HELP,
+            "Max Iterations can change while running. A parameter left at None gets a good value "
+            "for the code.",
+            "\n".join(map(explain, self.parameters)),
+            "Input: one soft value per code bit, positive for 1, or a slicer's 0 and 1. Floats may "
+            "have any gain." + symbols * ("symbols" in self.inputs),
+            *STREAM_HELP,
+        ]
+
+    def definition(self) -> Entry:
+        checks = [*common_checks(), *map(range_check, self.parameters)]
+        checks += ["frames_per_sync >= 0", f"1 <= threads <= {MAX_THREADS}"]
+        return {
+            "id": f"nbmlgd_{self.family.replace('-', '_')}_decoder",
+            "label": self.label,
+            "category": "[Non-Binary LDPC]/Decoders",
+            "parameters": self.fields(),
+            "inputs": [{"domain": "stream", "dtype": "${ type.dtype }"}],
+            "outputs": [{"domain": "stream", "dtype": "byte"}, message_port("stats")],
+            "asserts": checks,
+            "templates": {
+                "make": self.make(),
+                "callbacks": ["set_max_iterations(${max_iterations})"],
+            },
+            "documentation": self.paragraphs(),
+        }
+
+
+STREAM_DECODERS = [
+    StreamDecoder(
+        "soft",
+        "Soft-Reliability Decoder",
+        "iisrb",
+        "Soft-reliability majority-logic decoding, for codes of column weight 3 or more. IISRB is "
+        "better and faster than ISRB.",
+    ),
+    StreamDecoder(
+        "hard",
+        "Hard-Reliability Decoder",
+        "ieihrb",
+        "Hard-reliability majority-logic decoding, for codes of column weight 3 or more. IHRB uses "
+        "only the signs of its input; the others start from soft values. IEIHRB is the fastest.",
+    ),
+    StreamDecoder(
+        "message-passing",
+        "Message-Passing Decoder",
+        "fft-qspa",
+        "Layered message passing, for any code. FFT-QSPA has the lowest error rate of all the "
+        "decoders.",
+    ),
+    StreamDecoder(
+        "auto",
+        "Auto Decoder",
+        "auto",
+        "The decoder to take when in doubt. It runs RS-IISRB, and hands the frames that fail to "
+        "FFT-QSPA. On a code that does not suit majority logic, it runs FFT-QSPA alone.",
+    ),
+]
+
+ANY_DECODER = "nbmlgd.Decoder(${code}, '${algorithm}', ${max_iterations}, **${settings})"
+
+
+def any_algorithm() -> Entry:
+    """The fields and checks of the two blocks that take every algorithm."""
+    names = sorted(ALGORITHMS, key=lambda name: name != "auto")
+    return {
+        "parameters": [
+            code_field(),
+            field("algorithm", "Algorithm", "enum", "auto", options=names),
+            iterations_field(),
+            field("settings", "Parameters", "raw", {}, hide="part"),
+            yes_or_no("invert", "Invert", False, hide="part"),
+        ],
+        "asserts": [
+            *common_checks(),
+            "set(settings) <= set(nbmlgd.ALGORITHMS[algorithm].parameters)",
+        ],
+    }
+
+
+def packet_decoder() -> Entry:
+    return {
+        "id": "nbmlgd_decoder_pdu",
+        "label": "Packet Decoder",
+        "category": "[Non-Binary LDPC]/Packets",
+        **any_algorithm(),
+        "inputs": [message_port("in", optional=False)],
+        "outputs": list(map(message_port, ("out", "failed", "stats"))),
+        "templates": {
+            "make": f"nbmlgd.decoder_pdu({ANY_DECODER}, invert=${{invert}})",
+            "callbacks": ["set_max_iterations(${max_iterations})"],
+        },
+        "documentation": [
+            "Decodes the Packet Encoder's packets.",
+            CODE_HELP,
+            SETTINGS_HELP,
+            INVERT_HELP,
+            "Input: PDUs of float soft bits at any gain, as many as were sent, or filled up to a "
+            "whole byte. Any other message is logged and dropped.",
+            'Outputs: "out" has each payload whose CRC passes, with "iterations" and '
+            '"corrected_symbols" added to its metadata. "failed" has the best guess at the others. '
+            '"stats" has running totals and the estimated SNR.',
+        ],
+    }
+
+
+def fec_decoder() -> Entry:
+    make = f"nbmlgd.fec_decoder({ANY_DECODER}, invert=${{invert}})"
+    value = (
+        "nbmlgd.fec_decoder(nbmlgd.Decoder(code, algorithm, max_iterations, **settings), invert)"
+    )
+    return {
+        "id": "variable_nbmlgd_fec_decoder",
+        "label": "Non-Binary LDPC Decoder Definition",
+        "category": "[Non-Binary LDPC]/FEC API",
+        "flags": ["show_id", "python"],
+        **any_algorithm(),
+        "value": expression(value),
+        "templates": {"var_make": "self.${id} = ${id} = " + make},
+        "documentation": [
+            "A decoder object for GNU Radio's stream, tagged and async FEC blocks. It takes floats "
+            "at any gain, and gives one bit per byte.",
+            CODE_HELP,
+            SETTINGS_HELP,
+            INVERT_HELP,
+            "Give each stock block a definition of its own. Use no threading and the puncture "
+            "pattern '11'. Packets must be whole frames, and the MTU at least one byte more than "
+            "the largest.",
+        ],
+    }
+
+
+class Dumper(yaml.SafeDumper):
+    """Lays a definition out as people write them."""
+
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        return self.represent_scalar("tag:yaml.org,2002:str", data, "|" if "\n" in data else None)
+
+    def represent_list(self, data: Any) -> yaml.SequenceNode:
+        short = all(isinstance(item, str) and "$" not in item for item in data)
+        return self.represent_sequence("tag:yaml.org,2002:seq", data, flow_style=short)
+
+
+Dumper.add_representer(str, Dumper.represent_str)
+Dumper.add_representer(list, Dumper.represent_list)
+
+
+def files() -> dict[str, str]:
+    """The text of each definition, by its file's name."""
+    texts = {}
+    for block in [
+        *(each.definition() for each in STREAM_DECODERS),
+        packet_decoder(),
+        fec_decoder(),
+    ]:
+        block |= {
+            "asserts": list(map(expression, block["asserts"])),
+            "templates": {"imports": "from gnuradio import nbmlgd", **block["templates"]},
+            "documentation": "\n\n".join(block["documentation"]),
+            "file_format": 1,
+        }
+        text = yaml.dump(block, Dumper=Dumper, sort_keys=False, width=1000)
+        texts[f"{block['id']}.block.yml"] = HEADER + text
+    return texts
+
+
+if __name__ == "__main__":
+    for name, text in files().items():
+        Path(__file__).with_name(name).write_text(text)

@@ -1,0 +1,42 @@
+"""`nbmlgd bench`."""
+
+import click
+import numpy as np
+
+from .._native import instruction_set
+from ..code import Code
+from ..decoder import ALGORITHMS, Decoder
+from ..simulation.speed import decoder_speed, noisy_frames, processor_name
+from . import options as opt
+from .console import Table, comment
+
+
+@click.command()
+@opt.with_code(click.option("--code", default="qc-837-726", help=opt.CODE_HELP))
+@click.option(
+    "--decoder",
+    default=",".join(ALGORITHMS),
+    show_default="all",
+    help="Algorithms, between commas.",
+)
+@click.option("--ebn0", type=float, default=5.4, help="In dB.")
+@opt.threads_option
+def bench(code: Code, decoder: str, ebn0: float, threads: int) -> None:
+    """Measure the decoders' speeds on this machine."""
+    names = [each.algorithm for each in opt.swept_decoders(code, decoder, {})]
+    frames = noisy_frames(code, ebn0, int(np.clip((32 << 20) // code.code_bits, 8, 4096)))
+    comment(
+        f"{processor_name()}, instruction set {instruction_set()}, {threads} "
+        f"thread{'s' * (threads > 1)}"
+    )
+    comment(f"{code.name} at {ebn0} dB, int8 input, information bits")
+    table = Table(["decoder", "Mbit/s", "iterations", "frames", "failed"], [13, 8, 0, 0, 0])
+    for name in names:
+        speed = decoder_speed(Decoder(code, name), frames, threads)
+        table.row(
+            name,
+            f"{speed.bits_per_second / 1e6:.1f}",
+            f"{speed.mean_iterations:.2f}",
+            speed.frames,
+            speed.failed,
+        )

@@ -1,0 +1,33 @@
+"""`nbmlgd tune`."""
+
+from typing import Any
+
+import click
+
+from .. import simulation
+from ..code import Code
+from ..decoder import Decoder
+from . import options as opt
+from .console import comment
+from .values import COUNT
+
+
+@click.command()
+@opt.code_option
+@click.option("--decoder", default="rs-iisrb", help="A majority-logic algorithm.")
+@click.option("--bler", type=float, default=1e-2, help="The error rate at which to compare.")
+@click.option("--errors", type=COUNT, default=200, help="About how many errors each trial sees.")
+@opt.seed_option
+@opt.channel_options
+@opt.parameter_options(click.FLOAT)
+@opt.workers_option
+def tune(code: Code, decoder: str, **others: Any) -> None:
+    """Find a decoder's best parameters for a code, starting from those given."""
+    start = Decoder(code, decoder, **opt.take_parameters(others))
+    result = simulation.tune(start, report=comment, **others)
+    comment(
+        f"BLER {others['bler']:g} on fresh noise: {result.start_db:.2f} dB at the start and "
+        f"{result.tuned_db:.2f} dB tuned, a gain of {result.gain_db:.2f} dB"
+    )
+    best = result.decoder if result.gain_db > 0 else start
+    click.echo(" ".join(f"--{name} {value}" for name, value in best.parameters.items()))

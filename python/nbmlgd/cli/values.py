@@ -1,0 +1,71 @@
+"""The kinds of value on the command line: counts, lists and ranges of numbers, and files."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any
+
+import click
+
+MAX_VALUES = 1000
+
+
+def _decimal(word: str) -> Decimal:
+    try:
+        value = Decimal(word.replace("\u2212", "-"))
+    except InvalidOperation:
+        value = Decimal("nan")
+    if not value.is_finite() or abs(value.adjusted()) > 100:
+        raise ValueError(f"{word.strip()!r} is not a number; write 4.5, or 4,4.5,5, or 4:5:0.5")
+    return value
+
+
+def parse_values(text: str) -> list[float]:
+    """Numbers and START:END:STEP ranges, between commas. A range includes its end."""
+    values: list[Decimal] = []
+    for part in text.split(","):
+        numbers = [_decimal(word) for word in part.split(":")]
+        if len(numbers) == 1:
+            values += numbers
+            continue
+        if len(numbers) != 3:
+            raise ValueError(f"the range {part!r} must be START:END:STEP, with points for decimals")
+        start, end, step = numbers
+        if not step or (end - start) / step < 0:
+            raise ValueError(f"steps of {step} never get from {start} to {end}")
+        count = math.floor((end - start) / step) + 1
+        if len(values) + count > MAX_VALUES:
+            raise ValueError(f"{text!r} has more values than the limit of {MAX_VALUES}")
+        values += [start + i * step for i in range(count)]
+    return list(dict.fromkeys(float(value) + 0.0 for value in values))
+
+
+class _Parsed(click.ParamType):
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _count(text: str) -> int:
+    try:
+        return int(text, 16) if text.lower().startswith("0x") else int(text)
+    except ValueError:
+        try:
+            if (value := _decimal(text)) == int(value):
+                return int(value)
+        except ValueError:
+            pass
+    raise ValueError(f"{text!r} is not a whole number")
+
+
+VALUES = _Parsed("values", parse_values)
+#: Also takes 1e6 and 0x43.
+COUNT = _Parsed("integer", _count)
+FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
