@@ -33,7 +33,7 @@ parameters:
   default: None
   hide: ${ 'part' if source == 'file' else 'all' }
 
-value: ${ nbmlgd.load_code(path, None if entries == 'custom' else entries, polynomial, q) if source == 'file' else nbmlgd.load_code(source) }
+value: ${ nbmlgd.catalog.remembered_code(*[path, None if entries == 'custom' else entries, polynomial, q] if source == 'file' else [source]) }
 
 templates:
   imports: from gnuradio import nbmlgd

@@ -96,6 +96,21 @@ def test_every_choice_makes_a_block_with_working_callbacks(platform, key, tmp_pa
             assert size == {"byte": 1, "float": 4, "complex": 8}[inputs[0].dtype]
 
 
+def test_a_matrix_file_is_loaded_again_only_when_it_has_changed(platform, tmp_path):
+    graph = platform.make_flow_graph()
+    block, path = graph.new_block("variable_nbmlgd_code"), tmp_path / "mine.alist"
+    for name, value in {"id": "code", "source": "file", "path": str(path)}.items():
+        block.params[name].set_value(value)
+
+    def after_an_edit():
+        graph.rewrite()
+        return graph.evaluate("code")
+
+    for name in ("peg-32-16", "peg-128-64"):
+        nbmlgd.save_code(code := nbmlgd.load_code(name), path)
+        assert after_an_edit() is after_an_edit() == code
+
+
 @pytest.mark.parametrize(
     ("family", "name", "good", "bad"),
     [
@@ -148,7 +163,10 @@ def run(tmp_path_factory):
 
 
 def drive(run, name, steps):
-    """Starts a flowgraph that has a window, as `top`, and runs these statements."""
+    """Starts a flowgraph that has a window, as `top`, and runs these statements.
+
+    Then every label must be in view: Qt hides those that outgrow their place.
+    """
     return run(
         "-c",
         f"""
@@ -162,7 +180,12 @@ def until(condition):
 application = Qt.QApplication([])
 top = {name}()
 top.start()
+top.show()
 {steps}
+for _ in range(5):
+    application.processEvents()
+labels = [label for bar in top.findChildren(Qt.QToolBar) for label in bar.findChildren(Qt.QLabel)]
+assert labels and all(label.isVisible() for label in labels)
 top.stop()
 top.wait()
 print("done")

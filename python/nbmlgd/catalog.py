@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
+from typing import Any
 
 from ._checks import choice, instance
 from ._files import PathLike
@@ -71,6 +72,20 @@ def load_code(
         return Code(H, field.q, field.polynomial, name=path.name)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+@lru_cache(maxsize=8)
+def _load_once(_file_state: object, *arguments: Any) -> Code:
+    return load_code(*arguments)
+
+
+def remembered_code(name: str, *options: Any) -> Code:
+    """`load_code` for Companion, which evaluates every variable again after each edit.
+
+    A large code takes seconds to load, so a file is read again only once it has changed.
+    """
+    state = os.stat(path) if os.path.isfile(path := os.path.expanduser(name)) else None
+    return _load_once(state and (state.st_ino, state.st_size, state.st_mtime_ns), name, *options)
 
 
 def save_code(code: Code, path: PathLike, layout: str | None = None) -> None:

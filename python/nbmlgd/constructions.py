@@ -128,7 +128,7 @@ def _farthest_checks(symbol: int, checks_of: Array, symbols_of: Array, allowed: 
 def peg_code(n: int, m: int, column_weight: int | Sequence[int], q: int, seed: int = 0) -> Code:
     """Progressive edge growth (Hu, Eleftheriou and Arnold): each new edge closes the longest cycle.
 
-    `column_weight` is one weight, or one for each of the n columns.
+    From Python, `column_weight` may also list a weight for each of the n columns.
     """
     n = whole("n", n, 2, MAX_PEG_EDGES)
     m, field, dice = whole("m", m, 1, n - 1), Field(q), _Dice(seed)

@@ -106,25 +106,52 @@ def construct(context: click.Context) -> None:
         click.echo(context.get_help())
 
 
+_CONSTRUCTION_HELP = {
+    "n": "The symbols in a codeword: the columns of H.",
+    "m": "The checks: the rows of H.",
+    "column-weight": "The checks on each symbol.",
+    "row-weight": "The symbols in each check.",
+    "circulant": "The size of each shifted identity.",
+    "s": "From 2 to 5.",
+    "q": "The field's size, from 2 to 256.",
+    "seed": "Fixes the random choices.",
+}
+
+
 def _add_construction(
-    name: str, build: Callable[..., Code], required: list[str], optional: list[str]
+    name: str, summary: str, build: Callable[..., Code], required: list[str], optional: list[str]
 ) -> None:
     def command(output: Path, layout: str | None, overwrite: bool, **given: Any) -> None:
         arguments = {key: value for key, value in given.items() if value is not None}
         _save(lambda: build(**arguments), output, layout, overwrite)
 
     flags = [
-        click.option(f"--{key}", type=COUNT, required=key in required)
+        click.option(f"--{key}", type=COUNT, required=key in required, help=_CONSTRUCTION_HELP[key])
         for key in required + optional
     ]
-    construct.command(name, help=build.__doc__)(opt.stacked(*flags, _saving)(command))
+    construct.command(name, help=build.__doc__, short_help=summary)(
+        opt.stacked(*flags, _saving)(command)
+    )
 
 
 _add_construction(
     "qc",
+    "A quasi-cyclic code, which may be long.",
     constructions.quasi_cyclic_code,
     ["column-weight", "row-weight", "circulant", "q"],
     ["seed"],
 )
-_add_construction("eg", constructions.euclidean_geometry_code, ["s"], ["q", "seed"])
-_add_construction("peg", constructions.peg_code, ["n", "m", "column-weight", "q"], ["seed"])
+_add_construction(
+    "eg",
+    "A Euclidean-geometry code, with heavy columns.",
+    constructions.euclidean_geometry_code,
+    ["s"],
+    ["q", "seed"],
+)
+_add_construction(
+    "peg",
+    "A short code by progressive edge growth.",
+    constructions.peg_code,
+    ["n", "m", "column-weight", "q"],
+    ["seed"],
+)

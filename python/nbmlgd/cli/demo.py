@@ -17,7 +17,7 @@ from .values import COUNT
 @click.option("--frames", type=COUNT, default=50_000, help="Frames per row.")
 @opt.seed_option
 def demo(frames: int, seed: int) -> None:
-    """Run a coded link in GNU Radio: three decoders, over two channels."""
+    """Run a coded link in GNU Radio, with three decoders."""
     whole("frames", frames, 1, 10**9)
     random_seed(seed)
     code = load_code("qc-837-726")

@@ -11,7 +11,7 @@ _BLOCKS = "share/gnuradio/grc/blocks"
 
 @click.command()
 def env() -> None:
-    """Print the settings that a private prefix or a virtual environment needs.
+    """Print the settings for a private prefix or a venv.
 
     Use it as: eval "$(PREFIX/bin/nbmlgd env)"
     """

@@ -14,7 +14,11 @@ BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
 @click.group(
-    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "show_default": True,
+        "max_content_width": 100,
+    },
     invoke_without_command=True,
 )
 @click.version_option(__version__, prog_name="gr-nbmlgd")

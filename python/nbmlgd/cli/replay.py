@@ -18,7 +18,10 @@ from .values import FILE
 @click.option("--decoder", help="Another algorithm.  [default: the one that failed]")
 @opt.parameter_options(click.FLOAT)
 def replay(file: Path, decoder: str | None, **others: Any) -> None:
-    """Decode the frames in a file from `simulate --save-failures` again."""
+    """Decode saved failing frames again.
+
+    FILE comes from `simulate --save-failures`.
+    """
     failures = simulation.load_failures(file)
     chosen = Decoder(failures.decoder.code, decoder) if decoder else failures.decoder
     result = failures.replay(chosen := chosen.replace(**opt.take_parameters(others)))

@@ -40,7 +40,7 @@ def reproduce(
     workers: int | None,
     scheduler: str | None,
 ) -> None:
-    """Regenerate the tables, figures and claims of Xiong and Yan's paper.
+    """Regenerate the results of Xiong and Yan's paper.
 
     A run goes on from the results files in the folder, also from those of a quick run.
     """

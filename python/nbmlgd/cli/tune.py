@@ -22,7 +22,10 @@ from .values import COUNT
 @opt.parameter_options(click.FLOAT)
 @opt.workers_option
 def tune(code: Code, decoder: str, **others: Any) -> None:
-    """Find a decoder's best parameters for a code, starting from those given."""
+    """Find a decoder's best parameters for a code.
+
+    The search starts from those given.
+    """
     start = Decoder(code, decoder, **opt.take_parameters(others))
     result = simulation.tune(start, report=comment, **others)
     comment(
