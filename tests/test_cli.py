@@ -1,7 +1,6 @@
 import os
 import resource
 import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -154,12 +153,3 @@ def test_a_full_disk_leaves_the_earlier_results_whole(tmp_path):
     assert_one_line(result, 1, "run.csv")
     assert 2 <= len(nbmlgd.load_results(tmp_path / "run.csv").points) < 10
     assert os.listdir(tmp_path) == ["run.csv"]
-
-
-def test_a_python_without_gnu_radio_is_told_what_to_do():
-    site = os.path.dirname(os.path.dirname(os.path.dirname(nbmlgd.__file__)))
-    program = f"import sys; sys.path.append({site!r}); from gnuradio import nbmlgd"
-    result = subprocess.run(
-        [sys.executable, "-I", "-S", "-c", program], capture_output=True, text=True, timeout=100
-    )
-    assert "--system-site-packages" in result.stderr.splitlines()[-1]

@@ -9,7 +9,8 @@ try:
     import_module("gnuradio.gr")
     import_module("gnuradio.fec")
 except (ImportError, AttributeError) as error:
-    if any(word in str(error).lower() for word in ("numpy", "_array_api")):
+    # With the wrong NumPy, the error itself says only that initialization failed.
+    if any(word in f"{error} {error.__cause__}".lower() for word in ("numpy", "_array_api")):
         advice = (
             "GNU Radio needs the NumPy that it was built with. If pip has installed another, "
             "remove it with `pip uninstall numpy`"
