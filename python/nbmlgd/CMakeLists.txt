@@ -8,6 +8,12 @@ target_compile_options(_native PRIVATE -O1) # nothing here runs per sample; it b
 set(package ${PROJECT_BINARY_DIR}/site/gnuradio/nbmlgd)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 file(MAKE_DIRECTORY ${package})
+file(GLOB links ${package}/*)
+foreach(link IN LISTS links)
+    if(NOT EXISTS ${link}) # its source is gone
+        file(REMOVE ${link})
+    endif()
+endforeach()
 file(GLOB members CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
      *.py *.pyi py.typed */__init__.py)
 foreach(member IN LISTS members)
