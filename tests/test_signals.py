@@ -161,6 +161,8 @@ def test_demapper_agrees_with_a_gaussian_calculation(constellation, noise_power,
 def test_demapper_takes_several_samples_per_point_and_erasures():
     fsk = np.eye(4)
     assert nbmlgd.demap([0, 0, 1, 0], fsk, 0.5, symbols=True).tolist() == [[-4, -4, 0, -4]]
+    tones = np.random.default_rng(0).integers(0, 4, 1000)  # enough for several pieces
+    assert np.array_equal(nbmlgd.demap(fsk[tones].ravel(), fsk, 1, True).argmax(axis=1), tones)
     assert nbmlgd.demap([np.nan, np.inf, 1e30], [-1, 1], 1).tolist() == pytest.approx([0, 0, 4e30])
 
 
