@@ -1,12 +1,17 @@
 """Runs the manual's code, and follows its links."""
 
 import re
+import shutil
+import socket
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from gnuradio import nbmlgd
 
-from support import ROOT
+from flowgraphs import wait_until
+from support import ROOT, SHARED, needs_shared, transmit
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = {
@@ -28,6 +33,49 @@ def test_code_runs(page, tmp_path):
         assert (result.returncode, "warning" in result.stderr.lower()) == (0, False), (
             text + result.stderr
         )
+
+
+def only_sh_block(page):
+    (text,) = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+    return text
+
+
+@needs_shared
+def test_the_beidou_commands_decode(tmp_path):
+    matrix = shutil.copy(SHARED / "matrices" / "N972_K486_GF64.txt", tmp_path)
+    messages, _, samples = transmit(code := nbmlgd.load_code(matrix, "values"), 3, 5)
+    samples.tofile(tmp_path / "soft.f32")
+    subprocess.run(["bash", "-ec", only_sh_block("codes.md")], cwd=tmp_path, check=True, timeout=99)
+    assert (np.fromfile(tmp_path / "messages.bits", "u1") == code.to_bits(messages).ravel()).all()
+
+
+def test_the_cluster_commands_run_on_one_machine(tmp_path):
+    pytest.importorskip("distributed")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    text = only_sh_block("simulation.md").replace("HOST:8786", f"127.0.0.1:{port}")
+    scheduler, worker, client = (
+        line.split("#")[0].replace("python3", sys.executable).replace("1e9", "500").split()
+        for line in text.splitlines()
+    )
+    private = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+    servers = [
+        subprocess.Popen(command + private, cwd=tmp_path, stderr=subprocess.DEVNULL)
+        for command in ([*scheduler, f"--port={port}"], [*worker, "--no-nanny"])
+    ]
+    try:
+        wait_until(lambda: listens(port))
+        result = subprocess.run(client, capture_output=True, text=True, timeout=100)
+    finally:
+        for server in servers:
+            server.kill()
+            server.wait()
+    assert result.stdout.splitlines()[-1].split()[:3] == ["auto", "4.8", "500"], result.stderr
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

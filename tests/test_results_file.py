@@ -53,8 +53,9 @@ def test_we_still_write_version_1_as_it_was(path):
             r"(?m)^[^#].*", lambda row: row[0].replace(",", ";").replace(".", ","), TEXT
         ).encode(),
         re.sub(r"(?m)^#.*", r'"\g<0>",,,', TEXT).encode() + b",,,\n\n",
+        *(TEXT.replace(",3630,", f',"3{mark}630",').encode() for mark in ",.\xa0"),
     ],
-    ids=["excel", "unicode text", "european", "padded"],
+    ids=["excel", "unicode text", "european", "padded", "3,630", "3.630", "3 630"],
 )
 def test_a_file_saved_by_a_spreadsheet_reads_the_same(path, data):
     path.write_bytes(data)
@@ -68,11 +69,12 @@ def test_a_file_saved_by_a_spreadsheet_reads_the_same(path, data):
         (TEXT[:-90], r"line \d+: the row has"),
         (TEXT.replace("xi1=4", "xi1=four"), "parameters is"),
         (TEXT.replace(",500,", ",50,"), "contradict"),
+        (re.sub(r"(?<=,)[0-9]+(?=,)", r"\g<0>.000", TEXT.replace("3630", "3.630")), r"line \d+"),
         (TEXT + TEXT.splitlines()[-1], "repeats"),
         (TEXT.replace("version: 1", "version: 2"), "version 2"),
         ("a,b\n1,2\n", "not a gr-nbmlgd results file"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_damaged_file_is_refused(path, text, cause):
     path.write_text(text)

@@ -14,6 +14,8 @@ from .point import STOP_REASONS, Point
 FORMAT_VERSION = 1
 MAX_RESULTS_BYTES = 16 << 20
 _TITLE_PATTERN = re.compile(r"gr-nbmlgd results format version:? *([0-9]{1,9})\b")
+# A spreadsheet may group the thousands. If ",000" was three decimals, the row contradicts its rates.
+_COUNT_PATTERN = re.compile(r"([0-9]{1,30}|[0-9]{1,3}(?:[.,'\s][0-9]{3}){1,9})(?:[.,]0{1,2})?")
 
 COLUMNS = (
     "code,decoder,channel,ebn0_db,frames,frame_errors,undetected_errors,bit_errors,bler,ber,"
@@ -79,9 +81,9 @@ def _number(cells: dict[str, str], name: str) -> float:
 
 
 def _count(cells: dict[str, str], name: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,30}([.,]0{1,2})?", cells[name]):
+    if not (found := _COUNT_PATTERN.fullmatch(cells[name])):
         raise ValueError(f"{name} is {cells[name]!r:.40}, not a count in plain digits")
-    return int(re.split("[.,]", cells[name])[0])
+    return int(re.sub("[^0-9]", "", found[1]))
 
 
 def _point(cells: dict[str, str]) -> Point:
