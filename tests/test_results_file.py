@@ -69,7 +69,7 @@ def test_a_file_saved_by_a_spreadsheet_reads_the_same(path, data):
         (TEXT[:-90], r"line \d+: the row has"),
         (TEXT.replace("xi1=4", "xi1=four"), "parameters is"),
         (TEXT.replace(",500,", ",50,"), "contradict"),
-        (re.sub(r"(?<=,)[0-9]+(?=,)", r"\g<0>.000", TEXT.replace("3630", "3.630")), r"line \d+"),
+        (re.sub(r"(?<=,)[0-9]{1,3}(?=,)", r"\g<0>.000", TEXT), "contradict"),
         (TEXT + TEXT.splitlines()[-1], "repeats"),
         (TEXT.replace("version: 1", "version: 2"), "version 2"),
         ("a,b\n1,2\n", "not a gr-nbmlgd results file"),

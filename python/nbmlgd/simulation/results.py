@@ -14,7 +14,7 @@ from .point import STOP_REASONS, Point
 FORMAT_VERSION = 1
 MAX_RESULTS_BYTES = 16 << 20
 _TITLE_PATTERN = re.compile(r"gr-nbmlgd results format version:? *([0-9]{1,9})\b")
-# A spreadsheet may group the thousands. If ",000" was three decimals, the row contradicts its rates.
+# A spreadsheet may group thousands. If ",000" was three decimals, the row contradicts its rates.
 _COUNT_PATTERN = re.compile(r"([0-9]{1,30}|[0-9]{1,3}(?:[.,'\s][0-9]{3}){1,9})(?:[.,]0{1,2})?")
 
 COLUMNS = (
