@@ -20,7 +20,8 @@ BLOCKS = {
 
 
 @pytest.mark.parametrize("page", [name for name, blocks in BLOCKS.items() if blocks])
-def test_code_runs(page, tmp_path):
+def test_code_runs(page, tmp_path, pytestconfig):
+    timeout = pytestconfig.getoption("timeout") or 150  # the sanitizers' run allows more
     for language, text in BLOCKS[page]:
         program = (
             [sys.executable, "-c"] if language == "python" else ["bash", "-eo", "pipefail", "-c"]
@@ -28,7 +29,7 @@ def test_code_runs(page, tmp_path):
         # The tests already run inside the build tree's environment.
         text = text.replace("scripts/run ", "")
         result = subprocess.run(
-            [*program, text], cwd=tmp_path, capture_output=True, text=True, timeout=150
+            [*program, text], cwd=tmp_path, capture_output=True, text=True, timeout=timeout
         )
         assert (result.returncode, "warning" in result.stderr.lower()) == (0, False), (
             text + result.stderr
