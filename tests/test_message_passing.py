@@ -57,8 +57,17 @@ def test_sum_product_damps_heavy_columns_as_the_reference_does(each_instruction_
     assert not np.allclose(result.posteriors, normalized(-costs), atol=5e-2)
 
 
+def test_sum_product_follows_the_reference_over_many_iterations(each_instruction_set):
+    code = load("peg-128-64")
+    llrs = transmit(code, 1.6, 10)[2] * 2 / sigma(code, 1.6) ** 2
+    result = nbmlgd.Decoder(code, "fft-qspa", llr_scale=1).decode(llrs)
+    expected = [reference.fft_qspa(code, frame.astype(float)) for frame in llrs]
+    assert result.iterations.tolist() == [outcome.iterations for outcome in expected]
+    assert np.array_equal(result.codewords, [outcome.codeword for outcome in expected])
+
+
 @pytest.mark.parametrize("algorithm", PASSING)
-def test_kernel_follows_its_reference_over_many_iterations(each_instruction_set, algorithm):
+def test_every_kernel_follows_its_reference_on_rounded_llrs(each_instruction_set, algorithm):
     code = load("peg-128-64")
     llrs = np.rint(transmit(code, 1.6, 10)[2] * 16 / sigma(code, 1.6) ** 2) / 8
     decoder = nbmlgd.Decoder(code, algorithm, 15, llr_scale=1)
