@@ -94,9 +94,9 @@ def iterations_field() -> Entry:
     return field("max_iterations", "Max Iterations", "int", 50)
 
 
-def stream_fields(sign_matters: str) -> list[Entry]:
+def stream_fields() -> list[Entry]:
     fields = [
-        yes_or_no("invert", "Invert", False, hide=sign_matters),
+        yes_or_no("invert", "Invert", False, hide="${ 'part' if type != 'symbols' else 'all' }"),
         field("sync_tag", "Sync Tag", "string", "", hide="${ 'none' if sync_tag else 'part' }"),
         field(
             "frames_per_sync",
@@ -160,7 +160,7 @@ class StreamDecoder:
             *fields,
             iterations_field(),
             *map(self.parameter_field, self.parameters),
-            *stream_fields("${ 'part' if type != 'symbols' else 'all' }"),
+            *stream_fields(),
         ]
 
     def make(self) -> str:
