@@ -9,7 +9,8 @@ from gnuradio import filter, nbmlgd
 from gnuradio.nbmlgd import _native
 from gnuradio.nbmlgd.bursts.codes import burst_format
 from gnuradio.nbmlgd.bursts.modem import mode_number
-from scipy import ndimage, signal
+from gnuradio.nbmlgd.simulation.channels.air import impair, with_noise
+from scipy import signal
 
 SPS, HALF_SPAN, ROLL_OFF = 4, 6, 0.35
 
@@ -18,25 +19,6 @@ class Link(NamedTuple):
     payload_bytes: int = 100
     rate: Fraction = Fraction(1, 2)
     modulation: str = "bpsk"
-
-
-def with_noise(
-    burst: np.ndarray, payload_bytes: int, ebn0_db: float, gap: int, rng: np.random.Generator
-) -> np.ndarray:
-    """The burst with `gap` samples before and after it. Eb counts the whole burst's energy."""
-    n0 = np.vdot(burst, burst).real / (8 * payload_bytes) / 10 ** (ebn0_db / 10)
-    noise = rng.standard_normal(2 * (len(burst) + 2 * gap), np.float32).view(np.complex64)
-    return np.pad(burst, gap) + np.float32(np.sqrt(n0 / 2)) * noise
-
-
-def impair(samples: np.ndarray, rng: np.random.Generator, sps: float = SPS) -> np.ndarray:
-    """Any gain, phase and delay, up to 10% of frequency and 100 ppm of clock, and a phase walk."""
-    count = np.arange(len(samples))
-    times = count * (1 + rng.uniform(-1e-4, 1e-4)) - rng.random()
-    moved = ndimage.map_coordinates(samples, [times], order=3)
-    walk = np.cumsum(rng.normal(0, np.radians(0.5) / np.sqrt(sps), len(count)))
-    phase = 2 * np.pi * (rng.random() + count * rng.uniform(-0.1, 0.1) / sps) + walk
-    return moved * np.exp(1j * phase).astype(np.complex64) * np.float32(10 ** rng.uniform(-3, 3))
 
 
 @cache

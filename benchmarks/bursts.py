@@ -14,9 +14,10 @@ from gnuradio import nbmlgd
 from gnuradio.nbmlgd.bursts.modem import MODES
 from gnuradio.nbmlgd.paper.markdown import table
 from gnuradio.nbmlgd.simulation import Point, plots
+from gnuradio.nbmlgd.simulation.channels.air import impair, with_noise
 from gnuradio.nbmlgd.simulation.speed import median_seconds
 
-from burst_channel import SPS, Link, impair, is_lost, with_noise
+from burst_channel import SPS, Link, is_lost
 from common import DOCS, resident_megabytes
 
 #: The Eb/N0 at which 100 bytes at rate 1/2 must lose at most 1%.

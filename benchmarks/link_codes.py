@@ -14,7 +14,7 @@ from fractions import Fraction
 
 import numpy as np
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.link_codes import rule
+from gnuradio.nbmlgd.codes.link_codes import rule
 from gnuradio.nbmlgd.simulation import plots
 
 import stock_codes

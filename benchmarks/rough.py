@@ -9,9 +9,8 @@ import argparse
 import numpy as np
 from gnuradio import nbmlgd
 from gnuradio.nbmlgd.paper.markdown import table
+from gnuradio.nbmlgd.simulation.channels.rough import CASES, transmit
 from gnuradio.nbmlgd.simulation.point import binomial_interval
-
-from rough_channels import CASES, transmit
 
 
 def channels(frames: int, threads: int) -> None:

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.formats import Notes, read_matrix
+from gnuradio.nbmlgd.codes.formats import Notes, read_matrix
 from gnuradio.nbmlgd.simulation.speed import median_seconds, noisy_frames
 
 from common import resident_megabytes

@@ -1,36 +1,55 @@
 """Dependencies point one way, as docs/architecture.md says."""
 
 import ast
+import graphlib
 import re
 
 from support import ROOT
 
 PACKAGE = ROOT / "python" / "nbmlgd"
-#: What each part may import, besides the modules of the API.
-ALLOWED = {
-    "cli": {"cli", "paper", "simulation"},
-    "paper": {"paper", "simulation"},
-    "simulation": {"simulation"},
-    "reference": {"reference"},
+#: From the top down. The folders of one layer do not import each other.
+LAYERS = [
+    {"cli"},
+    {"paper"},
+    {"simulation"},
+    {"flowgraph"},
+    {"bursts"},
+    {"recordings", "decoding"},
+    {"codes"},
+]
+MODULES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
 }
 
 
-def imported_parts(path):
-    """The first name below the package, in each of a module's own imports."""
+def imports(path):
+    """The package's modules that this one imports, also inside its functions."""
     folders = list(path.relative_to(PACKAGE).parent.parts)
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.ImportFrom) and node.level:
-            start = folders[: len(folders) + 1 - node.level]
-            for name in [node.module] if node.module else [alias.name for alias in node.names]:
-                yield [*start, *name.split(".")][0]
+            source = [*folders[: len(folders) + 1 - node.level], *filter(None, [node.module])]
+            for alias in node.names:
+                member = ".".join([*source, alias.name])
+                yield member if member in MODULES else ".".join(source)
 
 
-def test_no_python_module_imports_from_a_layer_above_it():
-    modules = set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}
-    assert len(modules) > 40
-    for path in modules:
-        allowed = ALLOWED.get(path.relative_to(PACKAGE).parts[0], set())
-        assert set(imported_parts(path)) & set(ALLOWED) <= allowed, path
+def test_the_top_of_the_package_holds_only_the_folders_and_private_modules():
+    tops = {name.split(".")[0] for name in MODULES if not name.startswith("_")}
+    assert tops == set().union(*LAYERS)
+
+
+def test_no_python_module_imports_from_a_layer_above_or_beside_it():
+    for depth, layer in enumerate(LAYERS):
+        for name, path in MODULES.items():
+            if (own := name.split(".")[0]) in layer:
+                barred = set().union(*LAYERS[: depth + 1]) - {own}
+                assert not {each.split(".")[0] for each in imports(path)} & barred, name
+
+
+def test_the_imports_form_no_circle():
+    graph = {name: set(imports(path)) - {name} for name, path in MODULES.items()}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 80
 
 
 def included(path):

@@ -3,8 +3,8 @@ import pickle
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.field import Field
-from gnuradio.nbmlgd.graph import girth
+from gnuradio.nbmlgd.codes.field import Field
+from gnuradio.nbmlgd.codes.graph import girth
 from hypothesis import given
 from scipy import sparse
 

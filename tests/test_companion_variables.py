@@ -132,7 +132,7 @@ def test_each_option_of_load_code_is_a_field(platform, generate, tmp_path, field
     assert graph.evaluate("mine") == generate(members).mine == expected
     block = graph.get_block("mine").params
     assert set(inspect.signature(nbmlgd.load_code).parameters) - set(block) == {"name"}
-    assert list(block["read_as"].options)[1:] == list(nbmlgd.formats.READ_AS)
+    assert list(block["read_as"].options)[1:] == list(nbmlgd.codes.formats.READ_AS)
 
 
 @pytest.mark.parametrize(("ndim", "threading"), [(1, "none"), (1, "capillary"), (2, "capillary")])

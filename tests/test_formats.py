@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import scipy.io
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.formats import LAYOUTS
+from gnuradio.nbmlgd.codes.formats import LAYOUTS
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd import reference
+from gnuradio.nbmlgd.decoding import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

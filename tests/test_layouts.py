@@ -293,7 +293,9 @@ def code_or_named_error(read, data, options):
 
 @settings(max_examples=settings().max_examples * 10)
 @given(
-    st.sampled_from(list(FILES)), EDITS, st.sampled_from([None] * 20 + [*nbmlgd.formats.READ_AS])
+    st.sampled_from(list(FILES)),
+    EDITS,
+    st.sampled_from([None] * 20 + [*nbmlgd.codes.formats.READ_AS]),
 )
 def test_any_damage_gives_a_code_or_an_error_that_names_the_file(read, kind, edits, read_as):
     data, options, _ = FILES[kind]

@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.graph import girth
-from gnuradio.nbmlgd.link_codes import rule
-from gnuradio.nbmlgd.link_codes.cycles import cycles_by_check
+from gnuradio.nbmlgd.codes.graph import girth
+from gnuradio.nbmlgd.codes.link_codes import rule
+from gnuradio.nbmlgd.codes.link_codes.cycles import cycles_by_check
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd import reference
+from gnuradio.nbmlgd.decoding import reference
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -1,16 +1,13 @@
 """The default decoder on what real receivers deliver, and with either sign."""
 
-import runpy
-
 import numpy as np
 import pmt
 import pytest
 from gnuradio import fec, nbmlgd
+from gnuradio.nbmlgd.simulation.channels import rough
 
 from flowgraphs import contents, exchange, pdu, stream, values_of
-from support import ROOT, load, same_results, small_code, transmit
-
-rough = type("rough", (), runpy.run_path(str(ROOT / "benchmarks" / "rough_channels.py")))
+from support import load, same_results, small_code, transmit
 
 
 def right(result, messages):

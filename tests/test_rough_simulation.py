@@ -5,7 +5,8 @@ import shutil
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.interference import Interference
+from gnuradio.nbmlgd.simulation.channels.gaussian import Noise
+from gnuradio.nbmlgd.simulation.channels.interference import Interference
 from gnuradio.nbmlgd.simulation.link import Link
 
 from support import ROOT, command, load
@@ -101,5 +102,5 @@ def test_files_of_version_2_still_open():
 
 def test_interference_on_complex_samples_has_its_power_in_both_parts_together():
     samples = np.zeros((20, 1000), np.complex64)
-    Interference("impulses", 1, 10).add(samples, 0, 0, 0)
+    Interference("impulses", 1, 10).disturb(samples, Noise(0, 0.5, 0), 0)
     assert [samples.real.var(), samples.imag.var()] == pytest.approx([5, 5], rel=0.05)

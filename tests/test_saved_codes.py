@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.formats import LAYOUTS
+from gnuradio.nbmlgd.codes.formats import LAYOUTS
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -8,7 +8,7 @@ import threading
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.loopback import Loopback
+from gnuradio.nbmlgd.flowgraph.loopback import Loopback
 from gnuradio.nbmlgd.paper.complexity import operations
 from gnuradio.nbmlgd.paper.experiments import published_iterations
 from gnuradio.nbmlgd.simulation import trials

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import scipy.io.wavfile
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd import soft_files
+from gnuradio.nbmlgd.cli.streams import decoding_format
+from gnuradio.nbmlgd.recordings import soft_bits
 from hypothesis import given
 
 from support import EDITS, command, damaged, load, transmit
@@ -39,7 +40,7 @@ def float_wav(dtype):
 
 def read(data, kind=None, piece=1001):
     pieces = (data[i : i + piece] for i in range(0, len(data), piece))
-    reader = soft_files.SoftBitReader(pieces, kind)
+    reader = soft_bits.SoftBitReader(pieces, kind)
     whole = b"".join(reader.chunks())
     return reader.values(whole[: len(whole) // reader.item_bytes * reader.item_bytes])
 
@@ -107,9 +108,9 @@ def test_another_format_is_found_by_decoding_and_by_its_looks(actual):
     decoder = nbmlgd.Decoder(CODE)
     for named in RAW:
         other = None if named == actual else actual
-        assert soft_files.likely_format(RAW[actual], named) == other
+        assert soft_bits.likely_format(RAW[actual], named) == other
     named = "float32" if actual != "float32" else "int8"
-    assert soft_files.decoding_format(RAW[actual], named, decoder, False) == actual
+    assert decoding_format(RAW[actual], named, decoder, False) == actual
 
 
 def test_the_command_names_the_format_that_a_file_has(tmp_path):

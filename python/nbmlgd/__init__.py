@@ -6,9 +6,19 @@ A positive soft value means bit 1, and a symbol's bits go most significant first
 # This import must come first: it loads GNU Radio, or explains why that failed.
 from ._loader import __version__  # isort: skip
 
-from . import companion as companion
+from ._aliases import aliased_module as __getattr__  # noqa: F401
 from ._native import instruction_set, instruction_sets, set_instruction_set
-from .blocks import (
+from .bursts import MAX_BURST_BYTES, Burst, BurstFinder, find_bursts, modulate_burst
+from .codes.bound import bound_bler, bound_ebn0_db
+from .codes.catalog import code_names, load_code, save_code
+from .codes.code import MAX_PAYLOAD_BYTES, Code
+from .codes.constructions import euclidean_geometry_code, peg_code, quasi_cyclic_code
+from .codes.formats import MatrixFileWarning
+from .codes.link_codes import link_code
+from .decoding.decoder import ALGORITHMS, Decoder, DecodeResult
+from .decoding.packets import DecodedPacket, decode_packet, encode_packet
+from .decoding.samples import demap, quantize
+from .flowgraph.blocks import (
     awgn_channel_cc,
     awgn_channel_ff,
     block_rayleigh_channel_cc,
@@ -27,16 +37,6 @@ from .blocks import (
     quantizer_fb,
     symbol_decoder_fb,
 )
-from .bound import bound_bler, bound_ebn0_db
-from .bursts import MAX_BURST_BYTES, Burst, BurstFinder, find_bursts, modulate_burst
-from .catalog import code_names, load_code, save_code
-from .code import MAX_PAYLOAD_BYTES, Code
-from .constructions import euclidean_geometry_code, peg_code, quasi_cyclic_code
-from .decoder import ALGORITHMS, Decoder, DecodeResult
-from .formats import MatrixFileWarning
-from .link_codes import link_code
-from .packets import DecodedPacket, decode_packet, encode_packet
-from .samples import demap, quantize
 from .simulation import Point, load_failures, load_results, simulate, tune
 
 __all__ = [

@@ -203,6 +203,14 @@ void bind_channel(py::module_& module)
             },
             "samples"_a, "first"_a, "Sends complex samples, from position `first` on.")
         .def(
+            "apply_real",
+            [](Channel channel, const Array<float>& in, uint64_t first) {
+                return filled<float>(in.size(), [&](float* out) {
+                    channel.apply(in.data(), first, in.size(), out);
+                });
+            },
+            "samples"_a, "first"_a, "The same for real samples.")
+        .def(
             "send_bpsk",
             [](Channel channel, const Bytes& symbols, int width, uint64_t first,
                const Quantizer* quantizer) -> py::array {

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from .. import _native
-from ..code import Code
-from ..link_codes import link_code
+from ..codes.code import Code
+from ..codes.link_codes import link_code
 
 #: The message bits of each rate's codes.
 SIZES = (112, 224, 416, 832, 1600, 3008)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._checks import Array, choice, floats, numeric, real, whole
-from ..link_codes.rule import read_rate
-from ..packets import Payload, payload_bytes
+from ..codes.link_codes.rule import read_rate
+from ..decoding.packets import Payload, payload_bytes
 from .codes import burst_format, mode_rate
 
 MAX_BURST_BYTES: int = _native.BurstFormat.max_payload_bytes

@@ -4,8 +4,8 @@ import click
 import numpy as np
 
 from .._native import instruction_set
-from ..code import Code
-from ..decoder import ALGORITHMS, Decoder
+from ..codes.code import Code
+from ..decoding.decoder import ALGORITHMS, Decoder
 from ..simulation.speed import decoder_speed, noisy_frames, processor_name
 from . import options as opt
 from .console import Table, comment

@@ -11,17 +11,18 @@ import click
 import numpy as np
 
 from .._checks import Array, choice, whole
-from ..bursts import MAX_BURST_BYTES, Burst, BurstFinder, find_bursts, modulate_burst, sigmf
-from ..bursts import iq_files as iq
+from ..bursts import MAX_BURST_BYTES, Burst, BurstFinder, find_bursts, modulate_burst
 from ..bursts.modem import MODULATIONS
-from ..sample_files import file_chunks, whole_units
+from ..recordings import iq, sigmf
+from ..recordings.sample_types import SAMPLE_TYPES
+from ..recordings.streams import file_chunks, whole_units
 from . import options as opt
 from .burst_table import BurstTable
 from .console import progress_bar
 from .pipes import ends, reading, require_target, write_parts, writing
 from .values import COUNT
 
-_FORMATS = (*iq.RAW_FORMATS, "wav", "sigmf")
+_FORMATS = (*SAMPLE_TYPES, "wav", "sigmf")
 _WAV_RATE = 48_000
 #: How much of an input's start is kept, to try other settings on if it gives no burst.
 _HEAD_BYTES = 1 << 20
@@ -135,7 +136,7 @@ def _opened(source: str, kind: str | None) -> Iterator[_Input]:
 
 def _advice(head: bytes, reader: iq.IqReader, sps: float) -> str:
     """For an input that gave no payload: the setting under which its start does."""
-    for kind in iq.RAW_FORMATS if reader.kind in iq.RAW_FORMATS else ():
+    for kind in SAMPLE_TYPES if reader.kind in SAMPLE_TYPES else ():
         if kind != reader.kind and find_bursts(iq.raw_samples(head, kind), sps):
             return f"the input decodes as {kind}, not as {reader.kind}; pass --format {kind}"
     for other in range(2, 17):

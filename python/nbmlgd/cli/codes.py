@@ -8,16 +8,16 @@ from typing import Any
 import click
 import numpy as np
 
-from .. import constructions
 from .._checks import Array
-from ..bound import bound_ebn0_db
-from ..catalog import code_names, load_code, save_code
-from ..code import Code
-from ..decoder import ALGORITHMS, Decoder
-from ..formats import LAYOUTS
-from ..formats.own_note import runs
-from ..graph import LONGEST_GIRTH, girth
-from ..link_codes import rule
+from ..codes import constructions
+from ..codes.bound import bound_ebn0_db
+from ..codes.catalog import code_names, load_code, save_code
+from ..codes.code import Code
+from ..codes.formats import LAYOUTS
+from ..codes.formats.own_note import runs
+from ..codes.graph import LONGEST_GIRTH, girth
+from ..codes.link_codes import rule
+from ..decoding.decoder import ALGORITHMS, Decoder
 from . import options as opt
 from .console import Table
 from .values import COUNT, FILE

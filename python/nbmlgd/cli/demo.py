@@ -6,9 +6,10 @@ import numpy as np
 from .._checks import random_seed, whole
 from .._native import instruction_set
 from ..bursts import find_bursts, modulate_burst
-from ..catalog import load_code
-from ..decoder import Decoder
-from ..loopback import Loopback, run_to_end
+from ..codes.catalog import load_code
+from ..decoding.decoder import Decoder
+from ..flowgraph.loopback import Loopback, run_to_end
+from ..simulation.channels.air import gaussian
 from ..simulation.point import binomial_interval
 from . import options as opt
 from .burst_table import BurstTable
@@ -27,7 +28,7 @@ def _send_bursts(seed: int, ebn0_db: float = 5) -> None:
         turns = rng.random() + rng.uniform(-0.025, 0.025) * np.arange(len(burst))
         stream.append(gain * burst * np.exp(2j * np.pi * turns))
     iq = np.concatenate(stream)
-    found = find_bursts(iq + rng.normal(0, np.sqrt(0.5), 2 * len(iq)).view(complex))
+    found = find_bursts(iq + gaussian(len(iq), rng))
     click.echo("#")
     comment(f"bursts at Eb/N0 = {ebn0_db} dB, each with an unknown start, phase and frequency")
     table = BurstTable(lambda line: comment(line[2:]), shown_bytes=12)

@@ -12,11 +12,12 @@ from typing import Any
 import click
 
 from .._checks import whole
-from ..catalog import load_with_layout
-from ..code import Code
-from ..decoder import ALGORITHMS, MAX_THREADS, PARAMETERS, Decoder
-from ..formats import ENTRIES, MATRICES, READ_AS
+from ..codes.catalog import load_with_layout
+from ..codes.code import Code
+from ..codes.formats import ENTRIES, MATRICES, READ_AS
+from ..decoding.decoder import ALGORITHMS, MAX_THREADS, PARAMETERS, Decoder
 from ..simulation import link
+from ..simulation.channels.gaussian import CSI
 from ..simulation.modulation import MODULATIONS
 from .values import COUNT, INFO_POSITIONS, POSITIONS
 
@@ -141,7 +142,7 @@ channel_options = stacked(
     ),
     click.option(
         "--csi",
-        type=click.Choice(link.CSI),
+        type=click.Choice(list(CSI)),
         default="equalize",
         help="What the receiver does with the gain.",
     ),

@@ -6,7 +6,7 @@ from typing import Any
 import click
 import numpy as np
 
-from ..decoder import Decoder
+from ..decoding.decoder import Decoder
 from ..simulation.failures import Failures, load_failures
 from . import options as opt
 from .console import Table, comment

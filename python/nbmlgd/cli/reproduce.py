@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from ..catalog import load_code
+from ..codes.catalog import load_code
 from ..paper.complexity import complexity_tables
 from ..paper.experiments import Measurements, campaigns
 from ..simulation.workers import open_workers

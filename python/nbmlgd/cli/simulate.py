@@ -6,13 +6,15 @@ from typing import Any
 
 import click
 
-from ..code import Code
+from ..codes.code import Code
 from ..simulation.campaign import Campaign
-from ..simulation.link import DEMAPPING, QUANTIZERS, Link
+from ..simulation.link import Link
 from ..simulation.point import Point
+from ..simulation.pool import ClusterError, Workers
+from ..simulation.receiver import DEMAPPING, QUANTIZERS
 from ..simulation.runner import MAX_POINTS, Limits
 from ..simulation.trials import Trial
-from ..simulation.workers import ClusterError, Workers, open_workers
+from ..simulation.workers import open_workers
 from . import options as opt
 from .console import Table, comment, finished_points, rate_text
 from .values import COUNT, FILE, FOLDER, VALUES

@@ -9,10 +9,11 @@ import click
 import numpy as np
 
 from .._checks import Array, integers
-from ..code import Code
-from ..decoder import Decoder
-from ..sample_files import file_chunks, whole_units
-from ..soft_files import FORMATS, SoftBitReader, decoding_format, likely_format
+from ..codes.code import Code
+from ..decoding.decoder import Decoder
+from ..recordings.sample_types import SAMPLE_TYPES
+from ..recordings.soft_bits import FORMATS, SoftBitReader, likely_format, raw_values
+from ..recordings.streams import file_chunks, whole_units
 from . import options as opt
 from .pipes import ends, reading, require_target, write_parts
 
@@ -94,6 +95,22 @@ def encode(code: Code, kind: str, packed: bool, **files: Any) -> None:
 
     frames = _unpacked if packed else _frames
     _pump(lambda chunks: map(convert, frames(chunks, code.message_bits)), **files)
+
+
+def decoding_format(head: bytes, named: str, decoder: Decoder, invert: bool | str) -> str | None:
+    """Another raw format in which one of the first frames decodes, if there is one."""
+    code = decoder.code
+    for kind in SAMPLE_TYPES:
+        frame_bytes = code.code_bits * np.dtype(kind).itemsize
+        frames = min(len(head) // frame_bytes, 4)
+        if kind == named or not frames:
+            continue
+        soft = raw_values(head[: frames * frame_bytes], kind).reshape(frames, -1)
+        soft = soft.astype(np.float32) if soft.dtype.kind == "i" else soft
+        result = Decoder(code, decoder.algorithm).decode(soft, invert=invert)
+        if (result.ok & (np.ptp(result.codewords, axis=1) > 0)).any():
+            return kind
+    return None
 
 
 def _check_format(

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from .. import simulation
-from ..code import Code
-from ..decoder import Decoder
+from ..codes.code import Code
+from ..decoding.decoder import Decoder
 from . import options as opt
 from .console import comment
 from .values import COUNT

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..code import MAX_SYMBOLS
+from ..codes.code import MAX_SYMBOLS
 
 MAX_VALUES = 1000
 

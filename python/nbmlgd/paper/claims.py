@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..catalog import load_code
-from ..decoder import Decoder
+from ..codes.catalog import load_code
+from ..decoding.decoder import Decoder
 from ..simulation.point import Point, binomial_interval
 from ..simulation.speed import median_seconds, noisy_frames
 from .complexity import operations

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from ..code import Code
+from ..codes.code import Code
 from .markdown import literal, table
 
 # A space multiplies. In the paper, a code has M checks of weight ρ and N symbols of weight γ.

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..catalog import load_code
-from ..decoder import Decoder
+from ..codes.catalog import load_code
+from ..decoding.decoder import Decoder
 from ..simulation.campaign import Campaign
 from ..simulation.link import Link
 from ..simulation.point import Point

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .._files import replacing
-from ..catalog import load_code
+from ..codes.catalog import load_code
 from ..simulation.point import Point
 from .claims import CRITERIA, claims
 from .complexity import complexity_tables

@@ -11,10 +11,10 @@ from pathlib import Path
 from .._loader import __version__
 from .failures import load_failures, save_failures
 from .point import Point
+from .pool import Workers
 from .results import Results, load_results, save_results
 from .runner import Limits, advance
 from .trials import Trial
-from .workers import Workers
 
 _SECONDS_BETWEEN_SAVES = 5
 

@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from .._loader import __version__
-from ..code import Code
-from ..decoder import ALGORITHMS
+from ..codes.code import Code
+from ..decoding.decoder import ALGORITHMS
+from .pool import ClusterError, Workers, timed
 from .trials import Outcome, Trial
-from .workers import ClusterError, Workers, timed
 
 #: Dask gives a task up after as many.
 _MAX_DEATHS = 4

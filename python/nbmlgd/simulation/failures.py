@@ -7,14 +7,14 @@ import numpy as np
 
 from .._checks import Array
 from .._files import PathLike, read_bytes, replacing
-from ..decoder import Decoder, DecodeResult
-from ..formats.arrays import npz_arrays, npz_listing
-from ..formats.building import build_code
-from ..formats.listing import to_matrix
-from ..formats.notes import Notes
-from ..formats.own_note import version as note_version
-from ..formats.source import MAX_FILE_BYTES
-from ..formats.writing import npz_members
+from ..codes.formats.arrays import npz_arrays, npz_listing
+from ..codes.formats.building import build_code
+from ..codes.formats.listing import to_matrix
+from ..codes.formats.notes import Notes
+from ..codes.formats.own_note import version as note_version
+from ..codes.formats.source import MAX_FILE_BYTES
+from ..codes.formats.writing import npz_members
+from ..decoding.decoder import Decoder, DecodeResult
 from .trials import MAX_KEPT_FAILURES, Trial
 
 #: Version 2 is written for a code whose matrix file has version 2, and differs only in that.

@@ -12,8 +12,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from .._files import replacing
-from ..bound import bound_bler, bound_ebn0_db
-from ..catalog import code_names, load_code
+from ..codes.bound import bound_bler, bound_ebn0_db
+from ..codes.catalog import code_names, load_code
 from .point import Point, binomial_interval
 
 FORMATS = ("png", "pdf", "svg")

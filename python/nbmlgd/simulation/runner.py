@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._checks import instance, real, whole
-from ..decoder import Decoder
+from ..decoding.decoder import Decoder
 from .link import Link
 from .point import Point
+from .pool import Workers
 from .trials import Trial, count_outcome
-from .workers import Workers, open_workers
+from .workers import open_workers
 
 MAX_FRAMES = 10**12
 MAX_POINTS = 10_000

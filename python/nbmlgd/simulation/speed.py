@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._checks import Array
-from ..code import Code
-from ..decoder import Decoder
+from ..codes.code import Code
+from ..decoding.decoder import Decoder
 from .link import Link
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
-from ..decoder import ALGORITHMS, Decoder
+from ..decoding.decoder import ALGORITHMS, Decoder
 from .link import Link
 from .point import Point
 
@@ -40,7 +40,7 @@ class Trial:
     def new_point(self) -> Point:
         decoder, code = self.decoder, self.decoder.code
         self.link.receiver(decoder)
-        self.link.native_channel(code, self.ebn0_db)
+        self.link.require_level(code, self.ebn0_db)
         words = " ".join(f"{name}={value}" for name, value in decoder.settings.items())
         return Point(
             code.name,

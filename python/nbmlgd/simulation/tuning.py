@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._checks import instance, real, whole
-from ..decoder import Decoder
+from ..decoding.decoder import Decoder
 from .link import Link
+from .pool import Workers
 from .runner import Limits, run_point
 from .trials import Trial
-from .workers import Workers, open_workers
+from .workers import open_workers
 
 # Only the ratio of xi1 to xi2 matters, and a higher nm or eta is never worse.
 _TUNABLE = ("lam", "xi1", "c3", "c1", "c2", "zeta")

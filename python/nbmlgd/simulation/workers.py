@@ -2,32 +2,14 @@
 
 import os
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._checks import instance, whole
-from .trials import Outcome, Trial
-
-
-class ClusterError(ConnectionError):
-    """The cluster cannot finish a run that it has begun."""
-
-
-class Workers(NamedTuple):
-    #: How many ranges of frames can run at once, at this moment.
-    capacity: Callable[[], int]
-    #: How long one range should take, to make its overhead small.
-    seconds_per_task: float
-    #: (trial, first, count, abandoned) to a future of (Outcome, seconds).
-    submit: Callable[[Trial, int, int, threading.Event], Any]
-
-
-def timed(trial: Trial, first: int, count: int, *poll: Callable[[], None]) -> tuple[Outcome, float]:
-    start = time.perf_counter()
-    return trial.run(first, count, *poll), time.perf_counter() - start
+from .pool import Workers, timed
+from .trials import Trial
 
 
 def core_count() -> int:

@@ -1,0 +1,1 @@
+"""Fields, codes and their constructions, the catalog, the bound and matrix files."""

@@ -1,0 +1,196 @@
+"""What any reader finds in a file, and how that becomes a matrix over a field."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..._checks import Array
+from ..code import require_size
+from ..field import Field
+from .notes import ENTRIES, FormatError, Notes
+
+_SHIFTS = "a table of circulant shifts, as 5G and Wi-Fi print theirs, pass circulant= with its size"
+
+
+@dataclass
+class Listing:
+    """The nonzero places of a matrix, and the numbers that the file has there."""
+
+    shape: tuple[int, int]
+    rows: Array
+    columns: Array
+    numbers: Array
+    #: What such numbers usually are, and whether that is safe to assume.
+    custom: str = "values"
+    certain: bool = True
+    lines: Array | None = None
+    #: Another reading, to be named if the numbers do not fit the field.
+    advice: str = ""
+
+    def fail(self, index: int, cause: str) -> FormatError:
+        place = f"row {self.rows[index] + 1}, column {self.columns[index] + 1}"
+        return FormatError(f"{place} {cause}", None if self.lines is None else self.lines[index])
+
+
+def expanded(shifts: Listing, notes: Notes) -> Listing:
+    """Shift s becomes the identity with row i's one in column (i + s) mod size."""
+    size, (m, n) = notes.circulant, shifts.shape
+    assert size
+    require_size(m * size, n * size, len(shifts.numbers) * size)
+    numbers: Array = shifts.numbers.astype(float) - (notes.entries == "exponents+1")
+    wrong = ~((numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers)))
+    if wrong.any():
+        raise shifts.fail(
+            int(wrong.argmax()),
+            f"is {shifts.numbers[wrong.argmax()]:g}, but a shift is a whole number from 0, or -1 "
+            "for a block of zeros",
+        )
+    notes.entries = "values"
+    notes.used.add("circulant")
+    notes.details.append(f"{m} x {n} circulants of size {size}")
+    if notes.punctured is not None:
+        notes.details.append("a mask of punctured columns")
+    inner = np.arange(size)
+    rows = shifts.rows[:, None] * size + inner
+    columns = shifts.columns[:, None] * size + (numbers.astype(np.int64)[:, None] + inner) % size
+    return Listing(
+        (m * size, n * size), rows.ravel(), columns.ravel(), np.ones(rows.size, np.uint8)
+    )
+
+
+def _doubt_shifts(table: Array, notes: Notes) -> None:
+    """Warns of the ways in which published tables depart from our reading of shifts."""
+    assert notes.circulant
+    if table.min() >= 0 and not notes.entries and 2 * np.count_nonzero(table) < table.size:
+        notes.guesses.append(
+            'Most of its shifts are 0, and each was taken for the identity (entries="exponents"). '
+            'If 0 is a block of zeros, pass entries="values", or entries="exponents+1" if 1 is the '
+            "identity."
+        )
+    wimax = table.shape[1] == 24 and len(table) in (4, 6, 8, 12) and 80 < table.max() < 96
+    if wimax and notes.circulant in range(24, 96, 4):
+        notes.guesses.append(
+            f"Its shifts were taken modulo {notes.circulant}. If it is WiMAX's table for "
+            f"circulant=96, that is another code than the standard's, which scales each shift s to "
+            f"floor(s * {notes.circulant} / 96): scale the table first."
+        )
+
+
+def dense_listing(matrix: Array, notes: Notes, lines: Array | None = None) -> Listing:
+    """A -1 anywhere shows that the entries are exponents or shifts, with -1 for zero."""
+    m, n = matrix.shape
+    require_size(m, n)
+    has_gaps = bool((matrix == -1).any())
+    unexplained = not (notes.q or notes.polynomial or notes.entries)
+    if has_gaps and unexplained and not notes.circulant:
+        notes.circulant = notes.mentioned_circulant
+    entries = notes.entries or ("exponents" if has_gaps or notes.circulant else "values")
+    present = matrix != (-1 if entries == "exponents" else 0)
+    require_size(m, n, np.count_nonzero(present))
+    rows, columns = np.nonzero(present)
+    places = None if lines is None else lines[rows]
+    listing = Listing((m, n), rows, columns, matrix[rows, columns], entries, True, places)
+    if notes.circulant:
+        _doubt_shifts(matrix, notes)
+        return expanded(listing, notes)
+    if has_gaps or (2 * len(rows) > m * n and listing.numbers.max() > 1):
+        listing.advice = f"; if it is {_SHIFTS}"
+        if unexplained or (notes.mentioned_circulant and not notes.entries):
+            notes.guesses.append(
+                f'It was read as a {m} x {n} matrix with entries="{entries}". If it is {_SHIFTS}.'
+            )
+    return listing
+
+
+def sparse_listing(
+    shape: tuple[int, int],
+    rows: Array,
+    columns: Array,
+    numbers: Array,
+    notes: Notes,
+    lines: Array | None = None,
+) -> Listing:
+    """A stored zero is either nothing or the exponent of 1, and only the user can say which."""
+    if not len(rows) == len(columns) == len(numbers):
+        raise FormatError("its lists of rows, columns and entries differ in length")
+    if notes.entries is None and not numbers.all():
+        raise FormatError(
+            'it lists entries of 0: pass entries="exponents" if those stand for alpha^0, or '
+            'entries="values" if they are nothing'
+        )
+    kept = (numbers != 0) | (notes.entries == "exponents")
+    places = None if lines is None else lines[kept]
+    return Listing(shape, rows[kept], columns[kept], numbers[kept], lines=places)
+
+
+def expand_starts(starts: Array, count: int, entries: int) -> Array:
+    """Each entry's row, from the starts of compressed rows."""
+    lengths = np.diff(starts.astype(np.int64))
+    if len(starts) != count + 1 or starts[0] or starts[-1] != entries or (lengths < 0).any():
+        raise FormatError("the index of its sparse matrix is inconsistent")
+    return np.repeat(np.arange(count), lengths)
+
+
+def _kind_of_entries(listing: Listing, notes: Notes) -> str:
+    if notes.entries or listing.certain:
+        return notes.entries or listing.custom
+    if (listing.numbers == 0).any():
+        return "exponents"
+    if notes.q == 2 or (listing.custom != "exponents+1" and (listing.numbers + 1 == notes.q).any()):
+        return "values"
+    others = " or ".join(f'entries="{kind}"' for kind in ENTRIES if kind != listing.custom)
+    notes.guesses.append(
+        f'It does not say what its entries are, so they were read as entries="{listing.custom}", '
+        f"its layout's custom. If that is wrong this is another code: pass {others}."
+    )
+    return listing.custom
+
+
+def _smallest_field(largest_value: float, notes: Notes) -> int:
+    if notes.polynomial:
+        return 1 << (int(notes.polynomial).bit_length() - 1)
+    q = 1 << max(int(min(largest_value, 255)).bit_length(), 1)
+    if q > 2:
+        notes.guesses.append(
+            f"It does not name its field, so the smallest that fits was taken, GF({q}). "
+            "If that is wrong, pass q=."
+        )
+    return q
+
+
+def to_matrix(listing: Listing, notes: Notes) -> tuple[sparse.csr_matrix, Field]:
+    (m, n), numbers = listing.shape, listing.numbers.astype(float)
+    require_size(m, n, len(numbers))
+    if not len(numbers):
+        raise FormatError("the matrix has no nonzero entry")
+    entries = _kind_of_entries(listing, notes)
+    lowest = 0 if entries == "exponents" else 1
+    finite = np.nan_to_num(numbers, posinf=0, neginf=0)
+    field = Field(
+        notes.q or _smallest_field(max(finite.max() + 1 - lowest, 1), notes), notes.polynomial
+    )
+
+    highest = field.q - 2 + lowest
+    wrong = ~((numbers >= lowest) & (numbers <= highest) & (finite == np.floor(finite)))
+    if wrong.any():
+        raise listing.fail(
+            int(wrong.argmax()),
+            f'is {numbers[wrong.argmax()]:g}, but with entries="{entries}" over GF({field.q}) it '
+            f"must be a whole number from {lowest} to {highest}"
+            + ("; the supported fields are GF(2) to GF(256)" if field.q == 256 else "")
+            + listing.advice,
+        )
+    rows, columns = listing.rows.astype(np.int64), listing.columns.astype(np.int64)
+    outside = (rows < 0) | (rows >= m) | (columns < 0) | (columns >= n)
+    if outside.any():
+        raise listing.fail(int(outside.argmax()), f"lies outside the {m} x {n} matrix")
+    order = np.argsort(rows * n + columns, kind="stable")
+    repeated = np.diff((rows * n + columns)[order]) == 0
+    if repeated.any():
+        raise listing.fail(order[repeated.argmax() + 1], "is listed twice")
+
+    values = numbers.astype(int)
+    if entries != "values":
+        values = field.powers[values - lowest]
+    return sparse.csr_matrix((values.astype(np.uint8), (rows, columns)), (m, n)), field

@@ -1,0 +1,1 @@
+"""From received samples to messages: quantizing, demapping, decoders and packets."""

@@ -1,0 +1,224 @@
+"""One interface to all the decoders."""
+
+import dataclasses
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _native
+from .._checks import Array, flag, floats, instance, integers, leading_shape, numeric, real, whole
+from .._native import Format
+from ..codes.code import Code
+
+#: Each algorithm's `name`, `family`, `description`, `parameters` and `revision`, by name. Its
+#: `reselection_of` names the algorithm to which it adds re-selection, or is empty.
+ALGORITHMS = {info.name: info for info in _native.algorithms()}
+#: Each parameter's `name`, range (`low`, `high`, `whole`) and `description`, by name.
+PARAMETERS = {info.name: info for info in _native.decoder_parameters()}
+MAX_ITERATIONS: int = _native.Decoder.iteration_limit
+MAX_THREADS: int = _native.Decoder.thread_limit
+
+
+def sign_choice(invert: object) -> int:
+    """`invert` as the compiled code takes it: 0, 1, or 2 for "auto"."""
+    if isinstance(invert, str):
+        if invert != "auto":
+            raise TypeError(f'invert must be True, False or "auto", not {invert!r}')
+        return 2
+    return int(flag("invert", invert))
+
+
+@dataclass(frozen=True, eq=False)
+class DecodeResult:
+    """What became of each frame. The arrays keep the input's leading axes."""
+
+    #: (..., n) symbols: the last decision, also where decoding failed.
+    codewords: Array
+    #: (..., k) symbols.
+    messages: Array
+    #: Whether the word meets every check, and the input holds enough information and agrees with
+    #: it. For majority logic on integers, only the checks count.
+    ok: Array
+    #: The iterations of the stage that decided the frame.
+    iterations: Array
+    #: 1 or 2 where majority logic failed at a periodic point, else 0.
+    period: Array
+    #: The stage that decided the frame, as an index into `stages`.
+    stage: Array
+    stages: tuple[str, ...]
+    #: On request, shaped like the input: log(P(1)/P(0)) of bits, or log-probabilities of symbols.
+    posteriors: Array | None = None
+    #: With the posteriors: what the code adds to each input, as the decoder has read that.
+    extrinsic: Array | None = None
+    #: Whether the frame was read with the opposite sign.
+    inverted: Array = dataclasses.field(default_factory=lambda: np.zeros((), bool))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of version 1 has no `inverted`."""
+        vars(self).update({"inverted": np.zeros_like(state["ok"]), **state})
+
+    @property
+    def decided_by(self) -> Array:
+        """The name of the algorithm that decided each frame."""
+        return np.array(self.stages)[self.stage]
+
+
+class Decoder:
+    """A decoder for one code. Several threads may use it at once.
+
+    `ALGORITHMS` lists the algorithms and their parameters. A parameter that is left out, or None,
+    gets a good value for the code. Float input may have any gain: each frame is scaled by its own
+    size, unless `step` fixes the quantizer. Message passing estimates each frame's noise too, and
+    `auto` reads a failed frame again as one with interference, fading or clipping. Neither happens
+    if `llr_scale` says what turns an input into log(P(1)/P(0)).
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        algorithm: str = "auto",
+        max_iterations: int = 50,
+        **parameters: float | None,
+    ) -> None:
+        self._code = instance("code", code, Code)
+        self._algorithm = instance("algorithm", algorithm, str)
+        given = {name: real(name, value) for name, value in parameters.items() if value is not None}
+        self._native = _native.Decoder(
+            code._native,
+            algorithm,
+            given,
+            whole("max_iterations", max_iterations),
+        )
+        self._watch = _native.FailureWatch()
+
+    @property
+    def code(self) -> Code:
+        return self._code
+
+    @property
+    def algorithm(self) -> str:
+        return self._algorithm
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The values in use, defaults included."""
+        values = self._native.parameters
+        return {name: int(x) if x.is_integer() and x < 2**53 else x for name, x in values.items()}
+
+    @property
+    def stages(self) -> tuple[str, ...]:
+        """The algorithms that a frame meets in turn. Only `auto` may have two."""
+        return tuple(self._native.stages)
+
+    @property
+    def passes_messages(self) -> bool:
+        """Whether it takes symbol likelihoods and gives posteriors."""
+        return self._native.passes_messages
+
+    @property
+    def max_iterations(self) -> int:
+        return self._native.max_iterations
+
+    @max_iterations.setter
+    def max_iterations(self, limit: int) -> None:
+        self._native.max_iterations = whole("max_iterations", limit)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """`max_iterations` and the parameters: the keywords that make this decoder again."""
+        return {"max_iterations": self.max_iterations, **self.parameters}
+
+    def replace(self, **changes: Any) -> "Decoder":
+        """A new decoder with some parameters, or `max_iterations`, changed."""
+        return Decoder(self.code, self.algorithm, **self.settings | changes)
+
+    def decode(
+        self,
+        soft: ArrayLike,
+        threads: int = 1,
+        *,
+        hard: bool = False,
+        invert: bool | str = False,
+        posteriors: bool = False,
+    ) -> DecodeResult:
+        """Decodes frames of shape (..., n * bits_per_symbol). A positive value means bit 1.
+
+        Integers are quantized soft bits from -128 to 127. Among floats, NaN is an erasure and
+        infinity saturates. `hard` takes a slicer's 0 and 1 instead, and `invert` a source of the
+        opposite sign. With `invert="auto"`, each frame takes whichever sign decodes. `posteriors`
+        needs message passing, and makes `auto` go straight to it.
+        """
+        array = numeric("soft", soft)
+        shape = leading_shape("soft", array, self.code.code_bits, "values")
+        if flag("hard", hard):
+            array, kind = integers("hard input", array, 0, 1), Format.hard_bits
+        elif array.dtype.kind == "f":
+            array, kind = floats(array), Format.float32
+        elif array.dtype.kind == "b":
+            raise TypeError("soft holds booleans; for hard decisions, pass hard=True")
+        else:
+            advice = ". Give floats, or use .view(numpy.int8) on GNU Radio's bytes"
+            array, kind = integers("integer input", array, -128, 127, advice), Format.int8
+        return self._run(array, shape, kind, threads, sign_choice(invert), posteriors)
+
+    def decode_symbols(
+        self, log_likelihoods: ArrayLike, threads: int = 1, *, posteriors: bool = False
+    ) -> DecodeResult:
+        """Decodes frames of shape (..., n, q): log P(received | symbol = a), in nats.
+
+        A constant per symbol does not matter. A symbol with a NaN is erased.
+        """
+        array, n, q = numeric("log_likelihoods", log_likelihoods), self.code.n, self.code.q
+        if array.shape[-2:] == (n, q):
+            shape = array.shape[:-2]
+        else:
+            unit = f"values (or {n} x {q} along the last two)"
+            shape = leading_shape("log_likelihoods", array, n * q, unit)
+        return self._run(floats(array), shape, Format.likelihoods, threads, 0, posteriors)
+
+    def _run(
+        self,
+        array: Array,
+        shape: tuple[int, ...],
+        kind: Format,
+        threads: int = 1,
+        invert: int = 0,
+        posteriors: bool = False,
+        poll: Callable[[], None] | None = None,
+    ) -> DecodeResult:
+        """With `poll`, which may raise to stop, the caller is the simulator and wants no hints."""
+        words, messages, status, posterior, extrinsic = self._native.decode(
+            array, kind, invert, whole("threads", threads), flag("posteriors", posteriors), poll
+        )
+        if not poll and (hint := self._watch.observe(self._native, array, kind, invert, status)):
+            logging.getLogger("gnuradio.nbmlgd").warning(hint)
+        return DecodeResult(
+            codewords=words.reshape(*shape, self.code.n),
+            messages=messages.reshape(*shape, self.code.k),
+            stages=self.stages,
+            posteriors=posterior.reshape(array.shape) if posteriors else None,
+            extrinsic=extrinsic.reshape(array.shape) if posteriors else None,
+            **{
+                name: status[name].reshape(shape).copy()[()]
+                for name in ("ok", "iterations", "period", "stage", "inverted")
+            },
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "version": 1,
+            "code": self.code,
+            "algorithm": self.algorithm,
+            "settings": self.settings,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Decoder.__init__(self, state["code"], state["algorithm"], **state["settings"])
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{name}={value}" for name, value in self.settings.items())
+        return f"<Decoder {self.algorithm} for {self.code.name}: {settings}>"

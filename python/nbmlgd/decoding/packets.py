@@ -1,0 +1,62 @@
+"""Packets without a flowgraph, in the format of the packet blocks."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from .. import _native
+from .._checks import Array, floats, instance, integers, numeric
+from ..codes.code import Code
+from .decoder import Decoder, sign_choice
+
+Payload = bytes | bytearray | memoryview | ArrayLike
+
+
+@dataclass(frozen=True)
+class DecodedPacket:
+    """What became of a packet."""
+
+    #: The best guess, if the packet is not `ok`.
+    payload: bytes
+    #: Whether the CRC holds.
+    ok: bool
+    #: Summed over the packet's codewords.
+    iterations: int
+    corrected_symbols: int
+    #: Whether most of its codewords were read with the opposite sign.
+    inverted: bool = False
+
+
+def payload_bytes(payload: Payload) -> Array:
+    if isinstance(payload, str):
+        raise TypeError("payload must be bytes, not text; call .encode() on it")
+    array = numeric("payload", payload.tobytes() if isinstance(payload, memoryview) else payload)
+    if array.ndim != 1:
+        raise TypeError(f"payload must be bytes or a list of them, but has shape {array.shape}")
+    return integers("payload", array, 0, 255)
+
+
+def encode_packet(code: Code, payload: Payload) -> Array:
+    """The `code.packet_bits(len(payload))` bits that `encoder_pdu` would send, one per byte."""
+    return _native.encode_packet(instance("code", code, Code)._native, payload_bytes(payload))
+
+
+def decode_packet(
+    decoder: Decoder, samples: ArrayLike, *, invert: bool | str = False
+) -> DecodedPacket:
+    """Decodes one packet's soft bits, at any gain. A positive value means bit 1.
+
+    There must be as many as were sent, or that many rounded up to a whole byte. `invert` is as in
+    `Decoder.decode`.
+    """
+    array = numeric("samples", samples)
+    if array.ndim != 1:
+        raise ValueError(f"samples must be one packet's soft bits, but has shape {array.shape}")
+    if array.dtype.kind in "bu":
+        raise TypeError(
+            f"samples holds {array.dtype}, but soft bits have a sign; for bits, pass 2.0 * bits - 1"
+        )
+    payload, ok, status, corrected, inverted = _native.decode_packet(
+        instance("decoder", decoder, Decoder)._native, floats(array), sign_choice(invert)
+    )
+    return DecodedPacket(payload, ok, int(status["iterations"].sum()), corrected, inverted)

@@ -1,0 +1,101 @@
+"""All twelve majority-logic decoders as one loop. Names and numbers are the paper's."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from ..._checks import Array
+from ...codes.code import Code
+from ..decoder import ALGORITHMS
+from .outcome import Outcome
+
+
+def _initialize(
+    code: Code, name: str, phi: Array, hard: Array, p: dict[str, float]
+) -> tuple[Array, Array, int]:
+    """The base reliabilities, each edge's vote weight, and zeta, all as whole numbers."""
+    H, best = code.H.tocoo(), phi.max(axis=1)
+    # Equation 3's xi1 and xi2 may be fractions: scaling all alike changes no decision.
+    exact = {
+        key: Fraction(p[key]).limit_denominator(10**4) for key in ("xi1", "xi2", "zeta") if key in p
+    }
+    scale = math.lcm(*(value.denominator for value in exact.values()))
+    whole = {key: int(value) for key, value in p.items()} | {
+        k: int(v * scale) for k, v in exact.items()
+    }
+
+    if name in ("isrb", "iisrb"):
+        base = whole["lam" if name == "isrb" else "xi1"] * phi
+        certain = 128 * code.bits_per_symbol  # for a check with no other symbol
+        others = (H.col[(H.row == i) & (H.col != j)] for i, j in zip(H.row, H.col))
+        weight = whole.get("xi2", 1) * np.array([best[t].min(initial=certain) for t in others])
+    else:
+        weight = np.full(H.nnz, whole.get("c3", 1))
+        if name == "ihrb":
+            base = whole["lam"] * (np.arange(code.q) == hard[:, None])
+        else:
+            base = np.maximum(phi // whole["c1"] + whole["c2"] - best[:, None] // whole["c1"], 0)
+    return base, weight, whole.get("zeta", 0)
+
+
+def _decide(R: Array, preferred: Array) -> tuple[Array, Array, Array]:
+    """Each symbol's decision, its runner-up, and the margin between them."""
+    j = np.arange(len(R))
+    z = np.where(R[j, preferred] == R.max(axis=1), preferred, R.argmax(axis=1))
+    rest = R.copy()
+    rest[j, z] = np.iinfo(R.dtype).min
+    return z, rest.argmax(axis=1), R[j, z] - rest.max(axis=1)
+
+
+def majority_logic(
+    code: Code, soft: Array, algorithm: str, max_iterations: int = 50, **parameters: float
+) -> Outcome:
+    """Decodes one frame of int8 values. Give every parameter, as `Decoder.parameters` does."""
+    row = ALGORITHMS[algorithm]
+    name = row.reselection_of or row.name
+    accumulates = name not in ("iisrb", "ieihrb")
+    H, times, inverse = code.H.tocoo(), code.field.products(), code.field.inverses()
+
+    def check_sums(sent: Array) -> Array:
+        sums = np.zeros(code.m, np.uint8)
+        np.bitwise_xor.at(sums, H.row, times[H.data, sent])
+        return sums
+
+    signs = 2 * code.to_bits(np.arange(code.q)[:, None]).astype(np.int64) - 1
+    phi = soft.reshape(code.n, -1).astype(np.int64) @ signs.T
+    hard = code.to_symbols(soft > 0)
+    base, weight, zeta = _initialize(code, name, phi, hard, parameters)
+    R = base  # the same array, so that re-selection and votes build on each other if accumulating
+    z, runner_up, margin = _decide(R, hard)
+    sent = z[H.col]
+    history: list[Array] = []
+
+    k = 0
+    while True:
+        syndrome = check_sums(z[H.col])
+        period = next((i + 1 for i, old in enumerate(history) if np.array_equal(z, old)), 0)
+        if not syndrome.any():
+            return Outcome(z, True, k)
+        if k == max_iterations:
+            return Outcome(z, False, k, period)
+
+        if period and row.reselection_of:  # Algorithm 5
+            suspects = np.unique(H.col[syndrome[H.row] != 0])
+            j = suspects[margin[suspects].argmin()]
+            base[j, z[j]] -= zeta
+            base[j, runner_up[j]] += zeta
+            z[j] = sent[H.col == j] = runner_up[j]
+        history = [z, *history[:1]]
+
+        vote = sent ^ times[inverse[H.data], check_sums(sent)[H.row]]  # Equation 5
+        R = base if accumulates else base.copy()
+        np.add.at(R, (H.col, vote), weight)
+        if eta := int(parameters.get("eta", 0)):  # Equation 1
+            R[:] = np.maximum(R - R.max(axis=1, keepdims=True) + eta, -eta)
+
+        z, runner_up, margin = _decide(R, z if accumulates else hard)
+        sent = z[H.col]
+        if name == "eihrb":  # Algorithm 3: a close decision is not sent back to its supporters
+            sent = np.where((vote == sent) & (margin[H.col] <= 1), runner_up[H.col], sent)
+        k += 1

@@ -1,0 +1,243 @@
+"""The GNU Radio blocks. These functions check the arguments; the blocks themselves are C++."""
+
+from typing import Any
+
+from .. import _native
+from .._checks import flag, instance, random_seed, real, whole
+from .._native import Format
+from ..bursts.codes import burst_format
+from ..bursts.modem import Rate, mode_number
+from ..codes.code import Code
+from ..decoding.decoder import Decoder, sign_choice
+from ..decoding.samples import BITS, STEP, constellation_points, native_demapper, native_quantizer
+
+
+def _code(code: Code) -> _native.Code:
+    return instance("code", code, Code)._native
+
+
+def _decoder(decoder: Decoder) -> _native.Decoder:
+    return instance("decoder", decoder, Decoder)._native
+
+
+def _key(name: str, key: str | None) -> str:
+    return "" if key is None else instance(name, key, str)
+
+
+def encoder_bb(
+    code: Code, length_tag: str | None = "packet_len", packed: bool = False
+) -> _native.encoder_bb:
+    """Message bits to code bits, one per byte. The value of `length_tag` tags is rescaled.
+
+    With `packed`, the input is whole bytes, most significant bit first.
+    """
+    return _native.encoder_bb(_code(code), _key("length_tag", length_tag), flag("packed", packed))
+
+
+def quantizer_fb(
+    step: float = STEP, bits: int = BITS, invert: bool = False
+) -> _native.quantizer_fb:
+    """Float to int8, as `quantize` does. `set_step` works while it runs."""
+    return _native.quantizer_fb(native_quantizer(step, bits, invert))
+
+
+def _channel(
+    ebn0_db: float,
+    rate: float,
+    seed: int,
+    bits_per_sample: float = 1,
+    block_length: int = 0,
+    csi: str = "none",
+) -> _native.Channel:
+    return _native.Channel(
+        real("ebn0_db", ebn0_db),
+        real("rate", rate),
+        random_seed(seed),
+        0,
+        real("bits_per_sample", bits_per_sample),
+        block_length,
+        instance("csi", csi, str),
+    )
+
+
+def awgn_channel_ff(ebn0_db: float, rate: float, seed: int = 0) -> _native.channel_block:
+    """Adds Gaussian noise to samples of unit energy that carry `rate` information bits each.
+
+    A seed, 0 included, always gives the same noise. `set_ebn0_db` works while it runs.
+    """
+    return _native.channel_block(_channel(ebn0_db, rate, seed), complex_samples=False)
+
+
+def awgn_channel_cc(
+    ebn0_db: float, rate: float, seed: int = 0, bits_per_sample: float = 1
+) -> _native.channel_block:
+    """`awgn_channel_ff` for complex samples that carry `bits_per_sample` code bits each."""
+    channel = _channel(ebn0_db, rate, seed, bits_per_sample)
+    return _native.channel_block(channel, complex_samples=True)
+
+
+def block_rayleigh_channel_ff(
+    ebn0_db: float, rate: float, block_length: int, csi: str = "equalize", seed: int = 0
+) -> _native.channel_block:
+    """`awgn_channel_ff` after a gain h that holds for `block_length` samples, tagged as `gain`.
+
+    `csi` says what comes out: "equalize" y / h, "match" h y, "none" y.
+    """
+    channel = _channel(ebn0_db, rate, seed, 1, whole("block_length", block_length, 1), csi)
+    return _native.channel_block(channel, complex_samples=False)
+
+
+def block_rayleigh_channel_cc(
+    ebn0_db: float,
+    rate: float,
+    block_length: int,
+    csi: str = "equalize",
+    seed: int = 0,
+    bits_per_sample: float = 1,
+) -> _native.channel_block:
+    """`block_rayleigh_channel_ff` for complex samples and gains."""
+    length = whole("block_length", block_length, 1)
+    channel = _channel(ebn0_db, rate, seed, bits_per_sample, length, csi)
+    return _native.channel_block(channel, complex_samples=True)
+
+
+def _stream_decoder(
+    decoder: Decoder,
+    kind: Format,
+    *,
+    sync_tag: str | None = None,
+    frames_per_sync: int = 1,
+    length_tag: str | None = "packet_len",
+    invert: bool | str = False,
+    threads: int = 1,
+    packed: bool = False,
+) -> _native.stream_decoder:
+    return _native.stream_decoder(
+        _decoder(decoder),
+        kind,
+        _key("sync_tag", sync_tag),
+        whole("frames_per_sync", frames_per_sync),
+        _key("length_tag", length_tag),
+        sign_choice(invert),
+        whole("threads", threads),
+        flag("packed", packed),
+    )
+
+
+def decoder_bb(decoder: Decoder, *, hard: bool = False, **options: Any) -> _native.stream_decoder:
+    """int8 soft bits, or a slicer's 0 and 1 with `hard`, to message bits, one per byte.
+
+    Each frame's first bit is tagged `ok` and `iterations`, and `failed` if it did not decode. The
+    port `stats` publishes running totals. `set_max_iterations` works while it runs. The options:
+
+    sync_tag=None: frames start at each tag with this key; items outside frames are skipped.
+    frames_per_sync=1: how many frames follow each such tag; 0 for all that fit before the next.
+    length_tag="packet_len": the value of tags with this key is rescaled.
+    invert=False: the source has the opposite sign. With "auto", each frame takes whichever sign
+        decodes, and the tag `inverted` says which.
+    threads=1: how many threads decode.
+    packed=False: the output is whole bytes, most significant bit first.
+    """
+    return _stream_decoder(
+        decoder, Format.hard_bits if flag("hard", hard) else Format.int8, **options
+    )
+
+
+def decoder_fb(decoder: Decoder, **options: Any) -> _native.stream_decoder:
+    """Float soft bits at any gain to message bits. The options are those of `decoder_bb`."""
+    return _stream_decoder(decoder, Format.float32, **options)
+
+
+def symbol_decoder_fb(decoder: Decoder, **options: Any) -> _native.stream_decoder:
+    """q float log-likelihoods per symbol to message bits, by message passing.
+
+    The options are those of `decoder_bb`, but for `invert`.
+    """
+    if "invert" in options:
+        raise TypeError("symbol_decoder_fb has no option 'invert': likelihoods have no sign")
+    return _stream_decoder(decoder, Format.likelihoods, **options)
+
+
+def demapper_cf(
+    constellation: Any,
+    noise_power: float,
+    symbols: bool = False,
+    pre_diff_code: bool = True,
+    length_tag: str | None = "packet_len",
+) -> _native.demapper_cf:
+    """`demap` as a block. `set_noise_power` works while it runs."""
+    points = constellation_points(constellation, flag("pre_diff_code", pre_diff_code))
+    return _native.demapper_cf(
+        native_demapper(points, noise_power),
+        flag("symbols", symbols),
+        _key("length_tag", length_tag),
+    )
+
+
+def error_counter_b(frame_bits: int) -> _native.error_counter_b:
+    """Compares sent bits (input 0) with decoded bits (input 1), over whole frames.
+
+    Read `frames()`, `frame_errors()`, `bits()`, `bit_errors()`, `ber()`, `bler()` and
+    `mean_iterations()`, or connect the optional outputs: BER and BLER so far, once per frame.
+    """
+    return _native.error_counter_b(whole("frame_bits", frame_bits))
+
+
+def encoder_pdu(code: Code) -> _native.encoder_pdu:
+    """Payload bytes on port `in` to code bits, one per byte, on port `out`."""
+    return _native.encoder_pdu(_code(code))
+
+
+def decoder_pdu(decoder: Decoder, invert: bool | str = False) -> _native.decoder_pdu:
+    """Float soft bits on port `in` to payload bytes on `out`, or on `failed` if the CRC fails."""
+    return _native.decoder_pdu(_decoder(decoder), sign_choice(invert))
+
+
+class burst_transmitter(_native.burst_transmitter):
+    """Payloads of 1 to 1,500 bytes on port `in` to the bursts of `modulate_burst`, back to back.
+
+    A burst's first sample is tagged `tx_sob`, with `length_tag`, and with the PDU's `tx_time` and
+    other `tx_` entries. Its last is tagged `tx_eob`. While no PDU waits, nothing comes out.
+    """
+
+    def __init__(
+        self,
+        rate: Rate = 1 / 2,
+        modulation: str = "bpsk",
+        samples_per_symbol: float = 4,
+        length_tag: str | None = "packet_len",
+    ) -> None:
+        mode, sps = mode_number(rate, modulation), real("samples_per_symbol", samples_per_symbol)
+        super().__init__(burst_format(), mode, sps, _key("length_tag", length_tag))
+
+    def set_mode(self, rate: Rate, modulation: str) -> None:
+        """Changes both for the bursts that have not yet begun, also while the flowgraph runs."""
+        self._set_mode(mode_number(rate, modulation))
+
+
+def burst_receiver(
+    samples_per_symbol: float = 4, max_iterations: int = 50, sample_rate: float | None = None
+) -> _native.burst_receiver:
+    """Complex samples to payload bytes on `out`, or on `failed` if only the header is good.
+
+    The metadata has `start`, `frequency`, `snr_db`, `rate`, `modulation` and `iterations`, as in
+    `Burst`, and `rx_time` if the stream has that tag. The time needs `rx_rate` tags or
+    `sample_rate`. The port `stats` publishes running totals, and `symbols` each payload's
+    synchronized symbols. `set_max_iterations` works while it runs.
+    """
+    return _native.burst_receiver(
+        burst_format(),
+        real("samples_per_symbol", samples_per_symbol),
+        whole("max_iterations", max_iterations),
+        0 if sample_rate is None else real("sample_rate", sample_rate),
+    )
+
+
+def fec_encoder(code: Code) -> Any:
+    """An encoder object for one stock `fec` block."""
+    return _native.fec_encoder(_code(code))
+
+
+def fec_decoder(decoder: Decoder, invert: bool | str = False) -> Any:
+    """A decoder object for one stock `fec` block. It takes floats."""
+    return _native.fec_decoder(_decoder(decoder), sign_choice(invert))
