@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(gr-nbmlgd VERSION 1.0.0 LANGUAGES CXX C
         DESCRIPTION "Non-binary LDPC codes for GNU Radio")
 
-option(NBMLGD_CORE_ONLY "Build the codes and decoders alone, without GNU Radio or Python" OFF)
+option(NBMLGD_CORE_ONLY "Build libnbmlgd alone, without GNU Radio or Python" OFF)
 option(NBMLGD_WERROR "Treat compiler warnings as errors" OFF)
 set(NBMLGD_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
@@ -23,11 +23,13 @@ endif()
 
 include(GNUInstallDirs)
 include(Dependencies)
+include(Fftw)
 enable_testing()
 
 add_subdirectory(lib)
 if(NOT SKBUILD)
     add_subdirectory(tests)
+    include(InstallCore)
 endif()
 if(NOT NBMLGD_CORE_ONLY)
     add_subdirectory(python/nbmlgd)

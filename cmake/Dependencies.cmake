@@ -32,7 +32,7 @@ set(user_python_dir "${GR_PYTHON_DIR}")
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test helpers, which this module does not use")
 # The fec component alone fails: its target needs gnuradio-blocks.
 nbmlgd_require(Gnuradio "Install GNU Radio 3.10 with its headers (Debian: gnuradio-dev)."
-               3.10 COMPONENTS blocks fec fft filter)
+               3.10 COMPONENTS blocks fec)
 
 if(SKBUILD)
     # pip hides the system's packages from the build, through PYTHONPATH or an environment of its own.

@@ -34,32 +34,28 @@ set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${library_from_p
 install(TARGETS gnuradio-nbmlgd EXPORT targets LIBRARY DESTINATION ${library_dir})
 install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(DIRECTORY python/nbmlgd/ DESTINATION ${package_dir} FILES_MATCHING
-        PATTERN *.py PATTERN *.pyi PATTERN *.csv PATTERN *.npz PATTERN py.typed
+        PATTERN *.py PATTERN *.pyi PATTERN *.csv PATTERN py.typed
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks FILES_MATCHING PATTERN *.yml
         PATTERN decoder_definitions EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/nbmlgd FILES_MATCHING
         PATTERN *.grc PATTERN *.cc PATTERN CMakeLists.txt PATTERN __pycache__ EXCLUDE)
 if(SKBUILD)
+    install(TARGETS nbmlgd LIBRARY DESTINATION ${library_dir})
     return()
 endif()
 
 path_between(site_from_bin ${CMAKE_INSTALL_BINDIR} ${python_dir})
 configure_file(cmake/nbmlgd.in installed/nbmlgd @ONLY)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/nbmlgd DESTINATION ${CMAKE_INSTALL_BINDIR})
-install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
-include(CMakePackageConfigHelpers)
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-nbmlgd)
 write_basic_package_version_file(gnuradio-nbmlgdConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(EXPORT targets NAMESPACE gnuradio:: FILE gnuradio-nbmlgdTargets.cmake DESTINATION ${config_dir})
 install(FILES cmake/gnuradio-nbmlgdConfig.cmake
               ${PROJECT_BINARY_DIR}/gnuradio-nbmlgdConfigVersion.cmake DESTINATION ${config_dir})
-
-add_custom_target(uninstall ${CMAKE_COMMAND} -DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt
-                  -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
 
 math(EXPR next_python "${Python_VERSION_MINOR} + 1")
 set(CPACK_GENERATOR DEB)

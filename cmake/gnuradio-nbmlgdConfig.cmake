@@ -9,4 +9,5 @@ endif()
 include(CMakeFindDependencyMacro)
 enable_language(C) # GNU Radio's own look-ups need it
 find_dependency(Gnuradio 3.10 COMPONENTS blocks fec)
+find_dependency(nbmlgd CONFIG HINTS ${CMAKE_CURRENT_LIST_DIR}/../nbmlgd)
 include(${CMAKE_CURRENT_LIST_DIR}/gnuradio-nbmlgdTargets.cmake)

@@ -3,6 +3,10 @@
 import ast
 import graphlib
 import re
+import subprocess
+from pathlib import Path
+
+from gnuradio import nbmlgd  # noqa: F401 (loads the library)
 
 from support import ROOT
 
@@ -64,9 +68,19 @@ def test_the_core_and_the_decoders_include_nothing_from_above_or_from_gnu_radio(
         ("core", "decoders/|framing/|modem/|blocks/|.*/decoder.h"),
         ("decoders", "framing/|modem/|blocks/|.*/packet.h"),
         ("framing", "modem/|blocks/|.*/burst_modem.h"),
+        ("modem", "blocks/"),
     ):
         files = [path for path in (ROOT / "lib" / folder).rglob("*") if path.is_file()]
         assert files
         for path in files:
-            banned = re.compile(f"{above}|gnuradio/(?!nbmlgd/)|pmt/|boost/")
+            banned = re.compile(f"{above}|gnuradio/(?!nbmlgd/)|pmt/|boost/|volk/")
             assert not list(filter(banned.match, included(path))), path
+
+
+def test_the_core_library_needs_no_library_of_gnu_radio():
+    loaded = [Path(line.split()[-1]) for line in Path("/proc/self/maps").read_text().splitlines()]
+    library = next(path for path in loaded if path.name.startswith("libnbmlgd.so"))
+    needed = subprocess.run(["ldd", library], capture_output=True, text=True, check=True).stdout
+    names = [line.split()[0] for line in needed.splitlines()]
+    assert any("fftw" in name for name in names)
+    assert not [name for name in names if re.search("gnuradio|volk|boost", name)]

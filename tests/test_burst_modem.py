@@ -2,7 +2,10 @@
 
 import hashlib
 import itertools
+import os
 import runpy
+import subprocess
+import sys
 import zlib
 from fractions import Fraction
 
@@ -96,9 +99,18 @@ def test_version_1_never_changes():
     assert digest.hexdigest()[:16] == "067898a6c3a4de90"
 
 
-@pytest.mark.parametrize("rate", codes.MOTHER_RATES, ids=str)
-def test_the_stored_codes_are_link_codes(rate):
-    assert codes.payload_codes(rate) == [nbmlgd.link_code(size, rate) for size in codes.SIZES]
+def test_the_tables_of_the_library_are_those_of_the_link_codes():
+    assert (ROOT / "lib/framing/burst_codes.inc").read_text() == codes.tables()
+
+
+def test_the_receiver_needs_no_home_folder(tmp_path):
+    (tmp_path / "file").touch()  # not even root can make a folder in a file
+    environment = {
+        "HOME": str(tmp_path / "file/home"),
+        "PYTHONPATH": os.environ.get("PYTHONPATH", ""),
+    }
+    program = "from gnuradio.nbmlgd import *; assert find_bursts(modulate_burst(b'x'))"
+    subprocess.run([sys.executable, "-c", program], env=environment, check=True, timeout=100)
 
 
 @every_mode

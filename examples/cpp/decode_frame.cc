@@ -29,7 +29,7 @@ int main()
 
     std::vector<uint8_t> decoded(n);
     FrameStatus status;
-    Decoder(code).decode({samples.data(), Format::float32, 1}, {decoded.data(), &status});
+    Decoder(code).decode(Frames::of(samples.data(), 1), Results::into(decoded.data(), &status));
     const bool right = status.ok && decoded == sent;
     std::cout << (right ? "decoded" : "failed") << " in " << status.iterations << " iteration\n";
     return !right;

@@ -23,8 +23,9 @@ public:
             d_words.resize(frames.count * code.n());
             d_messages.resize(frames.count * code.k());
         }
-        decoder.decode(frames, {d_words.data(), d_status.data(), nullptr, d_messages.data()},
-                       threads, poll);
+        decoder.decode(
+            frames, Results::into(d_words.data(), d_status.data()).with_messages(d_messages.data()),
+            threads, poll);
         unpack_symbols(d_messages.data(), frames.count * code.k(), code.field().bits(), bits);
         if (const auto hint = d_watch.observe(decoder, frames, d_status.data(), poll))
             log.warn("{}", *hint);

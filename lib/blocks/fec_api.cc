@@ -84,12 +84,10 @@ private:
 class FecDecoder : public fec::generic_decoder
 {
 public:
-    FecDecoder(const Decoder& decoder, bool invert, bool auto_invert)
-        : generic_decoder("nbmlgd_decoder"), d_bits(decoder), d_size(*decoder.code()),
-          d_invert(invert), d_auto_invert(auto_invert)
+    FecDecoder(const Decoder& decoder, Sign sign)
+        : generic_decoder("nbmlgd_decoder"), d_bits(decoder), d_size(*decoder.code()), d_sign(sign)
     {
-        if (auto_invert)
-            decoder.require_auto_invert();
+        decoder.require_input(Format::float32, sign);
     }
 
     // The async block truncates length * rate(), which must not fall just short of a whole number.
@@ -104,7 +102,7 @@ public:
         d_mean_iterations = 0;
         if (d_size.skip_if_refused(out, d_bits.decoder.code()->message_bits(), *d_logger))
             return;
-        const Frames frames{in, Format::float32, d_size.frames(), d_invert, nullptr, d_auto_invert};
+        const Frames frames = Frames::of(in, Format::float32, d_size.frames()).with_sign(d_sign);
         const FrameStatus* status = d_bits.decode(frames, 1, static_cast<uint8_t*>(out), *d_logger);
         for (size_t f = 0; f < frames.count; f++)
             d_mean_iterations += float(status[f].iterations) / frames.count;
@@ -113,7 +111,7 @@ public:
 private:
     BitDecoder d_bits;
     PacketSize d_size;
-    bool d_invert, d_auto_invert;
+    Sign d_sign;
     float d_mean_iterations = 0;
 };
 
@@ -126,7 +124,12 @@ fec::generic_encoder::sptr fec_encoder(Code::sptr code)
 
 fec::generic_decoder::sptr fec_decoder(const Decoder& decoder, bool invert, bool auto_invert)
 {
-    return std::make_shared<FecDecoder>(decoder, invert, auto_invert);
+    return fec_decoder(decoder, sign_of(invert, auto_invert));
+}
+
+fec::generic_decoder::sptr fec_decoder(const Decoder& decoder, Sign sign)
+{
+    return std::make_shared<FecDecoder>(decoder, sign);
 }
 
 } // namespace gr::nbmlgd

@@ -68,10 +68,9 @@ private:
 class decoder_pdu_impl : public decoder_pdu, public pdu_block
 {
 public:
-    decoder_pdu_impl(const Decoder& decoder, bool invert, bool auto_invert)
+    decoder_pdu_impl(const Decoder& decoder, Sign sign)
         : block("decoder_pdu", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          pdu_block(pmt::is_f32vector, "floats"), d_packets(decoder, invert, auto_invert),
-          d_auto_invert(auto_invert)
+          pdu_block(pmt::is_f32vector, "floats"), d_packets(decoder, sign), d_sign(sign)
     {
         message_port_register_out(d_failed);
         message_port_register_out(d_statistics.port);
@@ -95,7 +94,7 @@ private:
         metadata = pmt::dict_add(metadata, pmt::mp("iterations"), pmt::from_long(iterations));
         metadata = pmt::dict_add(metadata, pmt::mp("corrected_symbols"),
                                  pmt::from_long(packet.corrected_symbols));
-        if (d_auto_invert)
+        if (is_open(d_sign))
             metadata =
                 pmt::dict_add(metadata, pmt::mp("inverted"), pmt::from_bool(packet.inverted));
         publish(packet.ok ? d_out : d_failed, metadata, packet.payload);
@@ -105,7 +104,7 @@ private:
     }
 
     PacketDecoder d_packets;
-    const bool d_auto_invert;
+    const Sign d_sign;
     Statistics d_statistics;
     const pmt::pmt_t d_failed = pmt::mp("failed");
 };
@@ -119,7 +118,12 @@ encoder_pdu::sptr encoder_pdu::make(Code::sptr code)
 
 decoder_pdu::sptr decoder_pdu::make(const Decoder& decoder, bool invert, bool auto_invert)
 {
-    return gnuradio::make_block_sptr<decoder_pdu_impl>(decoder, invert, auto_invert);
+    return make(decoder, sign_of(invert, auto_invert));
+}
+
+decoder_pdu::sptr decoder_pdu::make(const Decoder& decoder, Sign sign)
+{
+    return gnuradio::make_block_sptr<decoder_pdu_impl>(decoder, sign);
 }
 
 } // namespace gr::nbmlgd

@@ -5,7 +5,6 @@
 #include "blocks/frame_sync.h"
 #include "blocks/statistics.h"
 #include "core/require.h"
-#include "decoders/input/front_end.h"
 #include <boost/thread/thread.hpp>
 #include <deque>
 #include <utility>
@@ -24,7 +23,7 @@ class stream_decoder_impl : public stream_decoder, public frame_block
 {
 public:
     stream_decoder_impl(const Decoder& decoder, Format format, const StreamOptions& options)
-        : block(block_name(format), io_signature::make(1, 1, FrontEnd::item_bytes(format)),
+        : block(block_name(format), io_signature::make(1, 1, item_bytes(format)),
                 io_signature::make(1, 1, 1)),
           frame_block(decoder.frame_items(format),
                       FrameLayout(decoder.code()->message_bits(), options.packed),
@@ -49,7 +48,7 @@ public:
     {
         if (d_options.sync_tag.empty()) {
             const size_t frames = ready_frames(noutput_items, available[0]);
-            decode({in[0], d_format, frames}, out[0]);
+            decode(Frames::of(in[0], d_format, frames), out[0]);
             return finish_frames(frames);
         }
         const std::vector<tag_t>& tags = input_tags(available[0]);
@@ -60,7 +59,7 @@ public:
                 d_marks.push_back(tag.offset - nitems_read(0));
         const size_t consumed =
             d_sync.find(d_marks, available[0], capacity(noutput_items), d_starts);
-        decode({in[0], d_format, d_starts.size(), false, d_starts.data()}, out[0]);
+        decode(Frames::of(in[0], d_format, d_starts.size()).starting_at(d_starts.data()), out[0]);
         forward_synced_tags(tags, consumed);
         consume_each(consumed);
         return d_out.advance(d_starts.size());
@@ -71,8 +70,7 @@ private:
     {
         if (!frames.count)
             return;
-        frames.invert = d_options.invert;
-        frames.auto_invert = d_options.auto_invert;
+        frames = frames.with_sign(d_options.sign());
         // A batch of noise can take minutes. GNU Radio stops a flowgraph by interrupting its
         // threads, and the batch is then left unconsumed.
         auto* bytes = static_cast<uint8_t*>(out);
@@ -90,7 +88,7 @@ private:
             const uint64_t offset = nitems_written(0) + d_out.item(f);
             add_item_tag(0, offset, d_ok_key, pmt::from_bool(status[f].ok));
             add_item_tag(0, offset, d_iterations_key, pmt::from_long(status[f].iterations));
-            if (d_options.auto_invert)
+            if (is_open(frames.sign()))
                 add_item_tag(0, offset, d_inverted_key, pmt::from_bool(status[f].inverted));
             // Tagged Stream to PDU keeps the last tag of each key, so no later frame may have this.
             if (!status[f].ok)
@@ -169,11 +167,7 @@ private:
 stream_decoder::sptr stream_decoder::make(const Decoder& decoder, Format format,
                                           const StreamOptions& options)
 {
-    decoder.require_format(format);
-    if (options.auto_invert) {
-        require(format != Format::likelihoods, "symbol likelihoods have no sign to invert");
-        decoder.require_auto_invert();
-    }
+    decoder.require_input(format, options.sign());
     require_range("threads", options.threads, 1, Decoder::thread_limit);
     require_range("frames_per_sync", options.frames_per_sync, 0, INT32_MAX);
     return gnuradio::make_block_sptr<stream_decoder_impl>(decoder, format, options);

@@ -25,25 +25,34 @@ Algorithm majority(const MajorityVariant& variant, bool reselects)
         return paper_code ? variant.paper_settings(*paper_code)
                           : variant.rule_of_thumb(CodeShape(code), reselects);
     };
-    const auto stages = [=](const Code& code, const Parameters& parameters) {
+    const auto method = [=](const Code& code, const Parameters& parameters) {
         require(!code.matching().multiplies(), info.name, " works on bits, so it cannot combine ",
                 "the multiplied copies of a repeated code; use auto or fft-qspa");
         const MajorityRule rule(variant.policy, reselects, parameters);
         const auto make = [&code, rule] { return make_majority_engine(code.mother(), rule); };
-        return std::vector<Stage>{{info.name, Stage::Reads::quantized, 512, make, true}};
+        const auto plan = [](const Request& request) {
+            // On bytes it is the paper's decoder, which asks only for the checks.
+            return Plan{Pass::first(0, gaussian_reading, request.max_iterations)
+                            .accepting(item_bytes(request.format) == 1 ? Pass::Accepts::checks
+                                                                       : Pass::Accepts::evidence)};
+        };
+        return Method{{{info.name, Stage::Reads::quantized, 512, make}}, plan};
     };
-    return {info, stages, defaults};
+    return {info, method, defaults};
 }
 
 Algorithm message_passing(const std::string& name, const std::string& description,
                           MakeEngine* make_engine)
 {
-    const auto stages = [=](const Code& code, const Parameters& parameters) {
+    const auto method = [=](const Code& code, const Parameters& parameters) {
         const auto make = [=, &code] { return make_engine(code.mother(), parameters); };
         const size_t batch = code.field().q() <= 16 ? 512 : 32;
-        return std::vector<Stage>{{name, Stage::Reads::costs, batch, make}};
+        const auto plan = [](const Request& request) {
+            return Plan{Pass::first(0, gaussian_reading, request.max_iterations)};
+        };
+        return Method{{{name, Stage::Reads::costs, batch, make}}, plan};
     };
-    return {{name, "message-passing", description, {"llr_scale"}, 2}, stages};
+    return {{name, "message-passing", description, {"llr_scale"}, 3}, method};
 }
 
 /// For an algorithm whose messages keep only their nm likeliest values.
@@ -76,8 +85,8 @@ static std::vector<Algorithm> build_table()
     table.push_back(message_passing("fft-qspa", "Layered sum-product", make_qspa_engine));
 
     table.push_back(
-        {{"auto", "auto", "RS-IISRB or min-sum where they help, then FFT-QSPA", {"llr_scale"}, 2},
-         auto_stages});
+        {{"auto", "auto", "RS-IISRB or min-sum where they help, then FFT-QSPA", {"llr_scale"}, 3},
+         auto_method});
     for (Algorithm& row : table)
         row.info.parameters.insert(row.info.parameters.end(), {"step", "bits"});
     return table;

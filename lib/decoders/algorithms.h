@@ -7,7 +7,7 @@ namespace gr::nbmlgd {
 struct Algorithm {
     AlgorithmInfo info;
     /// Gets the resolved parameters. The code outlives the stages, whose engines run its mother.
-    std::function<std::vector<Stage>(const Code&, const Parameters&)> stages;
+    std::function<Method(const Code&, const Parameters&)> method;
     /// Good values of its parameters for a mother code.
     std::function<Parameters(const Code&)> defaults = [](const Code&) { return Parameters{}; };
 };

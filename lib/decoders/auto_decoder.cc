@@ -2,6 +2,7 @@
 #include "decoders/majority/lane_state.h"
 #include "decoders/majority/variants.h"
 #include "decoders/parameters.h"
+#include <cmath>
 
 namespace gr::nbmlgd {
 namespace {
@@ -22,30 +23,60 @@ bool suits_majority_logic(const Code& sent)
            code.columns().max_weight() <= kernel_weights.back();
 }
 
+/// With three votes a symbol, a frame that majority logic can decode is nearly always done by then.
+constexpr int iterations_on_light_columns = 5;
+/// Of the decoder's limit. A reading that fits makes the frame an easy one.
+constexpr double retry_share = 0.6;
+
+/// What `auto` has chosen for a code.
+struct Choices {
+    /// The most iterations of the fast stage, which spares sum-product the easy frames. Nothing if
+    /// there is no such stage.
+    std::optional<int> shortcut;
+    bool has_true_scale;
+
+    Plan operator()(const Request& request) const
+    {
+        const int limit = request.max_iterations, shorter = std::ceil(retry_share * limit);
+        const uint8_t qspa = shortcut ? 1 : 0;
+        Plan plan;
+        if (shortcut && !request.needs_costs)
+            plan.push_back(Pass::first(0, gaussian_reading, std::min(limit, *shortcut)));
+        plan.push_back(
+            Pass::first(qspa, has_true_scale ? gaussian_reading : likeliest_reading, limit));
+        if (has_true_scale || !request.has_samples())
+            return plan;
+        plan.insert(
+            plan.end(),
+            {Pass::retry(qspa, interference_reading, shorter),
+             Pass::retry(qspa, moving_gain_reading, shorter),
+             // A large offset also looks like a constant word.
+             Pass::retry(qspa, offset_reading, shorter).taking(Pass::Takes::failed_or_constant),
+             Pass::retry(qspa, llr_reading, shorter), Pass::retry(qspa, sign_reading, limit)});
+        return plan;
+    }
+};
+
 } // namespace
 
-std::vector<Stage> auto_stages(const Code& code, const Parameters& parameters)
+Method auto_method(const Code& code, const Parameters& parameters)
 {
     const auto stage = [&](const std::string& name) {
         const Algorithm& algorithm = find_algorithm(name);
-        return algorithm.stages(code, resolve_parameters(algorithm, code, {})).front();
+        return algorithm.method(code, resolve_parameters(algorithm, code, {})).stages.front();
     };
     std::vector<Stage> stages;
+    Choices choices{std::nullopt, parameters.count("llr_scale") > 0};
     if (code.field().q() == 2) {
         stages.push_back(stage("ems"));
+        choices.shortcut = Decoder::iteration_limit;
     } else if (suits_majority_logic(code)) {
         stages.push_back(stage("rs-iisrb"));
-        stages.back().trusts_checks_on_bytes = false;
-        // With three votes a symbol, a frame that it can decode is nearly always done early.
-        if (CodeShape(code.mother()).is_light())
-            stages.back().most_iterations = 5;
+        choices.shortcut = CodeShape(code.mother()).is_light() ? iterations_on_light_columns
+                                                               : Decoder::iteration_limit;
     }
-    for (Stage& first : stages)
-        first.is_shortcut = true;
     stages.push_back(stage("fft-qspa"));
-    if (!parameters.count("llr_scale"))
-        stages.back().readings = rough_readings();
-    return stages;
+    return {stages, choices};
 }
 
 } // namespace gr::nbmlgd

@@ -5,6 +5,6 @@
 namespace gr::nbmlgd {
 
 /// The default decoder: a fast algorithm where one suits the code, and then sum-product.
-std::vector<Stage> auto_stages(const Code& code, const Parameters& parameters);
+Method auto_method(const Code& code, const Parameters& parameters);
 
 } // namespace gr::nbmlgd

@@ -22,14 +22,29 @@ bool Batch::finish(size_t frame, bool satisfied, int iterations, int period,
                    const int8_t* quantized) const
 {
     const uint8_t* word = codeword(frame);
-    const bool ok = satisfied && input.matching().admits(word) &&
-                    (!d_pass.judged || is_borne_out(input, frame, word, quantized));
-    if (d_pass.tentative && !ok)
-        return false;
-    if (d_pass.tentative)
-        std::copy_n(word, input.code().n(), d_results.codewords + frame * input.code().n());
-    d_results.status[frame] = {iterations, ok, uint8_t(satisfied ? 0 : period), d_pass.stage,
-                               d_pass.invert};
+    std::optional<float> lead;
+    if (satisfied && input.matching().admits(word)) {
+        const Demand demand{d_pass.accepts == Pass::Accepts::more_evidence,
+                            d_findings.leads ? Findings::sure_lead : -HUGE_VALF};
+        lead = d_pass.accepts == Pass::Accepts::checks
+                   ? Findings::sure_lead
+                   : weigh_evidence(input, frame, word, quantized, demand);
+    }
+    FrameStatus& status = d_findings.results.status[frame];
+    if (d_pass.gives != Pass::Gives::result) {
+        const bool is_contest = d_pass.gives == Pass::Gives::better && status.ok &&
+                                d_findings.leads[frame] < Findings::sure_lead;
+        if (!lead || (is_contest && *lead <= d_findings.leads[frame]))
+            return false;
+        std::copy_n(word, d_findings.n, d_findings.results.codewords + frame * d_findings.n);
+    }
+    if (lead && d_findings.leads)
+        d_findings.leads[frame] = *lead;
+    status.iterations = iterations;
+    status.ok = lead.has_value();
+    status.period = satisfied ? 0 : period;
+    status.stage = d_pass.stage;
+    status.inverted = d_pass.invert;
     return wants_beliefs();
 }
 
@@ -61,10 +76,10 @@ void Batch::write_beliefs(size_t frame, const Beliefs& beliefs) const
             std::transform(posterior, posterior + count, extrinsic, extrinsic, std::plus());
             normalize_logs(extrinsic, count);
         }
-        if (d_results.posteriors)
-            std::copy_n(posterior, count, d_results.posteriors + place);
-        if (d_results.extrinsic)
-            std::copy_n(extrinsic, count, d_results.extrinsic + place);
+        if (d_findings.results.posteriors)
+            std::copy_n(posterior, count, d_findings.results.posteriors + place);
+        if (d_findings.results.extrinsic)
+            std::copy_n(extrinsic, count, d_findings.results.extrinsic + place);
         place += count;
     }
 }

@@ -1,25 +1,30 @@
 #pragma once
 
 #include "decoders/input/front_end.h"
-#include <atomic>
-#include <chrono>
+#include "decoders/plan.h"
+#include "decoders/threads.h"
 
 namespace gr::nbmlgd {
 
-/// One attempt of one stage on the frames of a call that are not yet decoded.
-struct Pass {
-    uint8_t stage;
-    const Reading* reading;
-    bool invert;
-    int max_iterations;
-    bool judged;    ///< a codeword is `ok` only if the input bears it out
-    bool tentative; ///< a failure leaves the frame's earlier result as it is
+/// What the passes of one call have found so far. Its words are the mother code's.
+struct Findings {
+    Results results;
+    size_t n;
+    /// As large as the words. A pass that gives only successes works here.
+    uint8_t* drafts = nullptr;
+    /// Where the sign is open: by how many bits the last pass has borne out each frame's word.
+    float* leads = nullptr;
 
-    /// Whether the pass takes a frame that has this status and this word of `n` symbols so far.
-    bool takes(const FrameStatus& status, const uint8_t* word, size_t n) const
+    /// The opposite sign beats a word with this lead on one code in a billion.
+    static constexpr float sure_lead = 30;
+
+    bool is_for(const Pass& pass, size_t frame) const
     {
-        return !status.ok ||
-               (reading->doubts_constant_words && std::equal(word + 1, word + n, word));
+        const uint8_t* word = results.codewords + frame * n;
+        return !results.status[frame].ok ||
+               (pass.gives == Pass::Gives::better && leads[frame] < sure_lead) ||
+               (pass.takes == Pass::Takes::failed_or_constant &&
+                std::equal(word + 1, word + n, word));
     }
 };
 
@@ -37,11 +42,11 @@ public:
     /// Writes a symbol's q log-probabilities, up to a constant.
     using Beliefs = std::function<void(size_t symbol, float* out)>;
 
-    /// The words in `results` are the mother code's. `drafts` is as large, for a tentative pass.
-    Batch(const FrontEnd& input, const Pass& pass, const Results& results, uint8_t* drafts,
-          SharedQueue& shared, const Poll* poll)
-        : input(input), max_iterations(pass.max_iterations), d_pass(pass), d_results(results),
-          d_words(pass.tentative ? drafts : results.codewords), d_shared(shared), d_poll(poll)
+    Batch(const FrontEnd& input, const Pass& pass, const Findings& findings, SharedQueue& shared,
+          const Poll* poll)
+        : input(input), max_iterations(pass.max_iterations), d_pass(pass), d_findings(findings),
+          d_words(pass.gives == Pass::Gives::result ? findings.results.codewords : findings.drafts),
+          d_shared(shared), d_poll(poll)
     {
     }
 
@@ -56,10 +61,9 @@ public:
     {
         if (cancelled())
             return std::nullopt;
-        const size_t n = input.code().n();
         for (size_t frame; (frame = d_shared.next_frame.fetch_add(1, std::memory_order_relaxed)) <
                            input.frames();)
-            if (d_pass.takes(d_results.status[frame], d_results.codewords + frame * n, n))
+            if (d_findings.is_for(d_pass, frame))
                 return frame;
         return std::nullopt;
     }
@@ -92,17 +96,18 @@ public:
         return finish(frame, false, 0);
     }
 
-    bool wants_beliefs() const { return d_results.posteriors || d_results.extrinsic; }
+    bool wants_beliefs() const
+    {
+        return d_findings.results.posteriors || d_findings.results.extrinsic;
+    }
     /// Turns the beliefs about the mother word into the frame's posteriors and extrinsic values.
     void write_beliefs(size_t frame, const Beliefs& beliefs) const;
-
-    static constexpr std::chrono::milliseconds poll_interval{50};
 
 private:
     using Clock = std::chrono::steady_clock;
 
     Pass d_pass;
-    Results d_results;
+    Findings d_findings;
     uint8_t* d_words;
     SharedQueue& d_shared;
     const Poll* d_poll;

@@ -4,8 +4,7 @@
 #include "decoders/parameters.h"
 #include <algorithm>
 #include <cmath>
-#include <future>
-#include <list>
+#include <deque>
 #include <mutex>
 
 namespace gr::nbmlgd {
@@ -52,26 +51,6 @@ private:
     std::vector<Worker> d_idle;
 };
 
-/// Runs work(poll) here and work(nullptr) on the other threads. An exception cancels them all.
-template <class Work>
-void run_on_threads(size_t threads, SharedQueue& shared, const Poll& poll, Work work)
-{
-    std::vector<std::future<void>> helpers; // their destructors wait
-    try {
-        for (size_t i = 1; i < threads; i++)
-            helpers.push_back(std::async(std::launch::async, work, nullptr));
-        work(poll ? &poll : nullptr);
-        for (auto& helper : helpers) {
-            while (poll && helper.wait_for(Batch::poll_interval) != std::future_status::ready)
-                poll();
-            helper.get();
-        }
-    } catch (...) {
-        shared.cancelled = true;
-        throw;
-    }
-}
-
 /// Gives the caller the messages and, where they differ from the mother's, the words as sent.
 void deliver(const Code& mother, const RateMatching& matching, const uint8_t* mother_words,
              size_t frames, const Results& results, size_t threads)
@@ -90,36 +69,11 @@ void deliver(const Code& mother, const RateMatching& matching, const uint8_t* mo
     if (matching.is_plain() && !results.messages)
         return;
     SharedQueue shared;
-    run_on_threads(std::min(threads, frames / share), shared, {}, [&](const Poll*) {
+    run_on_threads(std::min(threads, frames / share), shared.cancelled, {}, [&](const Poll*) {
         for (size_t first; (first = shared.next_frame.fetch_add(share)) < frames;)
             for (size_t f = first; f < std::min(first + share, frames); f++)
                 one(f);
     });
-}
-
-/// Calls run(pass) for each attempt that a stage makes on these frames, in order.
-template <class Run>
-void for_each_pass(const Stage& stage, uint8_t index, const Frames& frames, int limit, Run run)
-{
-    const bool bytes = frames.format == Format::int8 || frames.format == Format::hard_bits;
-    const bool judged = !(bytes && stage.trusts_checks_on_bytes);
-    const auto with_each_sign = [&](const Reading* reading, int iterations, bool tentative) {
-        // Only the samples can show which sign is right.
-        run(Pass{index, reading, frames.invert, iterations, judged || frames.auto_invert,
-                 tentative});
-        if (frames.auto_invert)
-            run(Pass{index, reading, !frames.invert, iterations, true, true});
-    };
-    // Most frames decode in a few iterations, so the wrong sign is first given only those.
-    constexpr int glance = 8;
-    const Reading* first = stage.readings.empty() ? &gaussian_reading : &stage.readings.front();
-    if (frames.auto_invert && limit > 2 * glance)
-        with_each_sign(first, glance, true);
-    with_each_sign(first, limit, false);
-    if (frames.format == Format::int8 || frames.format == Format::float32)
-        for (const Reading& reading : stage.readings)
-            if (reading.is_retry)
-                with_each_sign(&reading, std::ceil(reading.share_of_iterations * limit), true);
 }
 
 } // namespace
@@ -136,15 +90,39 @@ struct Decoder::State {
         : code(std::move(shared_code)), name(algorithm.info.name),
           parameters(resolve_parameters(algorithm, *code, given)), input(parameters)
     {
-        for (Stage& stage : algorithm.stages(*code, parameters))
+        Method method = algorithm.method(*code, parameters);
+        for (Stage& stage : method.stages)
             pools.emplace_back(std::move(stage));
+        make_plan = std::move(method.plan);
+    }
+
+    Plan plan(const Frames& frames, const RateMatching& matching, bool soft_output) const
+    {
+        const bool needs_costs =
+            soft_output || frames.format == Format::likelihoods || matching.multiplies();
+        return with_sign(make_plan({frames.format, max_iterations, needs_costs}), frames.sign());
+    }
+
+    void run(const Pass& pass, const Frames& frames, const Findings& findings, size_t pending,
+             size_t threads, const Poll& poll)
+    {
+        const Frames signed_frames = frames.with_sign(pass.invert ? Sign::inverted : Sign::plain);
+        SharedQueue shared{pending};
+        run_on_threads(std::min(threads, pending), shared.cancelled, poll, [&](const Poll* own) {
+            pools[pass.stage].with_worker([&](EnginePool::Worker& worker) {
+                const FrontEnd front(*code, input, signed_frames, worker.workspace, *pass.reading);
+                Batch batch(front, pass, findings, shared, own);
+                worker.engine->decode(batch);
+            });
+        });
     }
 
     Code::sptr code;
     std::string name;
     Parameters parameters;
     InputSettings input;
-    std::list<EnginePool> pools;
+    std::deque<EnginePool> pools;
+    std::function<Plan(const Request&)> make_plan;
     std::atomic<int> max_iterations{0};
     std::atomic<bool> tells_signs{false}; // once that has been found
 };
@@ -188,6 +166,23 @@ std::vector<std::string> Decoder::stages() const
     return names;
 }
 
+std::vector<PassInfo> Decoder::plan(Format format, Sign sign) const
+{
+    require_input(format, sign);
+    const Frames frames = Frames::of(nullptr, format, 0).with_sign(sign);
+    std::vector<PassInfo> passes;
+    for (const Pass& pass : d_state->plan(frames, code()->matching(), false)) {
+        const Stage& stage = d_state->pools[pass.stage].stage;
+        const char* reads = format == Format::likelihoods            ? "likelihoods"
+                            : format == Format::hard_bits            ? "signs"
+                            : stage.reads == Stage::Reads::quantized ? "quantized samples"
+                            : d_state->input.llr_scale               ? "true LLRs"
+                                                                     : pass.reading->name;
+        passes.push_back(describe(pass, stage.name, reads));
+    }
+    return passes;
+}
+
 void Decoder::set_max_iterations(int64_t max_iterations)
 {
     d_state->max_iterations = require_range("max_iterations", max_iterations, 0, iteration_limit);
@@ -197,6 +192,15 @@ void Decoder::require_format(Format format) const
 {
     require(format != Format::likelihoods || passes_messages(), algorithm(),
             " works on bits; symbol likelihoods need a message-passing decoder or auto");
+}
+
+void Decoder::require_input(Format format, Sign sign) const
+{
+    require_format(format);
+    if (!is_open(sign))
+        return;
+    require(format != Format::likelihoods, "symbol likelihoods have no sign to invert");
+    require_auto_invert();
 }
 
 // An inverted frame is the true one plus a frame of ones. So if that one decodes, both signs do.
@@ -210,7 +214,7 @@ void Decoder::require_auto_invert() const
     std::vector<uint8_t> word(code()->n());
     FrameStatus status;
     Decoder(code(), "fft-qspa", {}, 10)
-        .decode({ones.data(), Format::hard_bits, 1}, {word.data(), &status});
+        .decode(Frames::of(ones.data(), Format::hard_bits, 1), Results::into(word.data(), &status));
     require(!status.ok, refusal, "so near another codeword that both signs decode");
     d_state->tells_signs = true;
 }
@@ -222,56 +226,39 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
     const RateMatching& matching = frames.matching ? *frames.matching : code()->matching();
     const bool soft_output = results.posteriors || results.extrinsic;
     require_range("threads", threads, 1, thread_limit);
-    require_format(frames.format);
+    require_input(frames.format, frames.sign());
     require(!soft_output || passes_messages(), algorithm(),
             " has no posteriors; they need a message-passing decoder or auto");
     require(matching.mother_symbols() == mother.n(), "the rate matching is another code's");
     require(!matching.multiplies() || passes_messages(), algorithm(),
             " cannot combine multiplied copies; they need a message-passing decoder or auto");
-    if (frames.auto_invert) {
-        require(frames.format != Format::likelihoods, "symbol likelihoods have no sign to invert");
-        require_auto_invert();
-    }
-    const bool needs_costs =
-        soft_output || frames.format == Format::likelihoods || matching.multiplies();
-    const int limit = max_iterations();
 
     // Neither buffer is cleared, so its pages cost nothing until a frame needs them.
     const auto word_buffer = [&] { return new uint8_t[frames.count * mother.n()]; };
     std::unique_ptr<uint8_t[]> mother_words(matching.is_plain() ? nullptr : word_buffer()), drafts;
-    Results outputs = results;
-    outputs.codewords = mother_words ? mother_words.get() : results.codewords;
+    std::vector<float> leads(is_open(frames.sign()) ? frames.count : 0);
+    Findings findings{results, mother.n()};
+    if (mother_words)
+        findings.results.codewords = mother_words.get();
+    if (!leads.empty())
+        findings.leads = leads.data();
 
     std::fill_n(results.status, frames.count, FrameStatus{});
-    uint8_t index = 0;
-    for (EnginePool& pool : d_state->pools) {
-        const auto run = [&](const Pass& pass) {
-            size_t pending = 0;
-            for (size_t f = 0; f < frames.count; f++)
-                pending +=
-                    pass.takes(results.status[f], outputs.codewords + f * mother.n(), mother.n());
-            if (!pending)
-                return;
-            if (pass.tentative && !drafts)
-                drafts.reset(word_buffer());
-            Frames signed_frames = frames;
-            signed_frames.invert = pass.invert;
-            SharedQueue shared{pending};
-            run_on_threads(std::min<size_t>(threads, pending), shared, poll, [&](const Poll* own) {
-                pool.with_worker([&](EnginePool::Worker& worker) {
-                    const FrontEnd input(*code(), d_state->input, signed_frames, worker.workspace,
-                                         *pass.reading);
-                    Batch batch(input, pass, outputs, drafts.get(), shared, own);
-                    worker.engine->decode(batch);
-                });
-            });
-        };
-        if (!(pool.stage.is_shortcut && needs_costs))
-            for_each_pass(pool.stage, index, frames, std::min(limit, pool.stage.most_iterations),
-                          run);
-        index++;
+    for (const Pass& pass : d_state->plan(frames, matching, soft_output)) {
+        if (pass.gives != Pass::Gives::better)
+            std::fill(leads.begin(), leads.end(), Findings::sure_lead);
+        size_t pending = 0;
+        for (size_t f = 0; f < frames.count; f++)
+            pending += findings.is_for(pass, f);
+        if (!pending)
+            continue;
+        if (pass.gives != Pass::Gives::result && !drafts) {
+            drafts.reset(word_buffer());
+            findings.drafts = drafts.get();
+        }
+        d_state->run(pass, frames, findings, pending, threads, poll);
     }
-    deliver(mother, matching, outputs.codewords, frames.count, results, threads);
+    deliver(mother, matching, findings.results.codewords, frames.count, results, threads);
 }
 
 } // namespace gr::nbmlgd

@@ -14,8 +14,7 @@ public:
     virtual void decode(Batch& batch) = 0;
 };
 
-/// One step of a decoder: an algorithm, and the ways in which it reads the input. Each frame goes
-/// through the stages until one decodes it.
+/// One algorithm on one code.
 struct Stage {
     /// `quantized` is soft bits as int8. `costs` are LLRs or symbol likelihoods, and a stage that
     /// reads them can give posteriors.
@@ -25,15 +24,13 @@ struct Stage {
     Reads reads;
     size_t batch; ///< how many frames it wants at once
     std::function<std::unique_ptr<Engine>()> make_engine;
-    /// Whether a codeword from bytes is `ok` whatever those say, as in the paper.
-    bool trusts_checks_on_bytes = false;
-    /// The readings that it tries on a frame, in turn. With none, the noise is taken for Gaussian.
-    std::vector<Reading> readings = {};
-    /// Whether it only spares the next stage the easy frames. It is then left out of calls that
-    /// bring symbol likelihoods or want posteriors.
-    bool is_shortcut = false;
-    /// Beyond this many iterations, the next stage is quicker.
-    int most_iterations = Decoder::iteration_limit;
+};
+
+/// A decoder's stages, and the passes that it makes with them.
+struct Method {
+    std::vector<Stage> stages;
+    /// For a source whose sign is plain.
+    std::function<Plan(const Request&)> plan;
 };
 
 /// Throws if an engine's work space would be past the limit.

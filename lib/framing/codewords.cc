@@ -48,8 +48,7 @@ uint32_t checksum(const uint8_t* bytes, size_t count)
 Codewords::Codewords(size_t payload_bytes, size_t most_bits, const Fit& fit)
     : d_bytes(payload_bytes)
 {
-    const size_t data = data_bits(payload_bytes), codewords = (data + most_bits - 1) / most_bits;
-    const size_t share = data / codewords, longer = data % codewords;
+    const auto [codewords, share, longer] = Shares(payload_bytes, most_bits);
     if (longer)
         d_runs.push_back({longer, fit(share + 1)});
     d_runs.push_back({codewords - longer, fit(share)});
@@ -85,8 +84,8 @@ std::vector<uint8_t> Codewords::encode(Encoder& encoder, const uint8_t* payload)
     return packet;
 }
 
-Packet Codewords::decode(const Decoder& decoder, const float* soft, bool invert, bool auto_invert,
-                         FailureWatch* watch, const Poll& poll) const
+Packet Codewords::decode(const Decoder& decoder, const float* soft, Sign sign, const Poll& poll,
+                         FailureWatch* watch) const
 {
     const Code& code = *decoder.code();
     Packet packet;
@@ -97,9 +96,9 @@ Packet Codewords::decode(const Decoder& decoder, const float* soft, bool invert,
         std::vector<uint8_t> bits(k * code.field().bits());
         packet.codewords.resize(packet.codewords.size() + codewords);
         FrameStatus* status = &packet.codewords[packet.codewords.size() - codewords];
-        const Frames frames{soft,    Format::float32, codewords, invert,
-                            nullptr, auto_invert,     &matching};
-        decoder.decode(frames, {words.data(), status, nullptr, messages.data()}, 1, poll);
+        const Frames frames = Frames::of(soft, codewords).with_sign(sign).sent_as(matching);
+        decoder.decode(frames, Results::into(words.data(), status).with_messages(messages.data()),
+                       1, poll);
         if (data.empty())
             packet.snr_db = estimate_snr_db(code, frames);
         if (watch && !packet.hint)

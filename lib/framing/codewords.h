@@ -11,6 +11,18 @@ uint32_t checksum(const uint8_t* bytes, size_t count);
 /// The bits of a payload and its CRC.
 constexpr size_t data_bits(size_t payload_bytes) { return 8 * payload_bytes + 32; }
 
+/// A payload's data, spread over as few codewords as hold them, at `most_bits` each.
+struct Shares {
+    Shares(size_t payload_bytes, size_t most_bits)
+        : codewords((data_bits(payload_bytes) + most_bits - 1) / most_bits),
+          bits(data_bits(payload_bytes) / codewords), longer(data_bits(payload_bytes) % codewords)
+    {
+    }
+
+    size_t codewords, bits;
+    size_t longer; ///< the first so many carry one bit more
+};
+
 /// How a payload lies in codewords.
 class Codewords
 {
@@ -18,16 +30,15 @@ public:
     /// Gives the form of a codeword that carries this many bits.
     using Fit = std::function<RateMatching(size_t share)>;
 
-    /// Takes as few codewords as hold the data, at `most_bits` each. The first ones carry one bit
-    /// more than the others, unless the data divide evenly.
+    /// Spreads the data as Shares does.
     Codewords(size_t payload_bytes, size_t most_bits, const Fit& fit);
 
     size_t sent_bits() const;
     /// sent_bits() bits, one per byte.
     std::vector<uint8_t> encode(Encoder& encoder, const uint8_t* payload) const;
     /// Takes sent_bits() soft bits. The other arguments are those of decode_packet().
-    Packet decode(const Decoder& decoder, const float* soft, bool invert, bool auto_invert,
-                  FailureWatch* watch, const Poll& poll) const;
+    Packet decode(const Decoder& decoder, const float* soft, Sign sign, const Poll& poll,
+                  FailureWatch* watch = nullptr) const;
 
 private:
     /// Codewords that are shortened alike.

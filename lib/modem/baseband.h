@@ -1,7 +1,6 @@
 #pragma once
 
 #include "modem/history.h"
-#include <gnuradio/blocks/rotator.h>
 
 namespace gr::nbmlgd {
 
@@ -50,26 +49,33 @@ public:
         std::transform(out, out + count, out, [&](Complex x) { return x - mean; });
 
         const double turn = -2 * M_PI * frequency / pulse.samples_per_symbol;
-        blocks::rotator rotator;
-        rotator.set_phase(Complex(std::polar(1.0, turn * (first - origin))));
-        rotator.set_phase_incr(Complex(std::polar(1.0, turn)));
-        rotator.rotateN(out, out, count);
+        rotate(out, count, turn * (first - origin), turn);
     }
 
     double samples_per_symbol() const { return d_pulse.samples_per_symbol; }
 
-    /// The matched filter's output at a time in samples, and on request its slope.
-    Complex at(double time, Complex* slope = nullptr) const
+    /// The matched filter's output at a time in samples.
+    Complex at(double time) const
     {
         const Pulse::Window window = d_pulse.window(time);
-        const int64_t last = d_samples.size() - d_pulse.taps();
-        const Complex* samples = &d_samples[std::clamp<int64_t>(window.first - d_first, 0, last)];
-        if (slope)
-            *slope = d_pulse.slope(samples, window);
-        return d_pulse.match(samples, window);
+        return d_pulse.match(samples_in(window), window);
+    }
+
+    /// That, and its change per symbol of time.
+    std::pair<Complex, Complex> with_slope(double time) const
+    {
+        const Pulse::Window window = d_pulse.window(time);
+        const Complex* samples = samples_in(window);
+        return {d_pulse.match(samples, window), d_pulse.slope(samples, window)};
     }
 
 private:
+    const Complex* samples_in(Pulse::Window window) const
+    {
+        const int64_t last = d_samples.size() - d_pulse.taps();
+        return &d_samples[std::clamp<int64_t>(window.first - d_first, 0, last)];
+    }
+
     const Pulse& d_pulse;
     int64_t d_first;
     std::vector<Complex> d_samples;

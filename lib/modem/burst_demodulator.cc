@@ -1,4 +1,5 @@
 #include <gnuradio/nbmlgd/burst_modem.h>
+#include <gnuradio/nbmlgd/burst_layout.h>
 #include "core/require.h"
 #include "modem/detector.h"
 #include "modem/synchronizer.h"
@@ -13,8 +14,7 @@ constexpr size_t word = BurstFormat::preamble_length;
 
 /// A burst whose header has been read.
 struct Announced {
-    BurstHeader header;
-    Symbols known;
+    BurstLayout layout;
     Baseband::Extent extent;
     double frequency; ///< in cycles per symbol; the estimate has none left
     Estimate estimate;
@@ -88,7 +88,8 @@ struct BurstDemodulator::State {
         const std::vector<float> signs = BurstFormat::preamble(candidate.repeats);
         Symbols known(signs.begin(), signs.end());
         known.resize(preamble + BurstFormat::header_length * candidate.repeats);
-        auto [symbols, estimate] = synchronize(baseband, *acquired, preamble, known, 1);
+        auto [symbols, estimate] =
+            synchronize(baseband, *acquired, preamble, known, Constellation::bpsk());
         measure_level(symbols, known, estimate);
         const std::optional<BurstHeader> header = decoder.header(
             &symbols[preamble], candidate.repeats, 2 * estimate.amplitude / estimate.noise);
@@ -96,45 +97,43 @@ struct BurstDemodulator::State {
             return;
 
         last_header = candidate.time;
-        known = format->known_symbols(*header);
-        measure_level(symbols, known, estimate);
+        BurstLayout layout(*format, *header);
+        measure_level(symbols, layout.known(), estimate);
         // The payload's Baseband has its phase's origin at the refined time.
         estimate.phase += 2 * M_PI * candidate.frequency * (estimate.time - time) / sps;
-        const double frequency = candidate.frequency + std::exchange(estimate.frequency, 0);
-        const int64_t due = std::max(end_sample(estimate.time, known.size()), end);
+        const double frequency = candidate.frequency + estimate.frequency;
+        estimate.frequency = 0;
+        const int64_t due = std::max(end_sample(estimate.time, layout.known().size()), end);
         if (std::abs(estimate.time - time) < 2 * sps) // farther, the timing has not locked
-            waiting.emplace(due, Announced{*header, std::move(known), extent, frequency, estimate});
+            waiting.emplace(due, Announced{std::move(layout), extent, frequency, estimate});
     }
 
     Burst read_payload(const Announced& burst, int64_t end, const Poll& poll) const
     {
-        const BurstMode& mode = burst_modes()[burst.header.mode];
+        const BurstLayout& layout = burst.layout;
+        const BurstMode& mode = layout.mode();
         const double time = burst.estimate.time;
         const Baseband baseband(pulse, history, first_sample(time), end, burst.extent,
                                 burst.frequency, time);
         auto [symbols, estimate] = synchronize(baseband, burst.estimate, word * mode.repeats,
-                                               burst.known, mode.bits_per_symbol);
-        Packet packet = decoder.payload(burst.header, symbols, poll);
-        measure_level(
-            symbols, packet.ok ? format->symbols(burst.header, packet.payload.data()) : burst.known,
-            estimate);
+                                               layout.known(), mode.constellation());
+        Packet packet = decoder.payload(layout, symbols, poll);
+        measure_level(symbols, packet.ok ? layout.symbols(packet.payload.data()) : layout.known(),
+                      estimate);
 
-        int iterations = 0;
+        Burst found;
+        found.payload = std::move(packet.payload);
+        found.ok = packet.ok;
+        found.start = first_sample(estimate.time);
+        found.length = pulse.burst_length(symbols.size());
+        found.frequency = (burst.frequency + estimate.frequency) / sps;
+        found.snr_db = 10 * std::log10(estimate.snr());
+        found.mode = layout.header().mode;
         for (const FrameStatus& status : packet.codewords)
-            iterations += status.iterations;
-        Symbols shown;
-        for (size_t i = 0; i < symbols.size(); i++)
-            if (burst.known[i] == Complex(0))
-                shown.push_back(symbols[i] / float(estimate.amplitude));
-        return {std::move(packet.payload),
-                packet.ok,
-                first_sample(estimate.time),
-                int64_t(pulse.burst_length(symbols.size())),
-                (burst.frequency + estimate.frequency) / sps,
-                10 * std::log10(estimate.snr()),
-                burst.header.mode,
-                iterations,
-                std::move(shown)};
+            found.iterations += status.iterations;
+        for (const uint32_t place : layout.payload_places())
+            found.symbols.push_back(symbols[place] / float(estimate.amplitude));
+        return found;
     }
 
     int64_t settled() const

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gnuradio/fft/fft.h>
 #include <gnuradio/nbmlgd/burst_format.h>
+#include "modem/fft.h"
 #include "modem/history.h"
 #include "modem/scores.h"
 
@@ -51,11 +51,10 @@ private:
     const Row& scores(int age, int row) const { return d_scores[place(age, row)]; }
 
     const Pulse& d_pulse;
-    fft::fft_complex_fwd d_forward{fft_size};
-    fft::fft_complex_rev d_inverse{fft_size};
-    volk::vector<Complex> d_templates; // the word's conjugate spectrum at each frequency
+    Fft d_forward{fft_size, Fft::Direction::forward}, d_inverse{fft_size, Fft::Direction::inverse};
+    AlignedVector<Complex> d_templates; // the word's conjugate spectrum at each frequency
     std::array<std::array<Complex, fft_size>, 2> d_matched;
-    volk::vector<Row> d_scores;
+    AlignedVector<Row> d_scores;
     std::array<Peaks, rows> d_peaks; // of the newest step
     int64_t d_step = 0;
 };

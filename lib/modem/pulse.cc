@@ -1,12 +1,39 @@
 #include "modem/pulse.h"
-#include <gnuradio/filter/firdes.h>
 #include "core/aligned.h"
 #include "core/require.h"
-#include "modem/dot_product.h"
 #include <algorithm>
 #include <cmath>
 
 namespace gr::nbmlgd {
+namespace {
+
+/// The pulse, `t` symbols from its peak.
+double root_raised_cosine(double t)
+{
+    constexpr double a = Pulse::roll_off, near_the_pole = 1e-6;
+    const double u = 4 * a * t, angle = M_PI / (4 * a);
+    if (t == 0)
+        return 1 - a + 4 * a / M_PI;
+    if (std::abs(1 - u * u) < near_the_pole)
+        return a * M_SQRT1_2 *
+               ((1 + 2 / M_PI) * std::sin(angle) + (1 - 2 / M_PI) * std::cos(angle));
+    return (std::sin(M_PI * t * (1 - a)) + u * std::cos(M_PI * t * (1 + a))) /
+           (M_PI * t * (1 - u * u));
+}
+
+/// The peak and `half` values on each side of it, which add up to `total`.
+std::vector<float> sampled_pulse(int half, double per_symbol, double total)
+{
+    std::vector<float> taps;
+    double sum = 0;
+    for (int i = -half; i <= half; i++)
+        sum += taps.emplace_back(root_raised_cosine(i / per_symbol));
+    for (float& tap : taps)
+        tap = tap * total / sum;
+    return taps;
+}
+
+} // namespace
 
 Pulse::Pulse(double sps)
     : samples_per_symbol(require_range("samples_per_symbol", sps, 2, 16)),
@@ -14,8 +41,7 @@ Pulse::Pulse(double sps)
 {
     const double per_symbol = d_phases * sps;
     const int half = half_span * per_symbol;
-    const std::vector<float> fine =
-        filter::firdes::root_raised_cosine(d_phases, per_symbol, 1, roll_off, 2 * half + 5);
+    const std::vector<float> fine = sampled_pulse(half + 2, per_symbol, d_phases);
     // At phase p, the window's first sample lies p fine steps after the pulse begins.
     for (size_t phase = 0; phase < d_phases; phase++)
         for (size_t tap = 0; tap < d_taps; tap++) {

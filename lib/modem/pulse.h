@@ -1,12 +1,10 @@
 #pragma once
 
-#include <complex>
+#include "modem/vectors.h"
 #include <cstdint>
 #include <vector>
 
 namespace gr::nbmlgd {
-
-using Complex = std::complex<float>;
 
 /// The root-raised-cosine pulse, as a bank of filters for any time between two samples.
 class Pulse

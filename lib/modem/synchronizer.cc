@@ -9,6 +9,31 @@ namespace {
 
 constexpr size_t stride = 16; // symbols to one step of the filters
 
+// What the filters expect of the radios.
+constexpr double phase_walk = 0.5 * M_PI / 180; ///< per symbol: a cheap crystal's phase noise
+constexpr double clock_error = 1e-4;            ///< between two such crystals
+constexpr double timing_walk = 1e-8;            ///< in squared symbols: clocks hardly jitter
+constexpr double timing_doubt = 0.03; ///< at the start: a little over a half-symbol grid's 1/48
+
+/// Errors in radians and in symbols that cost a strong signal nothing that matters.
+constexpr double harmless_phase_error = 0.055, harmless_timing_error = 0.007;
+/// A slope that walks faster than this share of the loop's bandwidth makes the filter ring.
+constexpr double slope_damping = 100;
+/// The square of the widest bandwidth that a slope is followed with, so that it cannot run away
+/// between two steps.
+constexpr double widest_slope_band = 4e-4;
+/// Above this Es/N0, the pulses' own crosstalk is the larger noise.
+constexpr double highest_snr = 16;
+/// The preamble's symbols are used again, so their estimate counts for this much less.
+constexpr double reuse_penalty = 4;
+
+/// Frequencies tried in each of a preamble's resolution cells. The worst costs 0.06 dB.
+constexpr int steps_per_cell = 8;
+/// In nats, and one more for each word. Noise that has passed the search mostly ends here.
+constexpr double least_preamble_evidence = 14;
+/// Keep a burst without noise, or without a signal, from dividing by zero.
+constexpr double least_amplitude = 1e-9, least_noise = 1e-12, least_unexplained = 1e-9;
+
 /// A quantity that drifts: its value, its change per symbol, and their covariances.
 struct Track {
     double value, slope, vv, vs, ss;
@@ -23,7 +48,7 @@ public:
     /// `error`, and then also follows fading and a poor oscillator.
     Smoother(Track start, double walk, double information, double error)
         : d_next(start), d_walk(std::max(walk, 4 * std::pow(error, 4) * information)),
-          d_slope_walk(d_walk * std::min(d_walk * information, 4e-4) / 100)
+          d_slope_walk(d_walk * std::min(d_walk * information, widest_slope_band) / slope_damping)
     {
     }
 
@@ -73,13 +98,6 @@ private:
     std::vector<Track> d_tracks;
 };
 
-/// tanh to within 0.025.
-float soft_sign(float x)
-{
-    x = std::clamp(x, -3.f, 3.f);
-    return x * (27 + x * x) / (27 + 9 * x * x);
-}
-
 /// What one symbol tells about the phase, and about the timing in symbols: the expected curvature
 /// of its log-likelihood.
 struct Information {
@@ -90,8 +108,9 @@ struct Information {
 constexpr double curvature = 3.52, crosstalk = 1.79;
 
 /// `s` is the amplitude over the noise's deviation.
-Information unknown_symbol(double s, int bits)
+Information unknown_symbol(double s, const Constellation& constellation)
 {
+    const int bits = constellation.bits();
     const double d2 = s * s / bits, d = std::sqrt(d2);
     double sure = 0, total = 0; // the mean square of a soft decision
     for (double x = -4; x <= 4; x += 0.5) {
@@ -101,11 +120,6 @@ Information unknown_symbol(double s, int bits)
     sure /= total;
     const double phase = bits == 1 ? sure : (1 + d2) * sure - d2;
     return {s * s * std::max(phase, 0.0), s * s * (curvature * sure - d2 * crosstalk * (1 - sure))};
-}
-
-Complex times(Complex a, Complex b) // operator* checks for NaN
-{
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
 /// Calls visit(n, time, turn) for the symbols of one stride. `turn` takes the phase off.
@@ -138,8 +152,8 @@ std::optional<Estimate> acquire(const Baseband& baseband, double time, int repea
 
     Complex best;
     double frequency = 0;
-    for (int step = -8 * repeats; step <= 8 * repeats; step++) {
-        const double tried = step / (8 * count);
+    for (int step = -steps_per_cell * repeats; step <= steps_per_cell * repeats; step++) {
+        const double tried = step / (steps_per_cell * count);
         const Complex turn(std::polar(1.0, -2 * M_PI * tried * run));
         Complex sum;
         for (size_t i = runs.size(); i-- > 0;)
@@ -151,49 +165,47 @@ std::optional<Estimate> acquire(const Baseband& baseband, double time, int repea
     }
     // Noise explains a share r of the energy with the probability (1 - r)^count.
     const double explained = std::norm(best) / count,
-                 rest = std::max(energy - explained, 1e-9 * energy);
-    if (!(count * std::log(energy / rest) > 14 + repeats))
+                 rest = std::max(energy - explained, least_unexplained * energy);
+    if (!(count * std::log(energy / rest) > least_preamble_evidence + repeats))
         return std::nullopt;
     return Estimate{time, std::arg(best) - M_PI * frequency * (run - 1), frequency,
                     std::abs(best) / count, rest / (2 * count)};
 }
 
 Synchronized synchronize(const Baseband& baseband, const Estimate& estimate, size_t acquired,
-                         const Symbols& known, int bits_per_symbol)
+                         const Symbols& known, const Constellation& constellation)
 {
-    constexpr double phase_walk = 0.5 * M_PI / 180, clock_error = 1e-4;
-    // Above this, the pulses' own crosstalk is the larger noise.
-    constexpr double highest_snr = 16;
     const double sps = baseband.samples_per_symbol();
     const double s = std::sqrt(2 * std::min(estimate.snr(), highest_snr));
-    const float scale = s * s / estimate.amplitude, part = 1 / std::sqrt(float(bits_per_symbol));
-    const Information unknown = unknown_symbol(s, bits_per_symbol);
+    const float scale = s * s / estimate.amplitude;
+    const Information unknown = unknown_symbol(s, constellation);
 
-    // The first symbols are used again here, so the estimate counts for less than it is worth.
-    const double doubt = 4 / (s * s * acquired) + phase_walk * phase_walk * acquired / 3;
+    // The covariances are those of a line fitted to `acquired` points, at its first one.
+    const double doubt =
+        reuse_penalty / (s * s * acquired) + phase_walk * phase_walk * acquired / 3;
     const double slope = 2 * M_PI * estimate.frequency;
     Smoother phase({estimate.phase + slope * (stride - 1) / 2, slope, 4 * doubt,
                     -6 * doubt / acquired, 12 * doubt / acquired / acquired},
-                   phase_walk * phase_walk, unknown.phase, 0.055);
-    Smoother timing({0, 0, 0.03, 0, clock_error * clock_error}, 1e-8, unknown.timing, 0.007);
+                   phase_walk * phase_walk, unknown.phase, harmless_phase_error);
+    Smoother timing({0, 0, timing_doubt, 0, clock_error * clock_error}, timing_walk, unknown.timing,
+                    harmless_timing_error);
 
     for (size_t first = 0; first < known.size(); first += stride) {
         Information gradient{}, information{};
-        for_each_symbol(
-            first, known.size(), estimate.time, sps, phase.next(), timing.next(),
-            [&](size_t n, double time, Complex turn) {
-                Complex change;
-                const Complex y = scale * times(baseband.at(time, &change), turn);
-                Complex x = known[n];
-                const double power = std::norm(x) * s * s;
-                if (!power)
-                    x = part * Complex(soft_sign(part * y.real()),
-                                       bits_per_symbol == 2 ? soft_sign(part * y.imag()) : 0);
-                gradient.phase += times(y, std::conj(x)).imag();
-                gradient.timing += scale * times(times(change, turn), std::conj(x)).real();
-                information.phase += power ? power : unknown.phase;
-                information.timing += power ? curvature * power : unknown.timing;
-            });
+        for_each_symbol(first, known.size(), estimate.time, sps, phase.next(), timing.next(),
+                        [&](size_t n, double time, Complex turn) {
+                            const auto [matched, change] = baseband.with_slope(time);
+                            const Complex y = scale * times(matched, turn);
+                            Complex x = known[n];
+                            const double power = std::norm(x) * s * s;
+                            if (!power)
+                                x = constellation.mean(y);
+                            gradient.phase += times(y, std::conj(x)).imag();
+                            gradient.timing +=
+                                scale * times(times(change, turn), std::conj(x)).real();
+                            information.phase += power ? power : unknown.phase;
+                            information.timing += power ? curvature * power : unknown.timing;
+                        });
         phase.update(gradient.phase, information.phase);
         timing.update(gradient.timing, information.timing);
     }
@@ -222,8 +234,8 @@ void measure_level(const Symbols& symbols, const Symbols& known, Estimate& estim
             energy += std::norm(symbols[n]);
             count++;
         }
-    estimate.amplitude = std::max(along / power, 1e-9);
-    estimate.noise = std::max((energy - along * along / power) / (2 * count), 1e-12);
+    estimate.amplitude = std::max(along / power, least_amplitude);
+    estimate.noise = std::max((energy - along * along / power) / (2 * count), least_noise);
 }
 
 } // namespace gr::nbmlgd

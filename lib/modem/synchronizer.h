@@ -26,10 +26,10 @@ struct Synchronized {
     Estimate estimate;
 };
 
-/// Follows phase and timing through a burst. Where `known` is zero, a symbol is unknown and has
-/// `bits_per_symbol` bits. `estimate` comes from the first `acquired` symbols.
+/// Follows phase and timing through a burst. Where `known` is zero, a symbol is any point of
+/// the constellation. `estimate` comes from the first `acquired` symbols.
 Synchronized synchronize(const Baseband& baseband, const Estimate& estimate, size_t acquired,
-                         const Symbols& known, int bits_per_symbol);
+                         const Symbols& known, const Constellation& constellation);
 
 /// Measures the amplitude and the noise on the symbols that are known.
 void measure_level(const Symbols& symbols, const Symbols& known, Estimate& estimate);

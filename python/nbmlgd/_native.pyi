@@ -18,10 +18,10 @@ def decoder_parameters() -> list[ParameterInfo]: ...
 def packet_bits(code: Code, payload_bytes: int) -> int: ...
 def encode_packet(code: Code, payload: _Array) -> _Array: ...
 def decode_packet(
-    decoder: Decoder, soft: _Array, invert: int
+    decoder: Decoder, soft: _Array, sign: Sign
 ) -> tuple[bytes, bool, _Array, int, bool]: ...
 def fec_encoder(code: Code) -> Any: ...
-def fec_decoder(decoder: Decoder, invert: int) -> Any: ...
+def fec_decoder(decoder: Decoder, sign: Sign) -> Any: ...
 
 class Field:
     polynomial: int
@@ -111,6 +111,19 @@ class Format(Enum):
     hard_bits = 2
     likelihoods = 3
 
+class Sign(Enum):
+    plain = 0
+    inverted = 1
+    either = 2
+
+class PassInfo:
+    algorithm: str
+    reads: str
+    inverted: bool
+    max_iterations: int
+    takes: str
+    accepts: str
+
 class Decoder:
     iteration_limit: ClassVar[int]
     thread_limit: ClassVar[int]
@@ -125,16 +138,17 @@ class Decoder:
         self,
         input: _Array,
         format: Format,
-        invert: int,
+        sign: Sign,
         threads: int,
         posteriors: bool,
         poll: Callable[[], None] | None,
     ) -> tuple[_Array, _Array, _Array, _Array, _Array]: ...
+    def plan(self, format: Format, sign: Sign) -> list[PassInfo]: ...
     def require_auto_invert(self) -> None: ...
 
 class FailureWatch:
     def observe(
-        self, decoder: Decoder, input: _Array, format: Format, invert: int, status: _Array
+        self, decoder: Decoder, input: _Array, format: Format, sign: Sign, status: _Array
     ) -> str | None: ...
 
 class BurstMode:
@@ -149,7 +163,8 @@ def burst_modes() -> list[BurstMode]: ...
 
 class BurstFormat:
     max_payload_bytes: ClassVar[int]
-    def __init__(self, header_code: Code, payload_codes: list[list[Code]]) -> None: ...
+    @staticmethod
+    def version_1() -> BurstFormat: ...
     def symbols(self, mode: int, payload: _Array) -> _Array: ...
 
 class BurstDecoder:
@@ -222,7 +237,7 @@ class stream_decoder(_DecoderBlock):
         sync_tag: str,
         frames_per_sync: int,
         length_tag: str,
-        invert: int,
+        sign: Sign,
         threads: int,
         packed: bool,
     ) -> None: ...
@@ -246,4 +261,4 @@ class encoder_pdu(_Block):
     def __init__(self, code: Code) -> None: ...
 
 class decoder_pdu(_DecoderBlock):
-    def __init__(self, decoder: Decoder, invert: int) -> None: ...
+    def __init__(self, decoder: Decoder, sign: Sign) -> None: ...

@@ -4,12 +4,14 @@
 #include <gnuradio/nbmlgd/decoder.h>
 #include <gnuradio/nbmlgd/encoder.h>
 #include <gnuradio/nbmlgd/instruction_set.h>
+#include "decoders/threads.h"
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
 #include <fstream>
 #include <future>
 #include <iostream>
+#include <thread>
 
 using namespace gr::nbmlgd;
 
@@ -153,6 +155,26 @@ void test_field(int width, int column_weight)
     }
 }
 
+void test_a_failing_helper_stops_the_caller()
+{
+    std::atomic<bool> cancelled{false};
+    bool was_stopped = false, was_told = false;
+    try {
+        run_on_threads(
+            2, cancelled, [] {},
+            [&](const Poll* is_caller) {
+                if (!is_caller)
+                    throw std::bad_alloc();
+                for (int waits = 0; waits < 600 && !cancelled; waits++)
+                    std::this_thread::sleep_for(poll_interval);
+                was_stopped = cancelled;
+            });
+    } catch (const std::bad_alloc&) {
+        was_told = true;
+    }
+    expect(was_stopped && was_told, "a helper's exception cancels the caller's work");
+}
+
 template <class T>
 std::vector<T> read_list(std::istream& in)
 {
@@ -206,6 +228,7 @@ int main(int count, char** arguments)
         if (count > 1)
             test_golden_vectors(std::ifstream(arguments[1]));
     }
+    test_a_failing_helper_stops_the_caller();
     for (int width = 1; width <= 8; width++)
         for (int column_weight : {2, 3})
             test_field(width, column_weight);

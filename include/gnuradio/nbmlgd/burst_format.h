@@ -1,7 +1,7 @@
 #pragma once
 
+#include <gnuradio/nbmlgd/constellation.h>
 #include <gnuradio/nbmlgd/packet.h>
-#include <complex>
 
 // The burst format, version 1, as far as its symbols. docs/burst-format.md describes it.
 namespace gr::nbmlgd {
@@ -13,10 +13,17 @@ struct BurstMode {
     int repeats;          ///< preamble and header are this many times their least length
     int pilot_spacing;    ///< one symbol in this many, after the header, is a pilot
     float head_amplitude; ///< of preamble and header; the other symbols have 1
+
+    Constellation constellation() const
+    {
+        return bits_per_symbol == 1 ? Constellation::bpsk() : Constellation::qpsk();
+    }
 };
 
 /// A header names its mode by the place in this list.
 NBMLGD_API const std::vector<BurstMode>& burst_modes();
+/// The place of the mode with this modulation and rate. Throws std::invalid_argument if none has.
+NBMLGD_API size_t burst_mode(const std::string& modulation, int numerator, int denominator);
 
 struct BurstHeader {
     size_t mode;
@@ -36,8 +43,9 @@ public:
     static constexpr size_t preamble_length = 128, header_length = 120;
     static constexpr int most_repeats = 4;
 
-    /// `payload_codes` has each mode's codes, from the shortest on. The Python package supplies
-    /// all.
+    /// The format with its own codes.
+    static sptr version_1();
+    /// The same layout on other codes. `payload_codes` has each mode's, from the shortest on.
     BurstFormat(Code::sptr header_code, std::vector<std::vector<Code::sptr>> payload_codes);
 
     /// Values of +1 and -1. Each part of preamble_length is the same word, or its opposite.
@@ -48,16 +56,18 @@ public:
     /// The same with zeros for the payload's symbols: what a receiver knows from the header.
     Symbols known_symbols(BurstHeader header) const;
 
+    const Code::sptr& header_code() const { return d_header_code; }
+    /// The part of the header's codeword that a mode with these `repeats` sends.
+    const RateMatching& header_matching(int repeats) const;
+    const std::vector<Code::sptr>& payload_codes(size_t mode) const;
+
 private:
-    friend class BurstDecoder;
-
-    /// Sends `bits`, or leaves `count` bits' symbols at zero if it is null.
-    Symbols assemble(BurstHeader header, const uint8_t* bits, size_t count) const;
-
     Code::sptr d_header_code;
     std::vector<RateMatching> d_header_matchings; // by repeats - 1
     std::vector<std::vector<Code::sptr>> d_payload_codes;
 };
+
+class BurstLayout;
 
 /// From synchronized symbols to payloads. It makes all its decoders at once, so that no header can
 /// make it build anything.
@@ -76,6 +86,7 @@ public:
                                       float llr_scale) const;
     /// Takes all the burst's symbols, at any gain.
     Packet payload(BurstHeader header, const Symbols& symbols, const Poll& poll = {}) const;
+    Packet payload(const BurstLayout& layout, const Symbols& symbols, const Poll& poll = {}) const;
 
 private:
     BurstFormat::sptr d_format;

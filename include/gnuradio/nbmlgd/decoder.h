@@ -1,6 +1,7 @@
 #pragma once
 
 #include <gnuradio/nbmlgd/code.h>
+#include <gnuradio/nbmlgd/sign.h>
 #include <map>
 #include <optional>
 #include <string>
@@ -44,6 +45,11 @@ enum class Format {
     likelihoods ///< q float log-likelihoods per symbol
 };
 
+constexpr size_t item_bytes(Format format)
+{
+    return format == Format::int8 || format == Format::hard_bits ? 1 : sizeof(float);
+}
+
 struct Frames {
     const void* data;
     Format format;
@@ -56,6 +62,34 @@ struct Frames {
     /// How these frames were sent, if not as the decoder's code says. It must stem from that code's
     /// own, and then gives the sizes of frames, words and messages.
     const RateMatching* matching = nullptr;
+
+    static Frames of(const void* data, Format format, size_t count)
+    {
+        return {data, format, count};
+    }
+    static Frames of(const float* soft, size_t count) { return of(soft, Format::float32, count); }
+    static Frames of(const int8_t* soft, size_t count) { return of(soft, Format::int8, count); }
+
+    Sign sign() const { return sign_of(invert, auto_invert); }
+    Frames with_sign(Sign sign) const
+    {
+        Frames changed = *this;
+        changed.invert = starts_inverted(sign);
+        changed.auto_invert = is_open(sign);
+        return changed;
+    }
+    Frames starting_at(const size_t* items) const
+    {
+        Frames changed = *this;
+        changed.starts = items;
+        return changed;
+    }
+    Frames sent_as(const RateMatching& how) const
+    {
+        Frames changed = *this;
+        changed.matching = &how;
+        return changed;
+    }
 };
 
 struct FrameStatus {
@@ -76,6 +110,31 @@ struct Results {
     uint8_t* messages = nullptr; ///< optional, k symbols per frame
     /// Optional, like `posteriors`: what the code adds to each input, as the decoder has read it.
     float* extrinsic = nullptr;
+
+    static Results into(uint8_t* codewords, FrameStatus* status) { return {codewords, status}; }
+    Results with_messages(uint8_t* place) const
+    {
+        Results changed = *this;
+        changed.messages = place;
+        return changed;
+    }
+    Results with_beliefs(float* for_posteriors, float* for_extrinsic) const
+    {
+        Results changed = *this;
+        changed.posteriors = for_posteriors;
+        changed.extrinsic = for_extrinsic;
+        return changed;
+    }
+};
+
+/// One attempt that a decoder makes, in words. docs/rough-samples.md explains them.
+struct PassInfo {
+    std::string algorithm;
+    std::string reads; ///< what it takes the input for
+    bool inverted = false;
+    int max_iterations = 0;
+    std::string takes;   ///< which frames
+    std::string accepts; ///< what makes a codeword `ok`
 };
 
 /// Any of the algorithms on one code. Several threads may call decode() at once, and a frame's
@@ -99,6 +158,8 @@ public:
     const Parameters& parameters() const;
     /// The algorithms that a frame meets in turn, until one decodes it.
     std::vector<std::string> stages() const;
+    /// The passes that a frame meets in turn, until one decodes it.
+    std::vector<PassInfo> plan(Format format = Format::float32, Sign sign = Sign::plain) const;
     /// Whether it takes Format::likelihoods and gives posteriors.
     bool passes_messages() const;
     /// How many frames a call should bring for full speed.
@@ -113,6 +174,8 @@ public:
     void require_format(Format format) const;
     /// Throws unless the code lets a decoder tell a frame's sign, as Frames::auto_invert needs.
     void require_auto_invert() const;
+    /// Both of these, as far as the input needs them.
+    void require_input(Format format, Sign sign) const;
 
     void decode(const Frames& frames, const Results& results, int64_t threads = 1,
                 const Poll& poll = {}) const;

@@ -10,7 +10,8 @@ namespace gr::nbmlgd {
 /// One byte per bit, in and out.
 NBMLGD_API fec::generic_encoder::sptr fec_encoder(Code::sptr code);
 
-/// One float per code bit in, one byte per message bit out. The flags are as in Frames.
+/// One float per code bit in, one byte per message bit out.
+NBMLGD_API fec::generic_decoder::sptr fec_decoder(const Decoder& decoder, Sign sign);
 NBMLGD_API fec::generic_decoder::sptr fec_decoder(const Decoder& decoder, bool invert = false,
                                                   bool auto_invert = false);
 

@@ -37,7 +37,9 @@ struct Packet {
 };
 
 /// Throws std::invalid_argument if no payload gives `count` bits, exactly or filled up to a whole
-/// byte. `invert` and `auto_invert` are as in Frames. The hint comes from `watch`, if there is one.
+/// byte. The hint comes from `watch`, if there is one.
+NBMLGD_API Packet decode_packet(const Decoder& decoder, const float* soft, size_t count, Sign sign,
+                                FailureWatch* watch = nullptr, const Poll& poll = {});
 NBMLGD_API Packet decode_packet(const Decoder& decoder, const float* soft, size_t count,
                                 bool invert = false, bool auto_invert = false,
                                 FailureWatch* watch = nullptr, const Poll& poll = {});
@@ -45,11 +47,13 @@ NBMLGD_API Packet decode_packet(const Decoder& decoder, const float* soft, size_
 class NBMLGD_API PacketDecoder
 {
 public:
-    explicit PacketDecoder(const Decoder& from, bool invert = false, bool auto_invert = false)
-        : decoder(from), d_invert(invert), d_auto_invert(auto_invert)
+    PacketDecoder(const Decoder& from, Sign sign) : decoder(from), d_sign(sign)
     {
-        if (auto_invert)
-            decoder.require_auto_invert();
+        decoder.require_input(Format::float32, sign);
+    }
+    explicit PacketDecoder(const Decoder& from, bool invert = false, bool auto_invert = false)
+        : PacketDecoder(from, sign_of(invert, auto_invert))
+    {
     }
 
     Decoder decoder;
@@ -58,7 +62,7 @@ public:
     Packet decode(const float* soft, size_t count);
 
 private:
-    bool d_invert, d_auto_invert;
+    Sign d_sign;
     FailureWatch d_watch;
 };
 

@@ -20,7 +20,7 @@ class NBMLGD_API decoder_pdu : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<decoder_pdu>;
-    /// The flags are as in Frames.
+    static sptr make(const Decoder& decoder, Sign sign);
     static sptr make(const Decoder& decoder, bool invert = false, bool auto_invert = false);
 
     virtual int max_iterations() const = 0;

@@ -19,6 +19,13 @@ struct StreamOptions {
     bool packed = false;
     /// Takes each frame with whichever sign decodes, and tags it `inverted`, true or false.
     bool auto_invert = false;
+
+    Sign sign() const { return sign_of(invert, auto_invert); }
+    void set_sign(Sign sign)
+    {
+        invert = starts_inverted(sign);
+        auto_invert = is_open(sign);
+    }
 };
 
 /// Frames in any Format to message bits, one per byte. Every frame comes out, with the tags `ok`

@@ -53,11 +53,10 @@ bool decodes_inverted(const Decoder& decoder, Frames frames, size_t frame, const
     const RateMatching& matching = frames.matching ? *frames.matching : decoder.code()->matching();
     const size_t start = frames.starts ? frames.starts[frame] : frame * matching.sent_bits();
     frames.count = 1;
-    frames.starts = &start;
-    frames.invert = !frames.invert;
+    frames = frames.starting_at(&start).with_sign(frames.invert ? Sign::plain : Sign::inverted);
     std::vector<uint8_t> word(matching.sent().size());
     FrameStatus status;
-    decoder.decode(frames, {word.data(), &status}, 1, poll);
+    decoder.decode(frames, Results::into(word.data(), &status), 1, poll);
     return status.ok && std::any_of(word.begin(), word.end(), [](uint8_t x) { return x; });
 }
 
@@ -69,7 +68,7 @@ std::optional<std::string> diagnose(const Decoder& decoder, const Frames& frames
     const bool soft = frames.format != Format::hard_bits;
     if (soft && holds_only_bits(samples, frames.invert ? -1 : 1))
         return "the input holds only 0 and 1. For a slicer's bits, give bytes and set hard=True";
-    if (!frames.auto_invert && decoder.max_iterations() <= affordable_iterations &&
+    if (!is_open(frames.sign()) && decoder.max_iterations() <= affordable_iterations &&
         decodes_inverted(decoder, frames, frame, poll))
         return std::string("they decode with the opposite sign. A positive value must mean bit 1: "
                            "set invert=") +

@@ -52,11 +52,6 @@ size_t FrontEnd::frame_items(const Field& field, const RateMatching& matching, F
                                          : matching.sent_bits();
 }
 
-size_t FrontEnd::item_bytes(Format format)
-{
-    return format == Format::int8 || format == Format::hard_bits ? 1 : sizeof(float);
-}
-
 const void* FrontEnd::data(size_t frame) const
 {
     const size_t start = d_frames.starts ? d_frames.starts[frame] : frame * items();
@@ -118,6 +113,19 @@ void FrontEnd::samples(size_t frame, float* out) const
         std::transform(bytes, bytes + items(), out, [&](int8_t y) { return y & 1 ? sign : -sign; });
 }
 
+// Among quantized values, noise gives about half as many zeros as values of one step.
+size_t FrontEnd::present(const float* samples) const
+{
+    const float step = format() == Format::float32 ? d_settings.step.value_or(0) : 1;
+    uint32_t zeros = 0, small = 0;
+    for (size_t i = 0, count = items(); i < count; i++) {
+        const float size = std::abs(samples[i]);
+        zeros += !(size > 0);
+        small += (size > 0) & (size <= step);
+    }
+    return items() - (zeros - std::min(zeros, small));
+}
+
 bool FrontEnd::sent_llrs(size_t frame, float* out) const
 {
     const size_t count = items();
@@ -137,8 +145,9 @@ bool FrontEnd::sent_llrs(size_t frame, float* out) const
         scale_and_clip(out, count, *d_settings.llr_scale, max_llr);
         return true;
     }
-    const Samples samples{out, count, normalize(out, count), d_matching.rate()};
-    return d_reading.read(samples);
+    const Level level = normalize(out, count);
+    return d_reading.read(
+        {out, count, level, d_matching.rate(), level.count == count ? count : present(out)});
 }
 
 bool FrontEnd::sent_costs(size_t frame, size_t symbol, float* out) const

@@ -59,6 +59,8 @@ public:
     const Reading& reading() const { return d_reading; }
     size_t frames() const { return d_frames.count; }
     Format format() const { return d_frames.format; }
+    /// Whether the user has said what turns the input into LLRs.
+    bool has_true_scale() const { return d_settings.llr_scale.has_value(); }
     bool inverts() const { return d_frames.invert; }
 
     // A frame as it was sent.
@@ -68,6 +70,8 @@ public:
     const void* data(size_t frame) const;
     /// Its bits as floats, with the source's gain but our sign.
     void samples(size_t frame, float* out) const;
+    /// How many of those are not erased.
+    size_t present(const float* samples) const;
     /// Its bits as log(P(1)/P(0)). False if it is blank, or the reading does not fit it.
     bool sent_llrs(size_t frame, float* out) const;
     /// Minus the q log-likelihoods of one symbol, the lowest being 0. False if all are equal.
@@ -85,7 +89,6 @@ public:
     bool costs(size_t frame, SymbolCosts& out, uint8_t* hard) const;
 
     static size_t frame_items(const Field& field, const RateMatching& matching, Format format);
-    static size_t item_bytes(Format format);
 
 private:
     const int8_t* sent_quantized(size_t frame, int8_t* scratch) const;

@@ -83,9 +83,10 @@ GaussianFit fit_gaussian(const Samples& frame)
     if (!frame.level.count)
         return {1, false};
     const double ratio = moment_ratio(frame.values, frame.count, frame.level);
+    const double rate = frame.rate_of_present();
     const double s =
-        std::min(std::max(amplitude_over_sigma(ratio), waterfall(frame.rate, frame.count)), surest);
-    const double llr = ratio > noiseless ? mean_llr(s) : hard_bit_llr(frame.rate);
+        std::min(std::max(amplitude_over_sigma(ratio), waterfall(rate, frame.count)), surest);
+    const double llr = ratio > noiseless ? mean_llr(s) : hard_bit_llr(rate);
     return {float(llr / frame.level.mean),
             frame.level.peak > (s + reach) / mean_magnitude(s) * frame.level.mean};
 }

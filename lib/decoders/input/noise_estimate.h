@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/soft_kernels.h"
+#include <algorithm>
 #include <vector>
 
 namespace gr::nbmlgd {
@@ -10,7 +11,17 @@ struct Samples {
     float* values;
     size_t count;
     Level level;
-    double rate; ///< the information that each must carry, in bits
+    double rate;    ///< the information that each must carry, in bits
+    size_t present; ///< those that are not erased
+
+    /// What each of those must carry. At 1, no noise at all could be borne.
+    double rate_of_present() const
+    {
+        constexpr double highest = 0.97;
+        return present == count
+                   ? rate
+                   : std::min(rate * count / std::max<size_t>(present, 1), std::max(rate, highest));
+    }
 };
 
 /// Measures the level. Values so large or small that their squares would leave the range of floats

@@ -9,6 +9,49 @@ namespace {
 /// No retry takes a bit to be surer than this, so that the checks can overturn any.
 constexpr float llr_limit = 12;
 
+// For interference. Levels are bins of Magnitudes, eight to an octave.
+
+/// In nats: a model must be 55 times likelier than another to be believed over it.
+constexpr double significant = 4;
+/// An amplitude must be likelier by this to replace a lower one, which is the safer guess.
+constexpr double amplitude_lead = 1;
+/// Past this amplitude over the noise, the bins are too coarse to tell more.
+constexpr double highest_s = 8;
+/// Nine levels of noise lie 2 dB apart, up to an octave above the median magnitude. The other seven
+/// reach up to where the peak is 1.7 deviations.
+constexpr int close_levels = 9, close_stride = 3, close_top = 8, peak_above_noise = 6;
+/// The median magnitude is the amplitude in a strong signal, and 9 dB over it in the weakest.
+constexpr int amplitudes_below_median = 12, amplitudes_above_median = 1;
+/// Of the code's rate. A short frame can decode a little beyond its estimated capacity.
+constexpr double marginal_share = 0.85;
+/// How often the noise changes, per sample: in short bursts and in long ones.
+constexpr float noise_changes[] = {1 / 8.f, 1 / 64.f};
+
+// For a moving level.
+
+/// Fast fading shows in short stretches, and a small step only in long ones.
+constexpr size_t short_stretch = 16, long_stretch = 128;
+/// Fisher's F must lie four deviations above 1.1, which is what the bins' rounding leaves of 1.
+constexpr double steady_f = 1.1, f_deviations = 4;
+/// The amplitudes over the noise that are tried: from the waterfall up by 12 dB.
+constexpr int s_steps = 7;
+constexpr double s_stride = 1.25;
+/// A fit whose noise follows the level is off by about these factors if the noise does not.
+constexpr double s_corrections[] = {0.85, 1.0, 1.2, 1.45};
+/// How often the level changes, per sample: the first guess, fast fading and a single step.
+constexpr float usual_level_change = 1 / 64.f, other_level_changes[] = {1 / 16.f, 1 / 512.f};
+
+// For an offset and for LLRs.
+
+/// The mean of data lies within this many standard errors of zero.
+constexpr double offset_deviations = 3;
+/// Over the root of the count: 2.5 times the deviation of noise's moment ratio, which is 0.47.
+constexpr double ratio_allowance = 1.2;
+/// No scale makes the samples claim all their bits, so the search stops short of that.
+constexpr double most_claimed = 0.97;
+/// The scale is sought by halving, within 16 octaves either way of 16, to 4%.
+constexpr double first_octaves = 4, first_stride = 8, last_stride = 0.05;
+
 /// The information in a sample on the code's waterfall. No reading assumes less, because the frame
 /// would then be lost anyway.
 double needed_capacity(const Samples& frame)
@@ -38,8 +81,8 @@ struct BestChain {
 /// The log-likelihood of the magnitudes as BPSK in steady Gaussian noise.
 double steady_likelihood(const Samples& frame, const Magnitudes& magnitudes)
 {
-    const double s =
-        std::min(amplitude_over_sigma(moment_ratio(frame.values, frame.count, frame.level)), 8.0);
+    const double s = std::min(
+        amplitude_over_sigma(moment_ratio(frame.values, frame.count, frame.level)), highest_s);
     const double noise = Magnitudes::bin_of(2 * s / mean_llr(s));
     double best = -HUGE_VAL;
     for (double shift : {-0.5, 0.5})
@@ -54,36 +97,38 @@ double steady_likelihood(const Samples& frame, const Magnitudes& magnitudes)
 /// The signal is steady and the noise is not: impulses, bursts, or fading after an equalizer.
 bool read_interference(const Samples& frame)
 {
-    constexpr double significant = 4; // nats
     if (!frame.level.count)
         return false;
     const Magnitudes magnitudes(frame);
     const int median = magnitudes.median();
     const double needed = needed_capacity(frame);
     BestChain best, marginal, too_weak;
-    // Nine levels of noise lie around the signal's, 2 dB apart. The others reach up to the peak.
     ChannelChain::States states;
-    const double stride = std::max((magnitudes.occupied.back() - 6 - (median + 8)) / 7.0, 3.0);
+    const int top = median + close_top;
+    const double stride =
+        std::max<double>(double(magnitudes.occupied.back() - peak_above_noise - top) /
+                             (states.size() - close_levels),
+                         close_stride);
     for (int k = 0; k < int(states.size()); k++)
-        states[k].noise = median + 8 + (k - 8) * (k <= 8 ? 3 : stride);
-    // The amplitude is hard to see in a weak signal, and the lowest that could work is the safest.
-    for (int amplitude = median - 12; amplitude <= median + 1; amplitude++) {
+        states[k].noise = top + (k + 1 - close_levels) * (k < close_levels ? close_stride : stride);
+    for (int amplitude = median - amplitudes_below_median;
+         amplitude <= median + amplitudes_above_median; amplitude++) {
         for (ChannelChain::State& state : states)
             state.amplitude = amplitude;
         ChannelChain chain(magnitudes, states);
         chain.fit_weights();
         const double capacity = chain.capacity();
-        (capacity >= needed              ? best
-         : capacity >= 0.85 * frame.rate ? marginal
-                                         : too_weak)
-            .offer(chain, 1, 1);
+        (capacity >= needed                        ? best
+         : capacity >= marginal_share * frame.rate ? marginal
+                                                   : too_weak)
+            .offer(chain, 1, amplitude_lead);
     }
     if (marginal.likelihood > best.likelihood + significant)
         best = marginal;
     const double steady = steady_likelihood(frame, magnitudes);
     if (best.likelihood < std::max(steady, too_weak.likelihood - significant) - significant)
         return false;
-    for (float change : {1 / 8.f, 1 / 64.f})
+    for (float change : noise_changes)
         best.offer(ChannelChain(*best.chain), change);
     if (best.likelihood < steady + significant)
         return false;
@@ -144,7 +189,7 @@ std::vector<double> uneven_levels(const Magnitudes& magnitudes, size_t stretch)
         spread_between += std::pow((level - mean) * M_LN2 / Magnitudes::per_octave, 2);
     const double freedom = means.size() - 1;
     const double chance = spread_within / means.size() / (stretch - 1);
-    if (spread_between / freedom <= chance * (1.1 + 4 * std::sqrt(2 / freedom)))
+    if (spread_between / freedom <= chance * (steady_f + f_deviations * std::sqrt(2 / freedom)))
         return {};
     std::sort(means.begin(), means.end());
     return means;
@@ -157,9 +202,9 @@ bool read_moving_level(const Samples& frame)
     if (!frame.level.count)
         return false;
     const Magnitudes magnitudes(frame);
-    std::vector<double> levels = uneven_levels(magnitudes, 16);
+    std::vector<double> levels = uneven_levels(magnitudes, short_stretch);
     if (levels.empty())
-        levels = uneven_levels(magnitudes, 128);
+        levels = uneven_levels(magnitudes, long_stretch);
     if (levels.empty())
         return false;
     const double usual = levels[levels.size() / 2], lowest = levels.front() - 1;
@@ -178,17 +223,17 @@ bool read_moving_level(const Samples& frame)
                 amplitude_for_mean(Magnitudes::size(level) / Magnitudes::size(noise));
             states[k] = {noise + Magnitudes::per_octave * std::log2(own), noise};
         }
-        if (best.offer(ChannelChain(magnitudes, states), 1 / 64.f))
+        if (best.offer(ChannelChain(magnitudes, states), usual_level_change))
             best_s = s;
     };
-    const double weakest = waterfall(frame.rate, frame.count);
-    for (int step = 0; step < 7; step++)
-        offer(weakest * std::pow(1.25, step), 1);
+    const double weakest = waterfall(frame.rate_of_present(), frame.count);
+    for (int step = 0; step < s_steps; step++)
+        offer(weakest * std::pow(s_stride, step), 1);
     const double steady_s = best_s;
     for (double follows : {0.5, 0.0})
-        for (double factor : {0.85, 1.0, 1.2, 1.45})
+        for (double factor : s_corrections)
             offer(std::max(factor * steady_s, weakest), follows);
-    for (float change : {1 / 16.f, 1 / 512.f})
+    for (float change : other_level_changes)
         best.offer(ChannelChain(*best.chain), change);
     best.chain->write_llrs(best.change, frame.values);
     return true;
@@ -216,13 +261,13 @@ std::optional<float> find_offset(const Samples& frame)
             squares += y * y;
             count++;
         }
-    if (sum * sum < 9 * squares || !reach) // three standard errors
+    if (sum * sum < offset_deviations * offset_deviations * squares || !reach)
         return std::nullopt;
     return sum / count;
 }
 
 /// A constant has been added. Data with many more zeros than ones look alike, so the other
-/// readings leave the offset where it is. A large offset also looks like a constant word.
+/// readings leave the offset where it is.
 bool read_offset(const Samples& frame)
 {
     const std::optional<float> offset = find_offset(frame);
@@ -230,17 +275,17 @@ bool read_offset(const Samples& frame)
         return false;
     std::transform(frame.values, frame.values + frame.count, frame.values,
                    [&](float y) { return y ? y - *offset : 0; });
-    const Samples centred{frame.values, frame.count, normalize(frame.values, frame.count),
-                          frame.rate};
+    Samples centred = frame;
+    centred.level = normalize(frame.values, frame.count);
     if (!centred.level.count)
         return false;
     if (fit_gaussian(centred).has_outliers && read_interference(centred))
         return true;
-    // What a constant word leaves is noise alone. The ratio's deviation is then 0.47 / sqrt(count).
+    // What a constant word leaves is noise alone.
     const double ratio = moment_ratio(frame.values, frame.count, centred.level);
-    const double s = waterfall(frame.rate, frame.count);
+    const double s = waterfall(frame.rate_of_present(), frame.count);
     const double expected = (1 + s * s) * std::pow(2 * s / mean_llr(s), 2);
-    return ratio < expected + 1.2 / std::sqrt(frame.count) && read_gaussian(centred);
+    return ratio < expected + ratio_allowance / std::sqrt(frame.count) && read_gaussian(centred);
 }
 
 /// The samples are LLRs at an unknown gain, of whatever channel: matched fading, QAM, a limiter,
@@ -252,7 +297,7 @@ bool read_llrs(const Samples& frame)
         return false;
     const Magnitudes magnitudes(frame);
     const double present = magnitudes.present();
-    const double wanted = std::min(needed_capacity(frame) * frame.count, 0.97 * present);
+    const double wanted = std::min(needed_capacity(frame) * frame.count, most_claimed * present);
     const auto claimed = [&](double factor) {
         double sum = 0;
         for (int bin : magnitudes.occupied) {
@@ -263,8 +308,8 @@ bool read_llrs(const Samples& frame)
         }
         return sum;
     };
-    double octaves = 4;
-    for (double stride = 8; stride > 0.05; stride /= 2)
+    double octaves = first_octaves;
+    for (double stride = first_stride; stride > last_stride; stride /= 2)
         octaves += claimed(std::exp2(octaves)) < wanted ? stride : -stride;
 
     scale_and_clip(frame.values, frame.count, std::exp2(octaves) / frame.level.mean, llr_limit);
@@ -274,7 +319,7 @@ bool read_llrs(const Samples& frame)
 /// Only the signs count, exactly as for a slicer's output.
 bool read_signs(const Samples& frame)
 {
-    const float llr = hard_bit_llr(frame.rate);
+    const float llr = hard_bit_llr(frame.rate_of_present());
     std::transform(frame.values, frame.values + frame.count, frame.values, [&](float y) {
         return y > 0 ? llr : y < 0 ? -llr : 0;
     });
@@ -283,15 +328,12 @@ bool read_signs(const Samples& frame)
 
 } // namespace
 
-const Reading gaussian_reading{read_gaussian, false};
-
-// The shares add up to 4.4.
-std::vector<Reading> rough_readings()
-{
-    constexpr bool retry = true;
-    return {{read_likeliest, !retry},        {read_mild_interference, retry, 0.6},
-            {read_moving_level, retry, 0.6}, {read_offset, retry, 0.6, true},
-            {read_llrs, retry, 0.6},         {read_signs, retry}};
-}
+const Reading gaussian_reading{"Gaussian noise", read_gaussian};
+const Reading likeliest_reading{"Gaussian noise or outliers", read_likeliest};
+const Reading interference_reading{"interference", read_mild_interference};
+const Reading moving_gain_reading{"moving gain", read_moving_level};
+const Reading offset_reading{"offset", read_offset};
+const Reading llr_reading{"LLRs", read_llrs};
+const Reading sign_reading{"signs", read_signs};
 
 } // namespace gr::nbmlgd

@@ -29,7 +29,8 @@ public:
         : LaneEngine(fits_lanes(2 * code.n() + code.edges()) ? kernels.lanes : 1,
                      refill_cost * code.n() / (code.edges() + 1), 1.5 + kernels.lanes / 20.),
           d_code(code), d_rule(make_rule(corrected)), d_kernels(kernels), d_frame(code),
-          d_row(round_up(code.n() + vector_bytes, vector_bytes) | vector_bytes), d_rows(d_row),
+          d_row(round_up(code.n() + vector_bytes, vector_bytes) | vector_bytes),
+          d_lone_beliefs(d_row),
           d_scratch(code.rows().max_weight() *
                     std::max(kernels.together * kernels.lanes, checks_abreast))
     {
@@ -87,7 +88,7 @@ private:
 
     void decode_alone(Batch& batch, size_t frame) override
     {
-        int8_t* beliefs = d_rows.data();
+        int8_t* beliefs = d_lone_beliefs.data();
         if (!read(batch, frame, beliefs))
             return;
         std::transform(beliefs, beliefs + d_code.n(), beliefs, std::negate());
@@ -193,7 +194,8 @@ private:
     AlignedVector<int8_t> d_lone_messages;
 
     const size_t d_row; // an odd number of cache lines, so that the rows spread over the cache
-    AlignedVector<int8_t> d_rows, d_scratch, d_beliefs, d_messages;
+    /// A lane keeps its row until its frame is judged, so a lone frame needs its own.
+    AlignedVector<int8_t> d_lone_beliefs, d_rows, d_scratch, d_beliefs, d_messages;
     AlignedVector<LaneSet> d_signs;
     LaneSet d_started = 0;
 };

@@ -68,7 +68,6 @@ void bind_signal_blocks(py::module_& module)
             "Companion call this whenever the variable changes.");
 }
 
-/// `invert` is 0, 1, or 2 for whichever sign decodes.
 void bind_coding_blocks(py::module_& module)
 {
     BlockClass<encoder_bb>(module, "encoder_bb", "Message bits to code bits.")
@@ -80,33 +79,35 @@ void bind_coding_blocks(py::module_& module)
     bind_iteration_limit(
         BlockClass<stream_decoder>(module, "stream_decoder", "Frames to message bits.")
             .def(py::init([](const Decoder& decoder, Format format, std::string sync_tag,
-                             int64_t frames_per_sync, std::string length_tag, int invert,
+                             int64_t frames_per_sync, std::string length_tag, Sign sign,
                              int64_t threads, bool packed) {
-                     return stream_decoder::make(decoder, format,
-                                                 {sync_tag, frames_per_sync, length_tag,
-                                                  invert == 1, threads, packed, invert == 2});
+                     StreamOptions options;
+                     options.sync_tag = sync_tag;
+                     options.frames_per_sync = frames_per_sync;
+                     options.length_tag = length_tag;
+                     options.set_sign(sign);
+                     options.threads = threads;
+                     options.packed = packed;
+                     return stream_decoder::make(decoder, format, options);
                  }),
                  "decoder"_a, "format"_a, "sync_tag"_a, "frames_per_sync"_a, "length_tag"_a,
-                 "invert"_a, "threads"_a, "packed"_a));
+                 "sign"_a, "threads"_a, "packed"_a));
 
     BlockClass<encoder_pdu>(module, "encoder_pdu", "Payload bytes to code bits.")
         .def(py::init([](SharedCode code) { return encoder_pdu::make(code); }), "code"_a);
 
     bind_iteration_limit(BlockClass<decoder_pdu>(module, "decoder_pdu", "Soft bits to payloads.")
-                             .def(py::init([](const Decoder& decoder, int invert) {
-                                      return decoder_pdu::make(decoder, invert == 1, invert == 2);
+                             .def(py::init([](const Decoder& decoder, Sign sign) {
+                                      return decoder_pdu::make(decoder, sign);
                                   }),
-                                  "decoder"_a, "invert"_a));
+                                  "decoder"_a, "sign"_a));
 
     module.def(
         "fec_encoder", [](SharedCode code) { return fec_encoder(code); }, "code"_a,
         "An encoder object for the stock fec blocks.");
     module.def(
-        "fec_decoder",
-        [](const Decoder& decoder, int invert) {
-            return fec_decoder(decoder, invert == 1, invert == 2);
-        },
-        "decoder"_a, "invert"_a, "A decoder object for the stock fec blocks.");
+        "fec_decoder", [](const Decoder& decoder, Sign sign) { return fec_decoder(decoder, sign); },
+        "decoder"_a, "sign"_a, "A decoder object for the stock fec blocks.");
 }
 
 void bind_burst_blocks(py::module_& module)

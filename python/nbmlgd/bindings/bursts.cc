@@ -5,7 +5,6 @@ namespace gr::nbmlgd {
 namespace {
 
 using Samples = Array<std::complex<float>>;
-using SharedCode = std::shared_ptr<Code>;
 using SharedFormat = std::shared_ptr<BurstFormat>;
 
 template <class Make>
@@ -32,14 +31,10 @@ void bind_format(py::module_& module)
     module.def("burst_modes", burst_modes, "The table of modes.");
 
     py::class_<BurstFormat, SharedFormat>(module, "BurstFormat", "From payloads to symbols.")
-        .def(
-            py::init([](SharedCode header_code, const std::vector<std::vector<SharedCode>>& lists) {
-                std::vector<std::vector<Code::sptr>> codes;
-                for (const auto& list : lists)
-                    codes.emplace_back(list.begin(), list.end());
-                return std::make_shared<BurstFormat>(header_code, codes);
-            }),
-            "header_code"_a, "payload_codes"_a)
+        .def_static(
+            "version_1",
+            [] { return std::const_pointer_cast<BurstFormat>(BurstFormat::version_1()); },
+            "The format with its own codes.")
         .def_readonly_static("max_payload_bytes", &BurstFormat::max_payload_bytes)
         .def(
             "symbols",
@@ -56,7 +51,7 @@ void bind_format(py::module_& module)
             [](const BurstDecoder& decoder, size_t mode, size_t bytes, const Samples& in) {
                 const Symbols symbols(in.data(), in.data() + in.size());
                 const Packet packet =
-                    without_gil([&] { return decoder.payload({mode, bytes}, symbols); });
+                    without_gil([&] { return decoder.payload(BurstHeader{mode, bytes}, symbols); });
                 return py::make_tuple(to_bytes(packet.payload), packet.ok);
             },
             "mode"_a, "payload_bytes"_a, "symbols"_a, "The payload, and whether its CRC holds.");

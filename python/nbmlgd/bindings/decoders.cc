@@ -4,28 +4,26 @@
 namespace gr::nbmlgd {
 namespace {
 
-/// `invert` is 0, 1, or 2 for whichever sign decodes.
-Frames frames_of(const Decoder& decoder, const py::array& input, Format format, int invert)
+Frames frames_of(const Decoder& decoder, const py::array& input, Format format, Sign sign)
 {
-    const bool floats = format == Format::float32 || format == Format::likelihoods;
-    if (!(input.flags() & py::array::c_style) || input.itemsize() != (floats ? 4 : 1))
+    if (!(input.flags() & py::array::c_style) || size_t(input.itemsize()) != item_bytes(format))
         throw py::type_error("the array does not match its format");
     const size_t count = frames_in(input, decoder.frame_items(format));
-    return {input.data(), format, count, invert == 1, nullptr, invert == 2};
+    return Frames::of(input.data(), format, count).with_sign(sign);
 }
 
-py::tuple decode(const Decoder& decoder, const py::array& input, Format format, int invert,
+py::tuple decode(const Decoder& decoder, const py::array& input, Format format, Sign sign,
                  int64_t threads, bool soft_output, const py::object& poll)
 {
     const Code& code = *decoder.code();
-    const Frames frames = frames_of(decoder, input, format, invert);
+    const Frames frames = frames_of(decoder, input, format, sign);
     Array<uint8_t> words({frames.count, code.n()}), messages({frames.count, code.k()});
     Array<FrameStatus> status(frames.count);
     Array<float> posteriors(soft_output ? input.size() : 0), extrinsic(posteriors.size());
-    const Results results{words.mutable_data(), status.mutable_data(),
-                          soft_output ? posteriors.mutable_data() : nullptr,
-                          messages.mutable_data(),
-                          soft_output ? extrinsic.mutable_data() : nullptr};
+    Results results = Results::into(words.mutable_data(), status.mutable_data())
+                          .with_messages(messages.mutable_data());
+    if (soft_output)
+        results = results.with_beliefs(posteriors.mutable_data(), extrinsic.mutable_data());
     without_gil([&] { decoder.decode(frames, results, threads, [&] { poll_python(poll); }); });
     return py::make_tuple(words, messages, status, posteriors, extrinsic);
 }
@@ -45,11 +43,11 @@ void bind_packets(py::module_& module)
         "code"_a, "payload"_a, "A packet's bits, one per byte.");
     module.def(
         "decode_packet",
-        [](const Decoder& decoder, const Array<float>& soft, int invert) {
+        [](const Decoder& decoder, const Array<float>& soft, Sign sign) {
             const py::none no_callback;
             const Packet packet = without_gil([&] {
-                return decode_packet(decoder, soft.data(), soft.size(), invert == 1, invert == 2,
-                                     nullptr, [&] { poll_python(no_callback); });
+                return decode_packet(decoder, soft.data(), soft.size(), sign, nullptr,
+                                     [&] { poll_python(no_callback); });
             });
             return py::make_tuple(
                 py::bytes(reinterpret_cast<const char*>(packet.payload.data()),
@@ -57,7 +55,7 @@ void bind_packets(py::module_& module)
                 packet.ok, Array<FrameStatus>(packet.codewords.size(), packet.codewords.data()),
                 packet.corrected_symbols, packet.inverted);
         },
-        "decoder"_a, "soft"_a, "invert"_a,
+        "decoder"_a, "soft"_a, "sign"_a,
         "The payload, whether its CRC holds, the statuses, corrected symbols and inversion.");
 }
 
@@ -90,6 +88,19 @@ void bind_decoders(py::module_& module)
         .value("hard_bits", Format::hard_bits)
         .value("likelihoods", Format::likelihoods);
 
+    py::enum_<Sign>(module, "Sign", "Which bit a positive soft value stands for.")
+        .value("plain", Sign::plain)
+        .value("inverted", Sign::inverted)
+        .value("either", Sign::either);
+
+    py::class_<PassInfo>(module, "PassInfo", "One attempt that a decoder makes, in words.")
+        .def_readonly("algorithm", &PassInfo::algorithm)
+        .def_readonly("reads", &PassInfo::reads)
+        .def_readonly("inverted", &PassInfo::inverted)
+        .def_readonly("max_iterations", &PassInfo::max_iterations)
+        .def_readonly("takes", &PassInfo::takes)
+        .def_readonly("accepts", &PassInfo::accepts);
+
     py::class_<Decoder>(module, "Decoder", "Any of the algorithms on one code.")
         .def(py::init<std::shared_ptr<Code>, std::string, Parameters, int64_t>(), "code"_a,
              "algorithm"_a, "parameters"_a, "max_iterations"_a)
@@ -99,7 +110,8 @@ void bind_decoders(py::module_& module)
         .def_property_readonly("stages", &Decoder::stages)
         .def_property_readonly("passes_messages", &Decoder::passes_messages)
         .def_property("max_iterations", &Decoder::max_iterations, &Decoder::set_max_iterations)
-        .def("decode", decode, "input"_a, "format"_a, "invert"_a, "threads"_a, "posteriors"_a,
+        .def("plan", &Decoder::plan, "format"_a, "sign"_a, "The passes, in turn.")
+        .def("decode", decode, "input"_a, "format"_a, "sign"_a, "threads"_a, "posteriors"_a,
              "poll"_a, "Codewords, messages, statuses, and flat posteriors and extrinsic values.")
         .def("require_auto_invert", &Decoder::require_auto_invert,
              "Raises unless signs can be told.");
@@ -109,15 +121,15 @@ void bind_decoders(py::module_& module)
         .def(
             "observe",
             [](FailureWatch& watch, const Decoder& decoder, const py::array& input, Format format,
-               int invert, const Array<FrameStatus>& status) {
-                const Frames frames = frames_of(decoder, input, format, invert);
+               Sign sign, const Array<FrameStatus>& status) {
+                const Frames frames = frames_of(decoder, input, format, sign);
                 if (frames.count != size_t(status.size()))
                     throw py::value_error("each frame needs one status");
                 // The interpreter's lock guards the watch, so it is kept.
                 return watch.observe(decoder, frames, status.data(),
                                      [] { poll_python(py::none()); });
             },
-            "decoder"_a, "input"_a, "format"_a, "invert"_a, "status"_a, "A hint, or None.");
+            "decoder"_a, "input"_a, "format"_a, "sign"_a, "status"_a, "A hint, or None.");
 
     bind_packets(module);
 }

@@ -1,15 +1,13 @@
 """The codes of the burst format. Two radios must agree on them, so they never change.
 
-Building them with `link_code` takes several seconds, so their matrices are kept in codes.npz.
-`python3 -m gnuradio.nbmlgd.bursts.codes` writes that file, and a test compares it with `link_code`.
+The C++ library has them as tables, which it reads in far less time than `link_code` takes.
+`python3 -m gnuradio.nbmlgd.bursts.codes > lib/framing/burst_codes.inc` writes those, and a test
+holds them equal.
 """
 
+import textwrap
 from fractions import Fraction
 from functools import cache
-from pathlib import Path
-
-import numpy as np
-from scipy import sparse
 
 from .. import _native
 from ..codes.code import Code
@@ -19,7 +17,6 @@ from ..codes.link_codes import link_code
 SIZES = (112, 224, 416, 832, 1600, 3008)
 #: Rate 1/6 sends the codes of rate 1/3 twice.
 MOTHER_RATES = tuple(map(Fraction, ("1/3", "1/2", "2/3", "3/4", "7/8")))
-STORE = Path(__file__).with_name("codes.npz")
 
 #: Each check's columns and entries. The checks are the corners of the Petersen graph, whose cycles
 #: are the longest at this size, and the entries were chosen for the weights of the binary image.
@@ -42,45 +39,52 @@ def header_code() -> Code:
     return Code([[row.get(j, 0) for j in range(15)] for row in _HEADER_ROWS], 64).repeat(80)
 
 
-def _key(size: int, rate: Fraction) -> str:
-    return f"{size}-{rate.numerator}-{rate.denominator}"
-
-
 @cache
 def payload_codes(rate: Fraction) -> list[Code]:
     """From the shortest on."""
     if rate not in MOTHER_RATES:
         return [code.repeat(2 * code.n) for code in payload_codes(2 * rate)]
-    with np.load(STORE) as store:
-        tables = [store[_key(size, rate)] for size in SIZES]
-    return [
-        Code(sparse.coo_matrix((entries[1:], (rows[1:], columns[1:]))), int(entries[0]))
-        for rows, columns, entries in tables
-    ]
+    return [link_code(size, rate) for size in SIZES]
 
 
 def mode_rate(mode: _native.BurstMode) -> Fraction:
     return Fraction(mode.rate_numerator, mode.rate_denominator)
 
 
-@cache
 def burst_format() -> _native.BurstFormat:
+    return _native.BurstFormat.version_1()
+
+
+def _numbers(code: Code, codes: list[Code]) -> list[int]:
+    """A plain code is 0, q, n and m, and then each row's weight and its columns with their entries.
+
+    A repeated one is its mother's number, its length, and the factor of each further copy.
+    """
+    if code.mother is not code:
+        return [codes.index(code.mother) + 1, code.n, *code.sent_factors[code.mother.n :]]
+    numbers = [0, code.q, code.n, code.m]
+    for row in code.H:
+        numbers += [row.nnz, *(x for pair in zip(row.indices, row.data) for x in pair)]
+    return numbers
+
+
+def tables() -> str:
+    """The count of codes, and each code. Then the header's number, and each mode's numbers."""
+    header = header_code()
     lists = [payload_codes(mode_rate(mode)) for mode in _native.burst_modes()]
-    return _native.BurstFormat(
-        header_code()._native, [[code._native for code in codes] for codes in lists]
-    )
-
-
-def write_store() -> None:
-    """A code is three lists: its rows, columns and entries. The first entry is q."""
-    tables = {}
-    for rate in MOTHER_RATES:
-        for size in SIZES:
-            H = (code := link_code(size, rate)).H.tocoo()
-            listed = np.array([H.row, H.col, H.data], np.uint16)
-            tables[_key(size, rate)] = np.insert(listed, 0, code.q, axis=1)
-    np.savez_compressed(STORE, **tables)
+    used = [header, *(code for codes in lists for code in codes)]
+    codes = list(dict.fromkeys(each for code in used for each in (code.mother, code)))
+    parts = [("The count of codes", [len(codes)])]
+    parts += [(f"{i}: {code.name}", _numbers(code, codes)) for i, code in enumerate(codes, 1)]
+    parts += [("The header's code", [codes.index(header) + 1])]
+    for mode, own in enumerate(lists):
+        parts += [(f"Mode {mode}", [len(own), *(codes.index(code) + 1 for code in own)])]
+    lines = ["// Written by python/nbmlgd/bursts/codes.py, which describes these numbers."]
+    for title, numbers in parts:
+        packed = textwrap.wrap(" ".join(map(str, numbers)), 99)
+        lines += [f"// {title}", *(line.replace(" ", ",") + "," for line in packed)]
+    return "\n".join(lines) + "\n"
 
 
 if __name__ == "__main__":
-    write_store()
+    print(tables(), end="")

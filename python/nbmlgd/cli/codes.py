@@ -81,6 +81,13 @@ def _what_is_sent(code: Code) -> dict[str, str | None]:
     }
 
 
+def _print_plan(decoder: Decoder) -> None:
+    click.echo("\n# What auto does to a frame of floats, until a pass accepts a word:")
+    table = Table(["algorithm", "reads", "takes", "accepts", "iterations"], [9, 26, 18, 13, 0], 4)
+    for each in decoder.plan():
+        table.row(each.algorithm, each.reads, each.takes, each.accepts, each.max_iterations)
+
+
 def _overview() -> None:
     table = Table(["code", "q", "message_bits", "code_bits", "rate"], [12, 3, 0, 0, 5])
     for code in map(load_code, code_names()):
@@ -124,6 +131,7 @@ def info(code: Code | None, file_layout: str | None) -> None:
     for name, value in facts.items():
         if value is not None:
             click.echo(f"{name + ':':<16}{value}")
+    _print_plan(Decoder(code))
 
 
 _saving = opt.stacked(

@@ -4,14 +4,25 @@ import dataclasses
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._checks import Array, flag, floats, instance, integers, leading_shape, numeric, real, whole
-from .._native import Format
+from .._checks import (
+    Array,
+    choice,
+    flag,
+    floats,
+    instance,
+    integers,
+    leading_shape,
+    numeric,
+    real,
+    whole,
+)
+from .._native import Format, Sign
 from ..codes.code import Code
 
 #: Each algorithm's `name`, `family`, `description`, `parameters` and `revision`, by name. Its
@@ -23,13 +34,26 @@ MAX_ITERATIONS: int = _native.Decoder.iteration_limit
 MAX_THREADS: int = _native.Decoder.thread_limit
 
 
-def sign_choice(invert: object) -> int:
-    """`invert` as the compiled code takes it: 0, 1, or 2 for "auto"."""
+def sign_choice(invert: object) -> Sign:
+    """`invert` as the compiled code takes it."""
     if isinstance(invert, str):
         if invert != "auto":
             raise TypeError(f'invert must be True, False or "auto", not {invert!r}')
-        return 2
-    return int(flag("invert", invert))
+        return Sign.either
+    return Sign.inverted if flag("invert", invert) else Sign.plain
+
+
+class Pass(NamedTuple):
+    """One attempt that a decoder makes. docs/rough-samples.md explains the words."""
+
+    algorithm: str
+    #: What it takes the input for.
+    reads: str
+    inverted: bool
+    max_iterations: int
+    #: Which frames it takes, and what makes a codeword `ok`.
+    takes: str
+    accepts: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +156,15 @@ class Decoder:
         """`max_iterations` and the parameters: the keywords that make this decoder again."""
         return {"max_iterations": self.max_iterations, **self.parameters}
 
+    def plan(self, given: str = "float32", invert: bool | str = False) -> list[Pass]:
+        """The passes that a frame meets in turn, until one decodes it.
+
+        `given` is "float32", "int8", "hard_bits" or "likelihoods", and `invert` is as in `decode`.
+        """
+        kind = getattr(Format, choice("given", given, list(Format.__members__)))
+        passes = self._native.plan(kind, sign_choice(invert))
+        return [Pass(*(getattr(each, name) for name in Pass._fields)) for each in passes]
+
     def replace(self, **changes: Any) -> "Decoder":
         """A new decoder with some parameters, or `max_iterations`, changed."""
         return Decoder(self.code, self.algorithm, **self.settings | changes)
@@ -178,7 +211,7 @@ class Decoder:
         else:
             unit = f"values (or {n} x {q} along the last two)"
             shape = leading_shape("log_likelihoods", array, n * q, unit)
-        return self._run(floats(array), shape, Format.likelihoods, threads, 0, posteriors)
+        return self._run(floats(array), shape, Format.likelihoods, threads, Sign.plain, posteriors)
 
     def _run(
         self,
@@ -186,15 +219,15 @@ class Decoder:
         shape: tuple[int, ...],
         kind: Format,
         threads: int = 1,
-        invert: int = 0,
+        sign: Sign = Sign.plain,
         posteriors: bool = False,
         poll: Callable[[], None] | None = None,
     ) -> DecodeResult:
         """With `poll`, which may raise to stop, the caller is the simulator and wants no hints."""
         words, messages, status, posterior, extrinsic = self._native.decode(
-            array, kind, invert, whole("threads", threads), flag("posteriors", posteriors), poll
+            array, kind, sign, whole("threads", threads), flag("posteriors", posteriors), poll
         )
-        if not poll and (hint := self._watch.observe(self._native, array, kind, invert, status)):
+        if not poll and (hint := self._watch.observe(self._native, array, kind, sign, status)):
             logging.getLogger("gnuradio.nbmlgd").warning(hint)
         return DecodeResult(
             codewords=words.reshape(*shape, self.code.n),

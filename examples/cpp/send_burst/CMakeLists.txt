@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(send_burst CXX)
+find_package(nbmlgd REQUIRED)
+add_executable(send_burst send_burst.cc)
+target_link_libraries(send_burst nbmlgd::core)

@@ -1,0 +1,46 @@
+#include "decoders/plan.h"
+
+namespace gr::nbmlgd {
+
+Plan with_sign(Plan plan, Sign sign)
+{
+    // Most frames decode in a few iterations, so the wrong sign is first given only those.
+    constexpr int glance = 8;
+    for (Pass& pass : plan)
+        pass.invert = starts_inverted(sign);
+    if (!is_open(sign))
+        return plan;
+    Plan both;
+    const auto add_pair = [&](const Pass& pass) {
+        both.push_back(pass);
+        both.push_back(pass.inverting(!pass.invert).giving(Pass::Gives::better));
+    };
+    for (Pass pass : plan) {
+        if (pass.accepts == Pass::Accepts::checks) // only the samples can show which sign is right
+            pass.accepts = Pass::Accepts::evidence;
+        if (pass.gives == Pass::Gives::result && pass.max_iterations > 2 * glance)
+            add_pair(pass.limited_to(glance).giving(Pass::Gives::success));
+        add_pair(pass);
+    }
+    return both;
+}
+
+PassInfo describe(const Pass& pass, const std::string& algorithm, const std::string& reads)
+{
+    PassInfo info;
+    info.algorithm = algorithm;
+    info.reads = reads;
+    info.inverted = pass.invert;
+    info.max_iterations = pass.max_iterations;
+    info.takes = "failed";
+    if (pass.takes == Pass::Takes::failed_or_constant)
+        info.takes += " or constant";
+    if (pass.gives == Pass::Gives::better)
+        info.takes += " or unsure";
+    info.accepts = pass.accepts == Pass::Accepts::checks     ? "checks"
+                   : pass.accepts == Pass::Accepts::evidence ? "evidence"
+                                                             : "more evidence";
+    return info;
+}
+
+} // namespace gr::nbmlgd

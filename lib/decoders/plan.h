@@ -1,0 +1,79 @@
+// What a decoder does to a frame, as a list of passes that can be printed.
+#pragma once
+
+#include <gnuradio/nbmlgd/decoder.h>
+#include "decoders/input/readings.h"
+
+namespace gr::nbmlgd {
+
+/// All about a call that its plan depends on.
+struct Request {
+    Format format;
+    int max_iterations;
+    /// It brings symbol likelihoods or multiplied copies, or wants posteriors.
+    bool needs_costs;
+
+    /// Whether the input has magnitudes, which can be read in more than one way.
+    bool has_samples() const { return format == Format::int8 || format == Format::float32; }
+};
+
+/// One attempt of one stage on the frames of a call.
+struct Pass {
+    enum class Takes {
+        failed,
+        failed_or_constant ///< also those that have decoded as one value repeated
+    };
+    /// What makes a codeword `ok`.
+    enum class Accepts {
+        checks,       ///< nothing more, as in the paper
+        evidence,     ///< the input bears it out
+        more_evidence ///< and by a wider margin, since each retry is a further chance to be wrong
+    };
+    enum class Gives {
+        result,  ///< whatever it ends on
+        success, ///< only a word that is `ok`
+        better   ///< the same, also in place of one that the pass before it was not sure of
+    };
+
+    uint8_t stage;
+    const Reading* reading;
+    int max_iterations;
+    Takes takes = Takes::failed;
+    Accepts accepts = Accepts::evidence;
+    Gives gives = Gives::result;
+    bool invert = false;
+
+    static Pass first(uint8_t stage, const Reading& reading, int max_iterations)
+    {
+        return {stage, &reading, max_iterations};
+    }
+    static Pass retry(uint8_t stage, const Reading& reading, int max_iterations)
+    {
+        return {stage,         &reading, max_iterations, Takes::failed, Accepts::more_evidence,
+                Gives::success};
+    }
+    Pass taking(Takes changed) const { return with(&Pass::takes, changed); }
+    Pass accepting(Accepts changed) const { return with(&Pass::accepts, changed); }
+    Pass giving(Gives changed) const { return with(&Pass::gives, changed); }
+    Pass inverting(bool changed) const { return with(&Pass::invert, changed); }
+    Pass limited_to(int iterations) const { return with(&Pass::max_iterations, iterations); }
+
+private:
+    template <class T>
+    Pass with(T Pass::*member, T value) const
+    {
+        Pass copy = *this;
+        copy.*member = value;
+        return copy;
+    }
+};
+
+using Plan = std::vector<Pass>;
+
+/// The plan for a source of this sign. If that is open, each pass runs with both.
+Plan with_sign(Plan plan, Sign sign);
+
+/// A pass in words, given those for its stage and for its input.
+PassInfo describe(const Pass& pass, const std::string& algorithm, const std::string& reads);
+
+} // namespace gr::nbmlgd

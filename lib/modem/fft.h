@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/aligned.h"
+#include "modem/vectors.h"
+#include <fftw3.h>
+#include <memory>
+
+namespace gr::nbmlgd {
+
+/// One FFTW plan with its buffers. It reads and writes no file, and neither direction scales.
+class Fft
+{
+public:
+    enum class Direction { forward = FFTW_FORWARD, inverse = FFTW_BACKWARD };
+
+    Fft(size_t size, Direction direction) : d_in(size), d_out(size)
+    {
+        [[maybe_unused]] static const bool locks = (fftwf_make_planner_thread_safe(), true);
+        // A measured plan would round differently from one run to the next.
+        d_plan.reset(fftwf_plan_dft_1d(size, reinterpret_cast<fftwf_complex*>(d_in.data()),
+                                       reinterpret_cast<fftwf_complex*>(d_out.data()),
+                                       int(direction), FFTW_ESTIMATE));
+    }
+
+    size_t size() const { return d_in.size(); }
+    Complex* in() { return d_in.data(); }
+    const Complex* out() const { return d_out.data(); }
+    void run() { fftwf_execute(d_plan.get()); }
+
+private:
+    AlignedVector<Complex> d_in, d_out;
+    std::unique_ptr<fftwf_plan_s, void (*)(fftwf_plan)> d_plan{nullptr, fftwf_destroy_plan};
+};
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,93 @@
+#include "modem/vectors.h"
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "modem/vectors.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::nbmlgd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+std::complex<float> dot_product(const float* parts, const float* taps, size_t count)
+{
+    const hn::CappedTag<float, 8> d;
+    constexpr size_t lanes = hn::MaxLanes(d);
+    auto first = hn::Zero(d), second = first;
+    for (size_t i = 0; i < count; i += 2 * lanes) {
+        first = hn::MulAdd(hn::LoadU(d, parts + i), hn::LoadU(d, taps + i), first);
+        second =
+            hn::MulAdd(hn::LoadU(d, parts + i + lanes), hn::LoadU(d, taps + i + lanes), second);
+    }
+    HWY_ALIGN float sums[lanes];
+    hn::Store(hn::Add(first, second), d, sums);
+    std::complex<float> sum;
+    for (size_t i = 0; i < lanes; i += 2)
+        sum += std::complex(sums[i], sums[i + 1]);
+    return sum;
+}
+
+/// Multiplies `a` by `b` and by `factor`. The last samples, which fill no vector, round alike.
+void multiply(const Complex* a, const Complex* b, Complex factor, size_t count, Complex* out)
+{
+    const hn::ScalableTag<float> d;
+    constexpr size_t samples = hn::MaxLanes(d) / 2;
+    const auto product = [&](auto x, auto y) HWY_ATTR {
+        const auto crossed = hn::Mul(hn::Reverse2(d, x), hn::DupOdd(y));
+        return hn::Add(hn::Mul(x, hn::DupEven(y)), hn::OddEven(crossed, hn::Neg(crossed)));
+    };
+    const auto load = [&](const Complex* from)
+                          HWY_ATTR { return hn::LoadU(d, reinterpret_cast<const float*>(from)); };
+    const auto common = hn::OddEven(hn::Set(d, factor.imag()), hn::Set(d, factor.real()));
+    size_t i = 0;
+    if (factor == Complex(1))
+        for (; i + samples <= count; i += samples)
+            hn::StoreU(product(load(a + i), load(b + i)), d, reinterpret_cast<float*>(out + i));
+    for (; i + samples <= count; i += samples)
+        hn::StoreU(product(product(load(a + i), load(b + i)), common), d,
+                   reinterpret_cast<float*>(out + i));
+    for (; i < count; i++)
+        out[i] = times(times(a[i], b[i]), factor);
+}
+
+} // namespace gr::nbmlgd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::nbmlgd {
+
+HWY_EXPORT(dot_product);
+HWY_EXPORT(multiply);
+
+std::complex<float> dot_product(const std::complex<float>* samples, const float* taps, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(dot_product)(reinterpret_cast<const float*>(samples), taps,
+                                             2 * count);
+}
+
+void multiply(const Complex* a, const Complex* b, size_t count, Complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply)(a, b, 1, count, out);
+}
+
+// Each stretch is turned by one table, and then as a whole, so that no error adds up.
+void rotate(Complex* samples, size_t count, double phase, double step)
+{
+    constexpr size_t stretch = 128;
+    Complex table[stretch];
+    const std::complex<double> one_step = std::polar(1.0, step);
+    std::complex<double> turn = 1, start = std::polar(1.0, phase);
+    for (Complex& entry : table) {
+        entry = Complex(turn);
+        turn *= one_step;
+    }
+    const auto kernel = HWY_DYNAMIC_DISPATCH(multiply);
+    for (size_t done = 0; done < count; done += stretch, start *= turn)
+        kernel(samples + done, table, Complex(start), std::min(stretch, count - done),
+               samples + done);
+}
+
+} // namespace gr::nbmlgd
+#endif
