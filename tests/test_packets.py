@@ -251,3 +251,14 @@ def test_a_packet_is_inverted_if_most_of_its_codewords_are(flipped, inverted):
     soft[:flipped] *= -1
     packet = nbmlgd.decode_packet(nbmlgd.Decoder(code), soft.ravel(), invert="auto")
     assert (packet.payload, packet.inverted, packet.corrected_symbols) == (payload, inverted, 0)
+
+
+@pytest.mark.parametrize("punctured", [range(60, 64), range(0, 64, 9)])
+def test_payloads_whose_packets_have_one_length_are_told_apart_by_their_crc(punctured, rng):
+    code = nbmlgd.load_code("link-384-1/6", puncture=punctured)
+    decoder, sizes = nbmlgd.Decoder(code), range(1, 200)
+    assert len({(code.packet_bits(size) + 7) // 8 for size in sizes}) < len(sizes)
+    for size in sizes:
+        soft = 2.0 * nbmlgd.encode_packet(code, payload := rng.bytes(size)) - 1
+        for given_bits in (soft, np.pad(soft, (0, -len(soft) % 8))):
+            assert nbmlgd.decode_packet(decoder, given_bits).payload == payload
