@@ -9,8 +9,17 @@ import argparse
 import numpy as np
 from gnuradio import nbmlgd
 from gnuradio.nbmlgd.paper.markdown import table
-from gnuradio.nbmlgd.simulation.channels.rough import CASES, transmit
+from gnuradio.nbmlgd.simulation.channels.rough import CASES, awgn, transmit
 from gnuradio.nbmlgd.simulation.point import binomial_interval
+
+SHORT_CODES = [
+    "link-96-7/8",
+    "link-96-3/4",
+    "link-256-7/8",
+    "link-128-2/3",
+    "link-96-1/2",
+    "peg-32-16",
+]
 
 
 def channels(frames: int, threads: int) -> None:
@@ -31,24 +40,36 @@ def channels(frames: int, threads: int) -> None:
 
 
 def noise(frames: int, threads: int) -> None:
-    code, rng = nbmlgd.load_code("peg-32-16"), np.random.default_rng(1)
-    decoder, accepted = nbmlgd.Decoder(code), 0
-    for first in range(0, frames, 10_000):
-        samples = rng.standard_normal((min(10_000, frames - first), code.code_bits), np.float32)
-        accepted += int(decoder.decode(samples, threads).ok.sum())
-        print(f"{accepted} of {first + len(samples):,} frames of noise are ok", flush=True)
-    print(
-        "The 95% interval of the rate is {:.1e} to {:.1e}.".format(
-            *binomial_interval(accepted, frames)
+    rows, rng = [], np.random.default_rng(1)
+    for code in map(nbmlgd.load_code, SHORT_CODES):
+        decoder, accepted, tried = nbmlgd.Decoder(code), 0, 0
+        while tried < frames and accepted < 50:
+            samples = rng.standard_normal((2000, code.code_bits), np.float32)
+            accepted += int(decoder.decode(samples, threads).ok.sum())
+            tried += len(samples)
+        ebn0_db = nbmlgd.bound_ebn0_db(code.code_bits, code.message_bits, 0.01) + 0.7
+        messages, y, _ = transmit(code, ebn0_db, awgn, 10_000, rng)
+        result = decoder.decode(y, threads)
+        right = (result.messages == messages).all(axis=1)
+        rows.append(
+            [
+                str(code.code_bits - code.message_bits),
+                f"`{code.name}`",
+                f"{accepted} of {tried:,}",
+                f"{binomial_interval(accepted, tried)[1]:.0e}",
+                f"{1 - right.mean():.3f}",
+                f"{result.ok[right].mean():.1%}",
+            ]
         )
-    )
+    titles = ["parity bits", "code", "noise that is `ok`", "at most", "BLER", "right frames `ok`"]
+    print(table(titles, rows))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", nargs="?", choices=["channels", "noise"], default="channels")
-    parser.add_argument("--frames", type=int, help="by default 1,000, or a million of noise")
+    parser.add_argument("--frames", type=int, help="by default 1,000, or 20,000 of noise")
     parser.add_argument("--threads", type=int, default=1)
     given = parser.parse_args()
-    run, frames = {"channels": (channels, 1000), "noise": (noise, 10**6)}[given.part]
+    run, frames = {"channels": (channels, 1000), "noise": (noise, 20_000)}[given.part]
     run(given.frames or frames, given.threads)

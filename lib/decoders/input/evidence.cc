@@ -4,6 +4,7 @@
 // reached by chance at most once in 2^T frames, and the search rarely finds even that word.
 #include "decoders/input/evidence.h"
 #include "decoders/input/evidence_kernels.h"
+#include "decoders/input/lopsided.h"
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
@@ -14,15 +15,50 @@ namespace {
 /// The most that one wrong sample can count against a word, in nats.
 constexpr float llr_limit = 12;
 
-/// K + T. A code with few parity bits cannot show much, and must still correct its errors.
-double needed_information(const FrontEnd& input)
+/// T on a long code. With it, a few frames of noise in a million pass.
+constexpr double full_margin = 14;
+/// At a BLER of 0.01, a true word's lead is rarely under a seventh of the parity bits, less four.
+constexpr double parity_per_margin = 7, margin_deficit = 4;
+/// That is too little against noise, which passes a margin of 8 in one frame of 1,000. But a single
+/// wrong sign costs up to ten bits, and the shortest codes must still correct it.
+constexpr double least_margin = 8, cost_of_an_error = 10;
+/// Each further reading is a further chance of a wrong word.
+constexpr double retry_margin = 2;
+
+// For a frame that misses its margin, but looks like BPSK in Gaussian noise.
+
+/// How far its information, and its correlation, may fall short of the affordable margin.
+constexpr double information_slack = 10, correlation_slack = 2;
+/// One true frame in 160 lies this many deviations under the mean correlation on the waterfall.
+constexpr double correlation_deviations = 2.5;
+/// Keeps a frame without noise from dividing by zero.
+constexpr double least_noise_share = 1e-9;
+
+/// Of the parity bits: what the likeliest values of true frames claim beyond the message.
+constexpr double sharp_share = 0.6;
+
+/// In quarters of an octave from the waterfall's scale, the likeliest first.
+constexpr int scale_steps[] = {0, -2, 2, -1, 1, 3, 4, -4, 6, -6, 8, -8, 12, 16};
+
+/// The T that true words reach with this many parity bits.
+double affordable_margin(double parity)
 {
-    constexpr double margin = 14;
-    constexpr double for_a_retry = 2; // each further reading is a further chance of a wrong word
-    const double message = input.matching().message_bits();
-    const double parity = input.matching().sent_bits() - message;
-    return message + std::min(margin, parity / 7 - 4) + input.reading().is_retry * for_a_retry;
+    return std::min(full_margin, parity / parity_per_margin - margin_deficit);
 }
+
+/// The information that makes a word `ok`, and that at which measuring it may stop.
+struct Bars {
+    Bars(const RateMatching& matching, Demand demand)
+    {
+        const double message = matching.message_bits(), parity = matching.sent_bits() - message;
+        needed =
+            message + demand.is_retry * retry_margin +
+            std::max(affordable_margin(parity), std::min(least_margin, parity - cost_of_an_error));
+        enough = std::max(needed, message + demand.wanted_lead);
+    }
+
+    double needed, enough;
+};
 
 /// The information in the signs alone, at the error rate that they show.
 double information_in(SignCount count)
@@ -33,74 +69,90 @@ double information_in(SignCount count)
     return count.signs * (p ? 1 + p * std::log2(p) + (1 - p) * std::log2(1 - p) : 1);
 }
 
-/// Whether enough(scale) holds for some scale from a quarter to sixteen times `first`.
-template <class Enough>
-bool at_some_scale(double first, Enough enough)
+/// The most of information(scale), for scales from a quarter to sixteen times `first`.
+template <class Information>
+double at_best_scale(double first, double best, double enough, Information information)
 {
-    for (int quarters : {0, -2, 2, -1, 1, 3, 4, -4, 6, -6, 8, -8, 12, 16})
-        if (enough(float(std::min<double>(first * std::exp2(quarters / 4.0), FLT_MAX))))
-            return true;
-    return false;
+    for (const int quarters : scale_steps)
+        if (best < enough)
+            best = std::max<double>(
+                best, information(std::min<double>(first * std::exp2(quarters / 4.0), FLT_MAX)));
+    return best;
 }
 
-/// The argument above needs input that treats both signs alike. Input that does not, such as
-/// integers read as floats, can favour a word of equal bits by its magnitudes alone. Its signs are
-/// still about even, so for such a word they must lean clearly.
-bool signs_lean_to(bool bit, const FrontEnd& input, size_t frame)
+/// Gaussian noise has a correlation of r with a word at most once in (1 - r^2)^(-count / 2) frames.
+/// This is the logarithm of that, in bits, for s^2 = r^2 / (1 - r^2).
+double information_against_noise(double s2, double count) { return count / 2 * std::log2(1 + s2); }
+
+/// How far that must exceed the message's bits: as far as true words allow.
+double correlation_margin(double message, double count)
+{
+    const double s2 = std::pow(waterfall(message / count, count), 2);
+    const double deviation = M_LOG2E * std::sqrt(count * s2 * (1 + s2 / 2)) / (1 + s2);
+    const double usual = information_against_noise(s2, count) - message;
+    return std::max(affordable_margin(count - message) - correlation_slack,
+                    std::min(full_margin, usual - correlation_deviations * deviation));
+}
+
+/// On short codes, the margin would cost many true frames. Their magnitudes show that they are not
+/// a receiver's noise, and then less will do, at the one scale that those magnitudes give. Erased
+/// samples count as if the code had been punctured there.
+bool fits_gaussian_noise(const FrontEnd& input, size_t frame, const uint8_t* bits)
 {
     const size_t count = input.items();
     float* samples = input.workspace.sent_llrs(count);
     input.samples(frame, samples);
-    const float sign = bit ? 1 : -1;
-    uint32_t with = 0, against = 0;
-    for (size_t i = 0; i < count; i++) {
-        with += sign * samples[i] > 0;
-        against += sign * samples[i] < 0;
-    }
-    return with > std::min(count / 2.0 + 2.5 * std::sqrt(count), 0.65 * count) &&
-           with > 1.35 * against;
-}
-
-/// Gaussian noise has a correlation of r with a word at most once in (1 - r^2)^(-count / 2) frames.
-/// This is the logarithm of that, in bits.
-double information_against_noise(const float* llrs, const uint8_t* bits, size_t count)
-{
+    const double present = input.present(samples), message = input.matching().message_bits();
+    normalize(samples, count);
     double along = 0, energy = 0;
-    for (size_t i = 0; i < count; i++) {
-        along += bits[i] ? llrs[i] : -llrs[i];
-        energy += double(llrs[i]) * llrs[i];
-    }
-    return along > 0
-               ? count / -2.0 * std::log2(std::max(1 - along * along / (count * energy), 1e-9))
-               : 0;
+    for (size_t i = 0; i < count; i++)
+        if (std::isfinite(samples[i])) {
+            along += bits[i] ? samples[i] : -samples[i];
+            energy += double(samples[i]) * samples[i];
+        }
+    if (along <= 0 || present <= message)
+        return false;
+    const double amplitude = along / present, power = energy / present;
+    const double noise = std::max(power - amplitude * amplitude, least_noise_share * power);
+    return information_against_noise(amplitude * amplitude / noise, present) >=
+               message + correlation_margin(message, present) &&
+           information(samples, bits, count, 2 * amplitude / noise, llr_limit) >=
+               message + affordable_margin(present - message) - information_slack;
 }
 
-bool bits_bear_out(const FrontEnd& input, size_t frame, const uint8_t* symbols, double needed)
+const uint8_t* sent_bits(const FrontEnd& input, const uint8_t* symbols)
+{
+    if (input.code().field().bits() == 1)
+        return symbols;
+    uint8_t* bits = input.workspace.bits(input.items());
+    input.matching().unpack(symbols, bits);
+    return bits;
+}
+
+std::optional<double> weigh_bits(const FrontEnd& input, size_t frame, const uint8_t* bits,
+                                 Demand demand)
 {
     const RateMatching& matching = input.matching();
+    const Bars bars(matching, demand);
     const size_t count = input.items();
-    const uint8_t* bits = symbols;
-    if (input.code().field().bits() > 1) {
-        matching.unpack(symbols, input.workspace.bits(count));
-        bits = input.workspace.bits(count);
-    }
     const double typical_llr = mean_llr(waterfall(matching.rate(), count));
 
     // Nearly every frame passes on its samples as they are, at the waterfall's scale.
-    if (input.format() == Format::float32 && !input.reading().is_retry) {
+    if (input.format() == Format::float32 && !demand.is_retry) {
         const auto* samples = static_cast<const float*>(input.data(frame));
         const Level level = measure_level(samples, count);
         if (level.count >= matching.message_bits()) {
             const float factor = std::min<double>(typical_llr / level.mean, FLT_MAX);
-            if (information(samples, bits, count, input.inverts() ? -factor : factor, llr_limit) >=
-                needed)
-                return true;
+            const double found =
+                information(samples, bits, count, input.inverts() ? -factor : factor, llr_limit);
+            if (found >= bars.enough)
+                return found;
         }
     }
 
     float* llrs = input.workspace.sent_llrs(count);
     if (!input.sent_llrs(frame, llrs))
-        return false;
+        return std::nullopt;
     SignCount signs{};
     for (size_t i = 0; i < count; i++) {
         const bool present = std::abs(llrs[i]) >= FLT_MIN;
@@ -108,75 +160,95 @@ bool bits_bear_out(const FrontEnd& input, size_t frame, const uint8_t* symbols, 
         signs.disagreed += present & ((llrs[i] > 0) != bits[i]);
     }
     if (signs.signs < matching.message_bits())
-        return false;
-    const auto reaches = [&](double wanted) {
-        return information_in(signs) >= wanted ||
-               at_some_scale(typical_llr / measure_level(llrs, count).mean, [&](float factor) {
-                   return information(llrs, bits, count, factor, llr_limit) >= wanted;
-               });
-    };
-    // On the shortest codes, the margin would cost many true frames. Their magnitudes show that
-    // they are not a receiver's noise, and then less will do.
-    return reaches(needed) ||
-           (!input.reading().is_retry && input.format() != Format::hard_bits &&
-            information_against_noise(llrs, bits, count) >= needed - 2 && reaches(needed - 10));
+        return std::nullopt;
+    const double found = at_best_scale(
+        typical_llr / measure_level(llrs, count).mean, information_in(signs), bars.enough,
+        [&](float factor) { return information(llrs, bits, count, factor, llr_limit); });
+    const bool ok =
+        found >= bars.needed || (!demand.is_retry && input.format() != Format::hard_bits &&
+                                 fits_gaussian_noise(input, frame, bits));
+    return ok ? std::optional(found) : std::nullopt;
 }
 
 /// The same sum by symbols: of log2(q P(symbol)).
-bool symbols_bear_out(const FrontEnd& input, size_t frame, const uint8_t* symbols, double needed)
+std::optional<double> weigh_symbols(const FrontEnd& input, size_t frame, const uint8_t* symbols,
+                                    Demand demand)
 {
-    const size_t n = input.matching().sent().size(), q = input.code().field().q();
+    const RateMatching& matching = input.matching();
+    const Bars bars(matching, demand);
+    const size_t n = matching.sent().size(), q = input.code().field().q();
     const int width = input.code().field().bits();
     float* costs = input.workspace.sent_llrs(n * q);
     size_t present = 0;
     for (size_t j = 0; j < n; j++)
         present += input.sent_costs(frame, j, costs + j * q);
-    if (present * width < input.matching().message_bits())
-        return false;
+    const double message = matching.message_bits(), parity = double(present * width) - message;
+    if (parity < 0)
+        return std::nullopt;
 
-    const auto enough = [&](float factor) {
+    const float limit = llr_limit + width;
+    const auto information = [&](float factor) {
         double sum = 0;
         for (size_t j = 0; j < n; j++) {
             const float* cost = costs + j * q;
-            const float limit = llr_limit + width;
             sum += width - M_LOG2E * std::min(factor * cost[symbols[j]], limit) -
                    std::log2(sum_of_weights(cost, q, factor, limit));
         }
-        return sum >= needed;
+        return sum;
     };
-    if (enough(1))
-        return true;
+    const double as_given = information(1);
     // From bits, a symbol's mean cost is half the sum of their magnitudes.
-    const double typical_cost =
-        width / 2.0 * mean_llr(waterfall(input.matching().rate(), n * width));
-    return at_some_scale(typical_cost / measure_level(costs, n * q).mean, enough);
+    const double found =
+        as_given >= bars.enough
+            ? as_given
+            : at_best_scale(width / 2.0 * mean_llr(waterfall(matching.rate(), n * width)) /
+                                measure_level(costs, n * q).mean,
+                            as_given, bars.enough, information);
+    if (found >= bars.needed)
+        return found;
+
+    // On short codes less will do, if the likelihoods are as sharp as a signal's on the waterfall.
+    double claimed = 0;
+    for (size_t j = 0; j < n; j++)
+        claimed += width - std::log2(sum_of_weights(costs + j * q, q, 1, limit));
+    const bool ok = as_given >= message + affordable_margin(parity) &&
+                    claimed >= message + sharp_share * parity;
+    return ok ? std::optional(found) : std::nullopt;
+}
+
+std::optional<double> weigh(const FrontEnd& input, size_t frame, const uint8_t* symbols,
+                            const int8_t* quantized, Demand demand)
+{
+    const RateMatching& matching = input.matching();
+    const int width = input.code().field().bits();
+    if (input.format() == Format::likelihoods)
+        return weigh_symbols(input, frame, symbols, demand);
+    const size_t ones = count_ones(symbols, matching.sent().size());
+    if (is_lopsided(ones, matching.sent_bits()) &&
+        !shows_lopsided_word(input, frame, sent_bits(input, symbols), ones))
+        return std::nullopt;
+    if (quantized && matching.is_plain()) {
+        const SignCount signs = count_signs(quantized, symbols, matching.sent().size(), width);
+        const double found = information_in(signs);
+        if (signs.signs >= matching.message_bits() && found >= Bars(matching, demand).enough)
+            return found;
+    }
+    return weigh_bits(input, frame, sent_bits(input, symbols), demand);
 }
 
 } // namespace
 
-bool is_borne_out(const FrontEnd& input, size_t frame, const uint8_t* word, const int8_t* quantized)
+std::optional<float> weigh_evidence(const FrontEnd& input, size_t frame, const uint8_t* word,
+                                    const int8_t* quantized, Demand demand)
 {
-    const Code& code = input.code();
     const RateMatching& matching = input.matching();
-    const double needed = needed_information(input);
-    const size_t n = matching.sent().size();
     if (!matching.is_plain()) {
-        uint8_t* sent = input.workspace.symbols(n);
-        matching.send(code.field(), word, sent);
+        uint8_t* sent = input.workspace.symbols(matching.sent().size());
+        matching.send(input.code().field(), word, sent);
         word = sent;
     }
-    if (input.format() == Format::likelihoods)
-        return symbols_bear_out(input, frame, word, needed);
-    const bool equal_bits =
-        (word[0] == 0 || word[0] == code.field().q() - 1) && std::equal(word + 1, word + n, word);
-    if (equal_bits && !signs_lean_to(word[0], input, frame))
-        return false;
-    if (quantized && matching.is_plain()) {
-        const SignCount signs = count_signs(quantized, word, n, code.field().bits());
-        if (signs.signs >= code.message_bits() && information_in(signs) >= needed)
-            return true;
-    }
-    return bits_bear_out(input, frame, word, needed);
+    const std::optional<double> found = weigh(input, frame, word, quantized, demand);
+    return found ? std::optional<float>(*found - matching.message_bits()) : std::nullopt;
 }
 
 } // namespace gr::nbmlgd

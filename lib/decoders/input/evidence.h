@@ -4,10 +4,16 @@
 
 namespace gr::nbmlgd {
 
-/// Whether a frame holds enough information, and agrees with this codeword of the mother code, for
-/// that to be the one sent. `quantized` may be null, or what FrontEnd::quantized() gave for the
-/// frame.
-bool is_borne_out(const FrontEnd& input, size_t frame, const uint8_t* word,
-                  const int8_t* quantized);
+struct Demand {
+    bool is_retry;
+    /// A lead is measured up to here, and beyond only as far as `ok` needs it.
+    float wanted_lead;
+};
+
+/// Gives nothing unless a frame holds enough information, and agrees with this codeword of the
+/// mother code, for that to be the one sent. Then it gives the word's lead: its information less
+/// the message's bits. `quantized` may be null, or what FrontEnd::quantized() gave for the frame.
+std::optional<float> weigh_evidence(const FrontEnd& input, size_t frame, const uint8_t* word,
+                                    const int8_t* quantized, Demand demand);
 
 } // namespace gr::nbmlgd

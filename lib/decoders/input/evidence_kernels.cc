@@ -93,6 +93,19 @@ SignCount count_signs(const int8_t* quantized, const uint8_t* symbols, size_t co
     }
 }
 
+size_t count_ones(const uint8_t* symbols, size_t count)
+{
+    const hn::ScalableTag<uint8_t> d;
+    const hn::Repartition<uint64_t, decltype(d)> d64;
+    auto sums = hn::Zero(d64);
+    size_t j = 0, rest = 0;
+    for (; j + hn::Lanes(d) <= count; j += hn::Lanes(d))
+        sums = hn::Add(sums, hn::SumsOf8(hn::PopulationCount(hn::LoadU(d, symbols + j))));
+    for (; j < count; j++)
+        rest += hwy::PopCount(symbols[j]);
+    return hn::GetLane(hn::SumOfLanes(d64, sums)) + rest;
+}
+
 double information(const float* values, const uint8_t* bits, size_t count, float factor,
                    float limit)
 {
@@ -168,12 +181,18 @@ HWY_AFTER_NAMESPACE();
 namespace gr::nbmlgd {
 
 HWY_EXPORT(count_signs);
+HWY_EXPORT(count_ones);
 HWY_EXPORT(information);
 HWY_EXPORT(sum_of_weights);
 
 SignCount count_signs(const int8_t* quantized, const uint8_t* symbols, size_t count, int width)
 {
     return HWY_DYNAMIC_DISPATCH(count_signs)(quantized, symbols, count, width);
+}
+
+size_t count_ones(const uint8_t* symbols, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(count_ones)(symbols, count);
 }
 
 double information(const float* values, const uint8_t* bits, size_t count, float factor,

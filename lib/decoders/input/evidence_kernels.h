@@ -13,6 +13,9 @@ struct SignCount {
 /// Compares quantized values with the bits of `count` symbols of `width` bits.
 SignCount count_signs(const int8_t* quantized, const uint8_t* symbols, size_t count, int width);
 
+/// The bits that are 1 in these symbols.
+size_t count_ones(const uint8_t* symbols, size_t count);
+
 /// The sum of log2(2 P(bit)), if each value times `factor`, within `limit` either way, is its bit's
 /// LLR. The result is the same on every instruction set.
 double information(const float* values, const uint8_t* bits, size_t count, float factor,
