@@ -16,8 +16,7 @@ CRITERIA = (
     "saving of iterations holds within 5 percentage points. An error rate holds within a factor of "
     '2, or of 3 where the paper says "around". A best setting holds if no other has 10% fewer '
     "errors. The running times compare our kernels as well as the algorithms, because only IISRB "
-    "and RS-IISRB decode many frames at once. Those two are so close that their order can change "
-    "from run to run."
+    "and RS-IISRB decode many frames at once. Those two differ by less than the timing's precision."
 )
 
 
@@ -49,7 +48,7 @@ def _gain(
     gain = crossing(m.curve(code, worse, experiment), rate) - crossing(
         m.curve(code, better, experiment), rate
     )
-    text = f"{better.upper()} gains over {worse.upper()} on {code}, at BLER {rate:.0e}"
+    text = f"{better.upper()} gains over {worse.upper()} on {code}, at WER {rate:.0e}"
     text += ", with fading" * (experiment == "rayleigh")
     if math.isnan(gain):
         return Claim(text, f"{paper} dB", "no crossing", None)
@@ -122,7 +121,7 @@ def _best(m: Measurements, code: str, parameter: str, at: float, paper: str) -> 
         if p.ebn0_db == at
     }
     best = min(rates, key=rates.__getitem__)
-    ours = best if best == paper else f"{best}: BLER {rates[best]:.1e}, against {rates[paper]:.1e}"
+    ours = best if best == paper else f"{best}: WER {rates[best]:.1e}, against {rates[paper]:.1e}"
     return Claim(
         f"The best {parameter} on {code}, taken at {at} dB",
         paper,

@@ -121,7 +121,7 @@ def campaigns(folder: Path, quick: bool, overwrite: bool) -> dict[tuple[str, str
 
 
 def word_error_rate(point: Point) -> float:
-    """The paper's BLER, which counts a wrong parity symbol too."""
+    """What we set beside the paper's BLER. A wrong parity symbol counts too."""
     return point.word_errors / point.frames
 
 

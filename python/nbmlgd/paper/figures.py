@@ -16,9 +16,9 @@ from ..simulation.plots import (
 from ..simulation.point import Point
 from .experiments import C1, C2, C3, EG, HARD, SOFT, Measurements
 
-_BLER = Quantity("Block error rate", lambda p: (p.word_errors, p.frames))
+_WER = Quantity("Word error rate", lambda p: (p.word_errors, p.frames))
 _CLASSES = {
-    "all errors": _BLER,
+    "all errors": _WER,
     "small-distance periodic points": Quantity("", lambda p: (p.periodic_small, p.frames)),
     "large-distance periodic points": Quantity("", lambda p: (p.periodic_large, p.frames)),
 }
@@ -44,7 +44,7 @@ def _by_algorithm(
     code: str,
     names: Sequence[str],
     experiment: str = "bler",
-    quantity: Quantity = _BLER,
+    quantity: Quantity = _WER,
 ) -> list[Curve]:
     return [
         (m.curve(code, name, experiment), quantity, name.upper(), _LOOKS[name], {})
@@ -58,7 +58,7 @@ def _by_weight(m: Measurements, names: Sequence[str]) -> list[Curve]:
     return [
         (
             curve,
-            _BLER,
+            _WER,
             f"{name.upper()}, weight {weight}",
             0,
             {"color": COLOURS[c], "marker": MARKERS[a], "linestyle": lines[name]},
@@ -98,10 +98,10 @@ def _figures(m: Measurements) -> Iterator[tuple[str, str, list[Curve]]]:
     for experiment, kind in (("xi1", "whole"), ("xi1-fractions", "fractional")):
         sweep = m.sweep(experiment, EG, "xi1").items()
         curves: list[Curve] = [
-            (points, _BLER, rf"$\xi_1$ = {value}", i, {}) for i, (value, points) in enumerate(sweep)
+            (points, _WER, rf"$\xi_1$ = {value}", i, {}) for i, (value, points) in enumerate(sweep)
         ]
         yield experiment, f"IISRB with {kind} weights, {EG}", curves
-    for name, quantity in (("bler", _BLER), ("iterations", QUANTITIES["iterations"])):
+    for name, quantity in (("bler", _WER), ("iterations", QUANTITIES["iterations"])):
         curves = _by_algorithm(m, C1, [*SOFT, *HARD[1:]], "rayleigh", quantity)
         yield f"rayleigh_{name}", f"Block Rayleigh fading, {C1}", curves
 

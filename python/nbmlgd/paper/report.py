@@ -39,15 +39,18 @@ took `c1=1` and `c3=12`, which the paper prints for `eg-255-175`, because those 
 our scale. So the agreement of these two decoders on these codes is no independent check.
 Parameters that the paper does not give were not tuned.
 
-On this page, a block error is a frame with any wrong symbol, parity included (`word_errors` in
-the results files). Each measurement of a block error rate (BLER) runs until at least 100
-messages are wrong, or else to a limit. That is 1e7 frames for RS-IISRB and RS-IEIHRB, 1e6 for
-the other majority-logic decoders, and 5e4 or 2e4 for Min-Max. Measurements with fading have 1e5
-frames, which are equalized before the quantizer. The bars in the figures are 95% confidence
-intervals."""
+Where the paper gives a block error rate, this page gives the word error rate (WER). That is the
+share of frames with any wrong symbol, parity included (`word_errors` in the results files). Each
+measurement of it runs until at least 100 messages are wrong, or else to a limit. That is 1e7
+frames for RS-IISRB and RS-IEIHRB, 1e6 for the other majority-logic decoders, and 5e4 or 2e4 for
+Min-Max. The bars in the figures are 95% confidence intervals.
+
+With block Rayleigh fading, the fading length is one codeword, as in the paper: one gain holds for
+all 4,185 samples of a frame of `qc-837-726`. The receiver knows the gain, and divides by it before
+the quantizer. Each of these measurements has 1e5 frames."""
 
 _CLAIMS = """\
-A floor is a BLER that falls only slowly as the signal grows. A periodic point is a wrong
+A floor is an error rate that falls only slowly as the signal grows. A periodic point is a wrong
 decision that the decoder keeps coming back to. Its distance is small if fewer than θ = 8
 symbols are wrong, and large otherwise.
 
