@@ -2,13 +2,14 @@
 
 import math
 import textwrap
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from .._files import replacing
 from ..codes.catalog import load_code
 from ..simulation.point import Point
-from .claims import CRITERIA, claims
+from .claims import CRITERIA, Claim, claims
 from .complexity import complexity_tables
 from .experiments import EG, QUICK_DIVISOR, SEED, Measurements, published_iterations
 from .figures import draw_figures
@@ -21,9 +22,22 @@ _INTRODUCTION = """\
 Use this page to see how closely our majority-logic decoders match the paper that defines them:
 C. Xiong and Z. Yan, "Improved Iterative Hard- and Soft-Reliability Based Majority-Logic
 Decoding Algorithms for Non-Binary Low-Density Parity-Check Codes", IEEE Transactions on Signal
-Processing, 2014. It sets each of the paper's claims and tables beside our own measurement, and
-redraws its figures. The manual's page on the algorithms defines the decoders and their
+Processing, 2014. The manual's page on the algorithms defines the decoders and their
 parameters."""
+
+# True of a full run. A test holds the verdicts on which this rests.
+_FINDINGS = """\
+**What holds.** The improved decoders, IISRB and IEIHRB, need fewer iterations than ISRB and
+EIHRB, and a weaker signal until they reach their error floor. IISRB's floor comes mostly from
+periodic points near the codeword. Re-selection takes both floors on `qc-837-726` below 1e-5. The
+paper's values of `lam` and `xi1` are the best or nearly so, Min-Max leads by about as much as the
+paper says, and IISRB keeps its gain with fading.
+
+**What differs.** Three gains in dB and one saving of iterations are larger than the paper's, and
+RS-IISRB stops less often at a periodic point far from the codeword. The floors of ISRB and EIHRB
+are higher. IEIHRB fits the paper's table for `qc-837-726` only with [other parameters](#settings)
+than the printed ones. One count of additions does not follow from the paper's own formula. Our
+IISRB is much further ahead of ISRB in speed, and re-selection saves no measurable time."""
 
 _SETTINGS = f"""\
 All runs use BPSK, random messages, seed {SEED}, at most 50 iterations, and each decoder's
@@ -61,6 +75,15 @@ def _paragraphs(text: str) -> str:
     return "\n\n".join(
         textwrap.fill(part, 100, break_on_hyphens=False) for part in text.split("\n\n")
     )
+
+
+def _summary(found: list[Claim], quick: bool) -> str:
+    counts = Counter(claim.holds for claim in found)
+    text = f"Of the {len(found)} [claims](#claims) that we measure, {counts[True]} hold and "
+    text += f"{counts[False]} differ."
+    if counts[None]:
+        text += f" The other {counts[None]} have too few frames."
+    return text if quick else f"{text}\n\n{_FINDINGS}"
 
 
 def _standard_errors(point: Point, independent: float) -> float:
@@ -108,16 +131,19 @@ def _iteration_tables(m: Measurements) -> Iterator[str]:
 
 def write_report(m: Measurements, path: Path, folder: Path, quick: bool) -> None:
     """The figures go into `folder`, which lies beside `path`."""
-    verdicts = [[*claim[:3], _VERDICTS[claim.holds]] for claim in claims(m)]
+    found = list(claims(m))
+    verdicts = [[*claim[:3], _VERDICTS[claim.holds]] for claim in found]
     origin = f"`nbmlgd reproduce{' --quick' * quick} --output FOLDER` writes this page"
     origin += f", with 1/{QUICK_DIVISOR} of the frames and half the errors stated below" * quick
     parts = [
         "# The paper, reproduced",
-        _paragraphs(
-            f"{_INTRODUCTION}\n\n{origin}. Its figures and results files are in `{folder.name}/`."
-        ),
+        _paragraphs(_INTRODUCTION),
+        "## Summary",
+        _paragraphs(_summary(found, quick)),
         "## Settings",
-        _paragraphs(_SETTINGS),
+        _paragraphs(
+            f"{origin}. Its figures and results files are in `{folder.name}/`.\n\n{_SETTINGS}"
+        ),
         "## Claims",
         _paragraphs(f"{_CLAIMS} {CRITERIA}"),
         table(["claim", "paper", "ours", "verdict"], verdicts),
