@@ -61,28 +61,18 @@ nbmlgd_require(Python "Install the headers of ${found} (Debian: python3-dev)."
 nbmlgd_require(pybind11 "Install the one that GNU Radio was built with (Debian: pybind11-dev)."
                CONFIG)
 
-# Our blocks derive from GNU Radio's in Python too, which works only if both modules use the same
-# version of pybind11's internals.
+# Our blocks derive from GNU Radio's in Python too, so the bindings take its pybind11 identity.
+include(Pybind11Identity)
 execute_process(COMMAND ${found} -c "import sys, gnuradio.gr; print(sys.modules['gnuradio.gr.gr_python'].__file__)"
                 OUTPUT_VARIABLE runtime_module OUTPUT_STRIP_TRAILING_WHITESPACE)
-file(STRINGS "${runtime_module}" internals REGEX "__pybind11_internals_v[0-9]+" LIMIT_COUNT 1)
-# pybind11 2 also keeps apart modules from GCC and from Clang, though they share one ABI on Linux.
-if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND internals MATCHES "_gcc_libstdcpp(_cxxabi[0-9]+)__")
-    set(pybind11_identity PYBIND11_COMPILER_TYPE="_gcc" PYBIND11_BUILD_ABI="${CMAKE_MATCH_1}")
-endif()
-string(REGEX MATCH "_v([0-9]+)" theirs "${internals}")
-set(theirs "${CMAKE_MATCH_1}")
-include(CheckCXXSourceCompiles)
-set(CMAKE_REQUIRED_INCLUDES ${pybind11_INCLUDE_DIR} ${Python_INCLUDE_DIRS})
-set(CMAKE_REQUIRED_QUIET ON)
-set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
-string(MD5 pairing "${pybind11_INCLUDE_DIR} ${pybind11_VERSION} ${theirs}")
-check_cxx_source_compiles("#include <pybind11/detail/internals.h>
-    static_assert(PYBIND11_INTERNALS_VERSION == ${theirs} + 0);" PYBIND11_MATCHES_${pairing})
-unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
-if(theirs AND NOT PYBIND11_MATCHES_${pairing})
-    message(FATAL_ERROR
-        "pybind11 ${pybind11_VERSION} in ${pybind11_DIR} does not match GNU Radio's, whose "
-        "internals are version ${theirs}. Install the system's (Debian: pybind11-dev), and pass "
-        "-Dpybind11_DIR=/usr/lib/cmake/pybind11 or uninstall the other one.")
+nbmlgd_read_pybind11_identity("${runtime_module}" theirs pybind11_identity)
+if(theirs)
+    nbmlgd_check_pybind11_identity(${theirs} "${pybind11_identity}" matches)
+    if(NOT matches)
+        message(FATAL_ERROR
+            "pybind11 ${pybind11_VERSION} in ${pybind11_DIR} does not match GNU Radio's, whose "
+            "identity is ${theirs}. Install the system's (Debian: pybind11-dev), and pass "
+            "-Dpybind11_DIR=/usr/lib/cmake/pybind11 or uninstall the other one. With conda, "
+            "install pybind11 into GNU Radio's environment. Use GNU Radio's C++ standard library.")
+    endif()
 endif()
