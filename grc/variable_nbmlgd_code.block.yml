@@ -20,6 +20,13 @@ parameters:
   dtype: raw
   default: 1/2
   hide: ${ 'none' if source == 'link' else 'all' }
+- id: field
+  label: Field
+  dtype: enum
+  default: best
+  options: [best, gf16, gf32, gf64, gf128, gf256, 16fsk, 32fsk, 64fsk, 128fsk, 256fsk]
+  option_labels: [Best for the size and rate, GF(16), GF(32), GF(64), GF(128), GF(256), 'GF(16), for 16 tones', 'GF(32), for 32 tones', 'GF(64), for 64 tones', 'GF(128), for 128 tones', 'GF(256), for 256 tones']
+  hide: ${ 'all' if source != 'link' else 'part' if field == 'best' else 'none' }
 - id: path
   label: Matrix File
   dtype: file_open
@@ -92,7 +99,8 @@ parameters:
 value: >-
   ${ nbmlgd.companion.offer_as_code(globals(), id, nbmlgd.catalog.remembered_code(
   path if source == 'file' else
-  nbmlgd.link_codes.design(message_bits, rate).name if source == 'link' else source,
+  nbmlgd.link_codes.design(message_bits, rate).name + ('' if field == 'best' else '-' + field)
+  if source == 'link' else source,
   info_positions=info_positions, shorten=shorten, puncture=puncture, repeat=repeat,
   **({'entries': None if entries == 'custom' else entries, 'polynomial': polynomial, 'q': q,
   'circulant': circulant, 'variable': variable or None,
@@ -113,7 +121,8 @@ templates:
         keywords = {'entries': word(entries), 'polynomial': polynomial, 'q': q, 'circulant': circulant}
         keywords.update(variable='None' if variable in ("''", '""') else variable, read_as=word(read_as), matrix=word(matrix))
     elif source == 'link':
-        function, arguments, keywords = 'load_code', [f"'link-%d-%s' % ({message_bits}, {rate})"], {}
+        ending = '' if field == 'best' else f'-{field}'
+        function, arguments, keywords = 'load_code', [f"'link-%d-%s{ending}' % ({message_bits}, {rate})"], {}
     else:
         function, arguments, keywords = 'load_code', [repr(str(source))], {}
     keywords.update(info_positions=info_positions, shorten=shorten, puncture=puncture, repeat=repeat)
@@ -135,7 +144,7 @@ documentation: |-
 
   Code: a built-in code, a link code of the size and rate that you need, or a parity-check matrix from a file: an alist, a table of circulant shifts, BeiDou's tables, CSV, JSON, a MATLAB, Octave or NumPy file, and others.
 
-  Message Bits and Rate: from 96 to 8192 bits, and from 1/12 to 7/8. The message is rounded up to whole symbols of 3 to 7 bits, and the rate is the nearest that they allow. The same two values give the same code on every machine.
+  Message Bits and Rate: from 32 to 8192 bits, and from 1/12 to 7/8. The message is rounded up to whole symbols of 3 to 8 bits, and the rate is the nearest that they allow. Field fixes the size of a symbol; for FSK, choose the entry with your number of tones. The same values give the same code on every machine.
 
   Entries, Field Size and Polynomial: for a file that does not say. None leaves the choice to the file.
 

@@ -165,6 +165,12 @@ def test_the_code_block_makes_link_codes(generate, rate):
     assert (top.mine, top.bits) == (load("link-96-1/3").shorten(1), 47)
 
 
+@pytest.mark.parametrize("field", ["gf256", "64fsk"])
+def test_the_code_block_takes_a_link_code_s_field(generate, field):
+    fields = {"source": "link", "message_bits": "64", "field": field}
+    assert generate({"mine": (CODE, fields)}).mine.name == f"link-64-1/2-{field}"
+
+
 def test_the_code_block_names_the_limits_of_link_codes(platform):
     graph = flowgraph(platform, {"mine": (CODE, {"source": "link", "rate": "0.9"})})
     assert "from 1/12 to 7/8" in " ".join(graph.get_error_messages())

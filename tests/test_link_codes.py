@@ -19,6 +19,16 @@ from support import load
 RATES = st.floats(1 / 12, 7 / 8) | st.fractions(Fraction(1, 12), Fraction(7, 8), max_denominator=40)
 #: Radios of different releases must agree. If one of these changes, the change is wrong.
 DIGESTS = {
+    "link-32-7/8": "e25d40d6c2d5255d",
+    "link-64-1/2": "655cf90658312403",
+    "link-64-1/2-gf256": "c786f78dbb92deb0",
+    "link-200-1/3-gf16": "a483cddb6a9dea9d",
+    "link-500-2/3-gf32": "4abea56d329fe463",
+    "link-1040-1/2-gf256": "909fdf1118862c54",
+    "link-300-3/4-gf128": "90054f187becd6f6",
+    "link-48-1/3-64fsk": "c883b501ec7160ce",
+    "link-464-1/2-64fsk": "5521126815da76f7",
+    "link-464-1/2-16fsk": "12abf5c04599baa9",
     "link-96-1/12": "b54e5f167341f012",
     "link-96-7/8": "966dee5c72932f1b",
     "link-128-1/2": "7025e6cef44da810",
@@ -46,6 +56,7 @@ def test_the_codes_never_change(name):
 
 def test_the_rule_never_changes():
     sizes = [start + step for start in rule.FIELDS for step in (-1, 0) if start + step >= 96]
+    assert rule.FIELDS[32] == (64, 64, 64, 64, 64, 64, 64, 32)
     plans = [rule.design(bits, Fraction(i, 240)) for bits in sizes for i in range(20, 211)]
     table = np.array([(plan.q, plan.k, plan.n, plan.sent, plan.heavy) for plan in plans], np.int64)
     assert (np.arange(len(table)) @ table).tolist() == [
@@ -57,14 +68,15 @@ def test_the_rule_never_changes():
     ]
 
 
-@given(st.integers(96, 8192), RATES)
-def test_the_sizes_are_the_nearest_that_whole_symbols_allow(bits, rate):
-    plan = rule.design(bits, rate)
+@given(st.integers(32, 8192), RATES, st.sampled_from([None, *rule.FIELD_SIZES]))
+def test_the_sizes_are_the_nearest_that_whole_symbols_allow(bits, rate, q):
+    plan = rule.design(bits, rate, q)
+    assert q in (None, plan.q)
     width = plan.q.bit_length() - 1
     assert bits <= plan.k * width < bits + width
     misses = [abs(plan.k / (plan.sent + step) - rate) for step in (0, -1, 1)]
     assert misses[0] <= min(misses) + 1e-6
-    assert rule.design(bits, plan.name.split("-")[2]) == plan
+    assert rule.design(bits, plan.name.split("-")[2], q) == plan
 
 
 @settings(max_examples=12, deadline=None)
@@ -76,6 +88,31 @@ def test_any_code_has_its_message_first_and_decodes(bits, rate):
     assert set(code.H.getnnz(axis=0)) <= {2, 3}
     ebn0_db = nbmlgd.bound_ebn0_db(code.code_bits, code.message_bits, 1e-4) + 1.5
     assert nbmlgd.simulate(nbmlgd.Decoder(code), ebn0_db, 50, workers=1)[0].frame_errors == 0
+
+
+@pytest.mark.parametrize("q", rule.FIELD_SIZES)
+@pytest.mark.parametrize(("bits", "rate"), [(32, "7/8"), (32, "2/3"), (50, "1/5"), (300, "3/4")])
+def test_every_field_gives_a_code_that_its_name_loads(q, bits, rate):
+    for code, ending in (
+        (nbmlgd.link_code(bits, rate, q=q), f"gf{q}"),
+        (nbmlgd.link_code(bits, rate, tones=q), f"{q}fsk"),
+    ):
+        assert (code.name, code.q) == (f"link-{bits}-{rate}-{ending}", q)
+        assert nbmlgd.load_code(code.name) == code
+        assert code.info_positions.tolist() == list(range(code.k))
+        assert nbmlgd.simulate(nbmlgd.Decoder(code), 9, 50, workers=1)[0].frame_errors == 0
+
+
+def test_asking_for_the_usual_field_gives_the_usual_code():
+    assert load("link-384-1/2-gf64") == load("link-384-1/2")
+
+
+def test_other_fields_are_refused():
+    for options in ({"q": 8}, {"q": 0}, {"q": 48}, {"q": 512}, {"tones": 4}):
+        with pytest.raises(ValueError, match="one of 16, 32, 64, 128, 256"):
+            nbmlgd.link_code(384, 0.5, **options)
+    with pytest.raises(ValueError, match=r"over GF.16., but q is 256"):
+        nbmlgd.link_code(384, 0.5, q=256, tones=16)
 
 
 def test_equal_requests_give_equal_names():
@@ -96,7 +133,7 @@ def test_its_name_loads_it_and_it_pickles(rate):
 @pytest.mark.parametrize(
     ("bits", "rate", "cause"),
     [
-        *((bits, 0.5, "from 96 to 8192") for bits in (95, 8193, 0, -800, 10**30)),
+        *((bits, 0.5, "from 32 to 8192") for bits in (31, 8193, 0, -800, 10**30)),
         *(
             (800, rate, "from 1/12 to 7/8")
             for rate in (0.083, 0.876, 0, 1, -0.5, "9/10", 10**400, np.nan, np.inf)
@@ -114,7 +151,7 @@ def test_wrong_types_and_names_are_refused():
     for arguments in (("800", 0.5), (800, None), (800, True), (800, (1, 2))):
         with pytest.raises(TypeError, match="must be a"):
             nbmlgd.link_code(*arguments)
-    for name, cause in {"link-80-1/2": "96 to 8192", "link-800": "such as link-800-1/2"}.items():
+    for name, cause in {"link-30-1/2": "32 to 8192", "link-800": "such as link-800-1/2"}.items():
         with pytest.raises(ValueError, match=cause):
             nbmlgd.load_code(name)
 
@@ -147,7 +184,10 @@ def test_the_shortest_code_of_rate_three_quarters_has_few_light_words():
 @pytest.mark.parametrize(
     ("name", "allowed_db"),
     [
+        ("link-32-1/2", 1.0),
         ("link-96-7/8", 1.0),
+        ("link-192-1/2-gf16", 1.0),
+        ("link-128-2/3-gf256", 0.85),
         ("link-192-1/2", 0.8),
         ("link-384-3/4", 0.6),
         ("link-384-3/14", 0.9),  # a part of the word is repeated

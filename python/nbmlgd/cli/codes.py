@@ -94,7 +94,8 @@ def _overview() -> None:
         table.row(code.name, code.q, code.message_bits, code.code_bits, f"{code.rate:.3f}")
     click.echo(
         f"# and link-BITS-RATE, such as link-800-1/2, for {rule.MIN_MESSAGE_BITS} to "
-        f"{rule.MAX_MESSAGE_BITS} message bits and rates from {rule.MIN_RATE} to {rule.MAX_RATE}"
+        f"{rule.MAX_MESSAGE_BITS} message bits and rates from {rule.MIN_RATE} to {rule.MAX_RATE}.\n"
+        "# An ending such as -gf256 asks for a field, and one such as -64fsk for a code for FSK."
     )
     click.echo()
     click.echo(f"# {'decoder':<13}  {'parameters':<17}  description")

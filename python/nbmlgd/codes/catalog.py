@@ -24,7 +24,7 @@ from .formats import (
     refusal,
     write_matrix,
 )
-from .link_codes import NAME_PATTERN, link_code
+from .link_codes import named_link_code
 
 _BUILT_IN: dict[str, Callable[[], Code]] = {
     "qc-837-726": partial(reed_solomon_qc_code, column_weight=4),
@@ -49,10 +49,8 @@ class Loaded(NamedTuple):
 
 
 def _named(name: str) -> Code | None:
-    if found := NAME_PATTERN.fullmatch(name):
-        return link_code(int(found[1]), found[2])
     if name not in _BUILT_IN:
-        return None
+        return named_link_code(name)
     code = _BUILT_IN[name]()
     code.name = name
     return code
@@ -143,7 +141,8 @@ def load_code(
 ) -> Code:
     """A built-in code, or the one in a matrix file of any layout that docs/matrix-files.md lists.
 
-    A name such as "link-800-1/2" stands for `link_code(800, 1 / 2)`.
+    A name such as "link-800-1/2" stands for `link_code(800, 1 / 2)`, and "link-800-1/2-gf256" for
+    the same with `q=256`.
 
     Where a file can be read in two ways, this refuses it or issues a MatrixFileWarning, and names
     the option that settles it:

@@ -14,18 +14,21 @@ from ..constructions import _Dice
 from ..field import Field
 from .entries import choose_entries
 from .placement import place_columns
+from .rows import good_rows
 from .rule import Design, design
 
-#: The two groups are link_code's arguments.
-NAME_PATTERN = re.compile(r"link-([0-9]{1,20})-([0-9./]{1,41})")
+_NAME = re.compile(r"link-([0-9]{1,20})-([0-9./]{1,41})(?:-gf([0-9]{1,20})|-([0-9]{1,20})fsk)?")
 
 
 def build(plan: Design) -> Code:
     field, dice = Field(plan.q), _Dice(0)
-    columns = place_columns(plan.n, plan.k, plan.heavy, dice)
-    entries = field.powers[choose_entries(columns, plan.k, field, dice)]
+    if plan.n - plan.k == 1:  # one check makes no graph
+        columns, exponents = [[0]] * plan.n, good_rows(field, plan.n, dice)[0]
+    else:
+        columns = place_columns(plan.n, plan.k, plan.heavy, dice)
+        exponents = choose_entries(columns, plan.k, field, dice)
     places = [(check, j) for j, column in enumerate(columns) for check in column]
-    H = sparse.csc_matrix((entries, tuple(zip(*places))))
+    H = sparse.csc_matrix((field.powers[exponents], tuple(zip(*places))))
     # With their numbers' bits reversed, the first or the last few parity symbols lie evenly around
     # the ring. Repeating or puncturing them then leaves no stretch of it weaker than the rest.
     parity = sorted(range(plan.n - plan.k), key=lambda i: f"{i:016b}"[::-1])
@@ -36,11 +39,28 @@ def build(plan: Design) -> Code:
     return code
 
 
-def link_code(message_bits: int, rate: float | Fraction | str) -> Code:
-    """A near-optimal code for 96 to 8,192 message bits, and a rate from 1/12 to 7/8.
+def link_code(
+    message_bits: int,
+    rate: float | Fraction | str,
+    q: int | None = None,
+    *,
+    tones: int | None = None,
+) -> Code:
+    """A near-optimal code for 32 to 8,192 message bits, and a rate from 1/12 to 7/8.
 
     The message is rounded up to whole symbols and stands first in the codeword. The rate is the
     nearest that whole symbols allow. The same arguments give the same code in every release, and
     so does `load_code` with its name, such as "link-800-1/2".
+
+    `q` asks for a field from GF(16) to GF(256), as in "link-384-1/2-gf64". `tones` asks for the
+    field whose symbols are the tones of FSK, and a graph made for that: "link-384-1/2-64fsk".
     """
-    return build(design(message_bits, rate))
+    return build(design(message_bits, rate, q, tones))
+
+
+def named_link_code(name: str) -> Code | None:
+    """None unless this is the name of a link code."""
+    if not (found := _NAME.fullmatch(name)):
+        return None
+    q, tones = (int(number) if number else None for number in found.group(3, 4))
+    return link_code(int(found[1]), found[2], q, tones=tones)
