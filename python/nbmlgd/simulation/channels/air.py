@@ -1,15 +1,278 @@
-"""What happens to the samples of a burst between two radios."""
+"""What happens to the samples of a burst between two radios.
+
+Time is counted in symbols, and frequency in cycles a symbol. A channel takes a complex burst of
+mean power 1 with its margins, the time of each sample and a generator. Gaussian noise is added
+after it. Eb/N0 counts the whole burst's energy before the channel. Fading has a mean gain of 1, and
+a gain that only rises starts from 1.
+
+`echo(-3, 4) + drift(1e-4)` is a channel, and `named_channel` reads the same from text.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
-from scipy import ndimage
+from scipy import fft, ndimage, special
 
-from ..._checks import Array
+from ..._checks import Array, choice, flag, numeric, real, whole
+from .chain import Chain, maker, read_chain
+
+Channel = Callable[[Array, Array, Generator], Array]
+
+#: The HF channels of ITU-R F.520: the delay between two equal paths in seconds, and their Doppler
+#: spread in hertz.
+CCIR = {"good": (5e-4, 0.1), "moderate": (1e-3, 0.5), "poor": (2e-3, 1), "flutter": (5e-4, 10)}
+#: The lowest and the highest value of each setting that is a number.
+_RANGES = {
+    "baud": (1, 1e5),
+    "db": (-100, 100),
+    "decay": (1e-3, math.inf),
+    "degrees": (0, 1e3),
+    "delays": (0, 1e3),
+    "duty": (1e-6, 1),
+    "latest": (0.5, 1e3),
+    "length": (1e-3, 1e6),
+    "period": (1, 1e12),
+    "rate": (0, 1),
+    "share": (0, 1),
+    "spread": (0, 10),
+    "within": (0, 1e3),
+}
+_MAX_PARTS = 100
+#: A fading gain is drawn this many times in the inverse of its spread, and so often at least.
+_FADING_STEPS, _FADING_DRAWS = 32, 1 << 14
+#: The interpolator's taps and fractions, and its Kaiser window. It is good to about -55 dB for a
+#: signal that fills two thirds of the band.
+_TAPS, _FRACTIONS, _KAISER = 12, 1024, 6.0
 
 
 def gaussian(count: int, rng: Generator) -> Array:
     """Complex noise of power 1."""
     return rng.normal(0, np.sqrt(0.5), 2 * count).view(complex)
+
+
+def turned(cycles: Array) -> Array:
+    """exp(2 pi i cycles). Single precision is several times quicker, and enough within one turn."""
+    angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+    return np.stack([np.cos(angles), np.sin(angles)], axis=-1).view(np.complex64)[..., 0]
+
+
+def turn(rng: Generator) -> complex:
+    return complex(np.exp(2j * np.pi * rng.random()))
+
+
+def delayed(x: Array, t: Array, symbols: float) -> Array:
+    if not symbols:
+        return x
+    step = t[1] - t[0]
+    size = fft.next_fast_len(len(x) + math.ceil(symbols / step))
+    spectrum = fft.fft(x.astype(np.complex64), size) * turned(-fft.fftfreq(size, step) * symbols)
+    return np.asarray(fft.ifft(spectrum)[: len(x)])
+
+
+@cache
+def _doppler_filter(size: int) -> Array:
+    return np.asarray(np.exp(-((_FADING_STEPS * fft.fftfreq(size)) ** 2)))
+
+
+def fading(t: Array, spread: float, rng: Generator) -> Array:
+    """Watterson's gain: Rayleigh, with a Gaussian Doppler spectrum two deviations `spread` wide."""
+    places = (t - t[0]) * _FADING_STEPS * spread
+    size = max(_FADING_DRAWS, 1 << int(places[-1] + 1).bit_length())
+    slow = fft.ifft(fft.fft(gaussian(size, rng)) * _doppler_filter(size))
+    return np.asarray(np.interp(places, np.arange(size), slow / np.sqrt(np.mean(abs(slow) ** 2))))
+
+
+def somewhere(t: Array, rng: Generator) -> float:
+    """A time within the burst."""
+    return float(rng.uniform(0.05, 0.95) * (t[-1] + t[0]))
+
+
+def _drift(x: Array, t: Array, rng: Generator, rate: float = 1e-4) -> Array:
+    """A Doppler shift that moves by half of `rate` to all of it, up or down, in each symbol."""
+    return x * turned(rng.choice([-1, 1]) * rng.uniform(0.5, 1) * rate / 2 * t**2)
+
+
+def _ramp(x: Array, t: Array, rng: Generator, db: float = 15) -> Array:
+    """The gain changes steadily."""
+    return x * 10 ** (db / 20 * (t - t[0]) / (t[-1] - t[0]))
+
+
+def _step(x: Array, t: Array, rng: Generator, db: float = 12, phase: bool = False) -> Array:
+    """An AGC or an antenna switches."""
+    return x * np.where(t < somewhere(t, rng), 1, 10 ** (db / 20) * (turn(rng) if phase else 1))
+
+
+def _tumbling(x: Array, t: Array, rng: Generator, period: float = 6000) -> Array:
+    """An antenna turns, with two nulls in each period."""
+    return x * (math.sqrt(2) * turned(t / period + rng.random()).real)
+
+
+def _echo(x: Array, t: Array, rng: Generator, db: float = -3, latest: float = 4) -> Array:
+    """One steady echo, from half a symbol to `latest` symbols late."""
+    level = 10 ** (db / 20)
+    return (x + level * turn(rng) * delayed(x, t, rng.uniform(0.5, latest))) / math.hypot(1, level)
+
+
+def _paths(
+    x: Array,
+    t: Array,
+    rng: Generator,
+    delays: Sequence[float] = (0,),
+    spread: float = 1e-3,
+    decay: float = math.inf,
+) -> Array:
+    """Rayleigh paths that fade by themselves, and whose power falls by 1/e in `decay` symbols."""
+    levels = np.exp((min(delays) - np.asarray(delays, float)) / decay / 2)
+    levels /= np.linalg.norm(levels)
+    return np.asarray(
+        sum(a * fading(t, spread, rng) * delayed(x, t, d) for a, d in zip(levels, delays))
+    )
+
+
+def _ccir(x: Array, t: Array, rng: Generator, kind: str = "poor", baud: float = 1600) -> Array:
+    """An HF channel of ITU-R F.520."""
+    delay, hertz = CCIR[kind]
+    return _paths(x, t, rng, [0, delay * baud], hertz / baud)
+
+
+def _carriers(
+    x: Array, t: Array, rng: Generator, count: int = 1, db: float = 30, within: float = 0.5
+) -> Array:
+    """Steady carriers, each `db` over the signal."""
+    tones = sum(turn(rng) * turned(rng.uniform(-within, within) * t) for _ in range(count))
+    return x + 10 ** (db / 20) * tones
+
+
+def _pulse(x: Array, t: Array, rng: Generator, share: float = 0.025, db: float = 30) -> Array:
+    """Wide noise on a share of the burst."""
+    hit = np.abs(t - somewhere(t, rng)) < share * (t[-1] + t[0]) / 2
+    return np.asarray(x + 10 ** (db / 20) * hit * gaussian(len(x), rng))
+
+
+def _remote(
+    x: Array, t: Array, rng: Generator, duty: float = 0.15, db: float = 20, length: float = 8
+) -> Array:
+    """A remote control keys a carrier on and off."""
+    keyed = (t / length + rng.random() / duty) % (1 / duty) < 1
+    return np.asarray(x + 10 ** (db / 20) * keyed * turned(rng.uniform(-0.5, 0.5) * t))
+
+
+def _mirrored(x: Array, t: Array, rng: Generator) -> Array:
+    """I and Q are swapped, or the radio is on the other sideband."""
+    return x.conj()
+
+
+def _phase_walk(x: Array, t: Array, rng: Generator, degrees: float = 5) -> Array:
+    """The phase wanders by so many degrees rms in a symbol."""
+    return x * turned(np.cumsum(rng.normal(0, degrees / 360 * np.sqrt(t[1] - t[0]), len(x))))
+
+
+def _checked(name: str, value: Any) -> Any:
+    def ranged(number: Any) -> float:
+        low, high = _RANGES[name]
+        if not low <= real(name, number) <= high:
+            raise ValueError(f"{name} must be from {low:g} to {high:g}, not {number}")
+        return float(number)
+
+    if name == "kind":
+        return choice(name, value, CCIR)
+    if name == "phase":
+        return flag(name, value)
+    if name == "count":
+        return whole(name, value, 0, _MAX_PARTS)
+    if name == "delays":
+        delays = numeric(name, value, "iuf").ravel()
+        whole("the number of delays", len(delays), 1, _MAX_PARTS)
+        return tuple(map(ranged, delays))
+    return ranged(value)
+
+
+drift = maker(_drift, _checked)
+ramp = maker(_ramp, _checked)
+step = maker(_step, _checked)
+tumbling = maker(_tumbling, _checked)
+echo = maker(_echo, _checked)
+paths = maker(_paths, _checked)
+ccir = maker(_ccir, _checked)
+carriers = maker(_carriers, _checked)
+pulse = maker(_pulse, _checked)
+remote = maker(_remote, _checked)
+phase_walk = maker(_phase_walk, _checked)
+_mirror = maker(_mirrored, _checked)
+plain, mirrored = Chain(), _mirror()
+
+#: What makes each channel, by its name.
+MODELS: dict[str, Callable[..., Chain]] = {
+    "awgn": lambda: plain,
+    "plain": lambda: plain,
+    "drift": drift,
+    "ramp": ramp,
+    "step": step,
+    "tumbling": tumbling,
+    "echo": echo,
+    "paths": paths,
+    "ccir": ccir,
+    "carriers": carriers,
+    "pulse": pulse,
+    "remote": remote,
+    "mirrored": _mirror,
+    "phase_walk": phase_walk,
+}
+
+
+def named_channel(text: str) -> Chain:
+    return read_chain(text, MODELS)
+
+
+@cache
+def _interpolator() -> Array:
+    """The taps for each fraction of a sample, from 0 to 1."""
+    fractions = np.arange(_FRACTIONS + 1)[:, None] / _FRACTIONS
+    distances = np.arange(1 - _TAPS // 2, 1 + _TAPS // 2) - fractions
+    window = special.i0(_KAISER * np.sqrt(1 - (2 * distances / _TAPS) ** 2)) / special.i0(_KAISER)
+    return np.asarray(np.sinc(distances) * window, np.float32)
+
+
+def _sampled(x: Array, places: Array) -> Array:
+    """The signal at these rising places, none of them negative. It is zero after its end."""
+    whole_part = places.astype(np.intp)
+    taps = _interpolator()[((places - whole_part) * _FRACTIONS + 0.5).astype(np.intp)]
+    padded = np.pad(x, (_TAPS // 2 - 1, _TAPS + max(whole_part[-1] - len(x), 0)))
+    parts = (
+        sliding_window_view(part.astype(np.float32), _TAPS) for part in (padded.real, padded.imag)
+    )
+    sums = [np.einsum("ij,ij->i", part[whole_part], taps) for part in parts]
+    return np.stack(sums, axis=-1).view(np.complex64)[:, 0]
+
+
+def receive(
+    burst: Array,
+    samples_per_symbol: float,
+    bits: int,
+    ebn0_db: float,
+    channel: Channel,
+    rng: Generator,
+    offset: float,
+) -> Array:
+    """The burst at an unknown time, gain and phase, through the channel and with noise.
+
+    It is also up to `offset` off in frequency and 100 ppm off in its clock, and its phase wanders.
+    """
+    margin = int(rng.uniform(40, 300) * samples_per_symbol / np.sqrt(samples_per_symbol / 4))
+    x = np.pad(burst / np.sqrt(np.mean(np.abs(burst) ** 2)), margin)
+    count = np.arange(len(x))
+    t = (count - margin) / samples_per_symbol
+    x = _sampled(x, rng.random() + count * (1 + rng.uniform(-1e-4, 1e-4)))
+    x = channel(_phase_walk(x, t, rng, 0.5), t, rng)
+    x = x * turned(rng.random() + rng.uniform(-offset, offset) * t)
+    noise = np.sqrt(len(burst) / bits / 10 ** (ebn0_db / 10)) * gaussian(len(x), rng)
+    return np.asarray(10 ** rng.uniform(-3, 1) * (x + noise), np.complex64)
 
 
 def with_noise(burst: Array, payload_bytes: int, ebn0_db: float, gap: int, rng: Generator) -> Array:
@@ -27,3 +290,61 @@ def impair(samples: Array, rng: Generator, sps: float = 4) -> Array:
     walk = np.cumsum(rng.normal(0, np.radians(0.5) / np.sqrt(sps), len(count)))
     phase = 2 * np.pi * (rng.random() + count * rng.uniform(-0.1, 0.1) / sps) + walk
     return moved * np.exp(1j * phase).astype(np.complex64) * np.float32(10 ** rng.uniform(-3, 3))
+
+
+@dataclass(frozen=True)
+class Case:
+    """A channel that the modem is to survive."""
+
+    name: str
+    channel: Chain
+    weak_db: float
+    #: The share that may be lost at `weak_db`.
+    lost: float = 0.02
+    size: int = 100
+    modulation: str = "bpsk"
+    rate: float = 1 / 2
+
+    @property
+    def points(self) -> tuple[tuple[float, float], ...]:
+        """Each Eb/N0, and the share that may be lost there. A strong signal must do no worse."""
+        return (self.weak_db, self.lost), (35, min(self.lost, 0.03))
+
+
+PSK = [
+    Case("drift of 1e-4", drift(1e-4), 5),
+    Case("drift of 2e-5, rate 1/6", drift(2e-5), 4, rate=1 / 6),
+    Case("drift of 2e-6, 1,500 bytes", drift(2e-6), 4, size=1500, modulation="qpsk"),
+    Case("gain rises by 15 dB", ramp(15), 4),
+    Case("gain steps up by 12 dB", step(12, False), 5, modulation="qpsk"),
+    Case("phase steps", step(0, True), 7, 0.05),
+    Case("tumbling, a null in 3,000 symbols", tumbling(6000), 23, 0.05),
+    Case("echo of -3 dB", echo(-3, 4), 6),
+    Case("echo of -3 dB, QPSK", echo(-3, 4), 7, modulation="qpsk"),
+    Case("echo of -3 dB, QPSK 7/8", echo(-3, 4), 12, modulation="qpsk", rate=7 / 8),
+    Case("city, 1 symbol rms", paths(np.arange(8) / 2, 1e-5, 1.3), 15, 0.03, modulation="qpsk"),
+    Case("flat fading, 1 Hz at 1,600 baud", paths([0], 1 / 1600), 20, 0.05),
+    Case("moderate HF at 1,600 baud", ccir("moderate", 1600), 13, 0.05),
+    Case("poor HF at 1,600 baud", ccir("poor", 1600), 13, 0.07),
+    Case("carrier, +30 dB", carriers(1, 30), 5),
+    Case("pulse on 2.5%, +30 dB", pulse(0.025, 30), 5, 0.03),
+    Case("remote control, +20 dB", remote(0.15, 20), 9, 0.05),
+    Case("mirrored", mirrored, 4, modulation="qpsk"),
+]
+
+# 37 and 148 baud fill an SSB channel. The first seven stand beside codec2's datac4, datac3 and
+# datac13.
+FSK = [
+    Case("white noise", plain, 3.9, 0.1, 54, "64fsk"),
+    Case("moderate HF", ccir("moderate", 37), 8.3, 0.1, 54, "64fsk"),
+    Case("poor HF", ccir("poor", 37), 8.0, 0.1, 54, "64fsk"),
+    Case("flutter", ccir("flutter", 37), 7.6, 0.1, 54, "64fsk"),
+    Case("white noise, 16 tones", plain, 4.1, 0.1, 126, "16fsk"),
+    Case("poor HF, 16 tones", ccir("poor", 148), 8.8, 0.1, 126, "16fsk"),
+    Case("white noise, 14 bytes", plain, 6.5, 0.1, 14, "64fsk"),
+    Case("phase walk of 45 degrees", phase_walk(45), 5, modulation="64fsk"),
+    Case("drift of 7e-3", drift(7e-3), 5.5, modulation="64fsk"),
+    Case("three carriers, +20 dB", carriers(3, 20, 30), 6, modulation="64fsk"),
+    Case("pulse on 5%, +30 dB", pulse(0.05, 30), 5.5, 0.03, modulation="64fsk"),
+    Case("mirrored", mirrored, 4.5, modulation="64fsk"),
+]
