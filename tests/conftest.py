@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from gnuradio import gr, nbmlgd
 from gnuradio.grc.core.platform import Platform
+from gnuradio.nbmlgd.cli.main import main
 from hypothesis import HealthCheck, settings
 
-from support import ROOT
+from support import DATA, ROOT
 
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=100, **common)
@@ -46,3 +47,31 @@ def platform():
     )
     platform.build_library([str(ROOT / "grc"), f"{gr.prefix()}/share/gnuradio/grc/blocks"])
     return platform
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capfd):
+    """Runs a command in this process, beside the file `sent`. Gives the status and the errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("warnings.showwarning", None)  # main() replaces it
+    (tmp_path / "sent").write_bytes(DATA)
+
+    def run(line):
+        monkeypatch.setattr("sys.argv", ["nbmlgd", *line.split()])
+        try:
+            main()
+        except SystemExit as stop:
+            return stop.code, capfd.readouterr().err
+        return 0, capfd.readouterr().err
+
+    return run
+
+
+@pytest.fixture
+def received(cli, tmp_path):
+    def run(arguments):
+        status, errors = cli(f"receive {arguments} got --overwrite")
+        assert status == 0, errors
+        return (tmp_path / "got").read_bytes()
+
+    return run

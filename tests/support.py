@@ -18,6 +18,8 @@ needs_shared = pytest.mark.skipif(not (SHARED / "matrices").is_dir(), reason="no
 PAPER_CODES = ["qc-837-726", "qc-806-680", "qc-775-634", "eg-255-175"]
 MAJORITY = [name for name, info in nbmlgd.ALGORITHMS.items() if info.family in ("soft", "hard")]
 COMMAND = [sys.executable, "-m", "gnuradio.nbmlgd"]
+#: What the file `sent` holds, beside which the fixture `cli` runs.
+DATA = np.random.default_rng(1).bytes(1600)
 
 load = functools.cache(nbmlgd.load_code)
 

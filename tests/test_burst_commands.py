@@ -11,42 +11,11 @@ import numpy as np
 import pytest
 from gnuradio import nbmlgd
 from gnuradio.nbmlgd.cli.burst_table import payload_text
-from gnuradio.nbmlgd.cli.main import main
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import wavfile
 
-from support import COMMAND, command
-
-DATA = np.random.default_rng(1).bytes(1600)
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch, capfd):
-    """Runs a command in this process, beside the file `sent`. Gives the status and the errors."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("warnings.showwarning", None)  # main() replaces it
-    (tmp_path / "sent").write_bytes(DATA)
-
-    def run(line):
-        monkeypatch.setattr("sys.argv", ["nbmlgd", *line.split()])
-        try:
-            main()
-        except SystemExit as stop:
-            return stop.code, capfd.readouterr().err
-        return 0, capfd.readouterr().err
-
-    return run
-
-
-@pytest.fixture
-def received(cli, tmp_path):
-    def run(arguments):
-        status, errors = cli(f"receive {arguments} got --overwrite")
-        assert status == 0, errors
-        return (tmp_path / "got").read_bytes()
-
-    return run
+from support import COMMAND, DATA, command
 
 
 def samples_of(data=DATA):
@@ -145,7 +114,7 @@ def test_other_recorders_sigmf_is_read(received, tmp_path, datatype, dtype, zero
 @pytest.mark.parametrize(
     ("facts", "cause"),
     [
-        ({"datatype": "rf32_le"}, "samples are real"),
+        ({"datatype": "cu8", "metadata_only": True}, "without samples"),
         ({}, "core:datatype must be"),
         ({"datatype": "cu8", "num_channels": 2}, "2 channels"),
         ({"datatype": "cu8", "sample_rate": "fast"}, "core:sample_rate"),
@@ -166,6 +135,11 @@ def test_bad_sigmf_is_named(cli, tmp_path, facts, cause):
         ("transmit sent new --payload-bytes 1501", "--payload-bytes"),
         ("transmit sent new --sps 1", "samples_per_symbol"),
         ("transmit sent new --format mp3", "--format must be"),
+        ("transmit sent new.wav --format int8", "a WAV file holds"),
+        ("transmit sent new.sigmf --format wav", "a SigMF recording holds"),
+        ("transmit sent new.cf32.gz", "compressed with gzip"),
+        ("transmit sent new.FLAC", "a FLAC file"),
+        ("receive iq old --overwrite --numbered --keep-failed", "cannot place"),
         ("transmit sent --format sigmf", "name an output file"),
         ("transmit sent old", "--overwrite"),
         ("transmit sent sent --overwrite", "the input too"),
@@ -182,7 +156,7 @@ def test_a_mistake_is_named_and_costs_no_file(cli, tmp_path, line, cause):
     cli("transmit sent iq --format int16 --sps 8 --payload-bytes 100")
     status, errors = cli(line)
     assert status == 2 and cause in errors.splitlines()[-1]
-    assert (tmp_path / "old").read_bytes() == b"old" and not (tmp_path / "new").exists()
+    assert (tmp_path / "old").read_bytes() == b"old" and not list(tmp_path.glob("new*"))
 
 
 def test_a_failed_burst_is_reported_and_left_out(cli, tmp_path):
@@ -191,7 +165,7 @@ def test_a_failed_burst_is_reported_and_left_out(cli, tmp_path):
     (tmp_path / "iq").write_bytes(samples.tobytes() + b"\0")
     status, errors = cli("receive iq got")
     assert (status, (tmp_path / "got").read_bytes()) == (1, DATA[1500:])
-    assert "1 bursts, 1 failed" in errors and "ends inside a sample" in errors
+    assert "2 bursts, 1 failed" in errors and "ends inside a sample" in errors
     assert cli("receive iq all --keep-failed")[0] == 1
     assert (tmp_path / "all").read_bytes()[1500:] == DATA[1500:]
 

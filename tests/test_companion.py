@@ -224,31 +224,27 @@ def send_file(run, data, *options, status=0):
     return report, (run.folder / "received.bin").read_bytes()
 
 
-@pytest.mark.parametrize(("size", "packets"), [(0, 1), (1, 1), (100_001, 93)])
-def test_burst_modem_delivers_a_file(run, rng, size, packets):
+@pytest.mark.parametrize("size", [0, 1, 100_001])
+def test_burst_modem_delivers_a_file(run, rng, size):
     data = rng.bytes(size // 2).ljust(size, b"\0")
     report, copy = send_file(run, data, "--ebn0-db", 4.5)
-    assert (report, copy) == (f"{packets} packets, 0 lost; wrote received.bin\n", data)
-
-
-def test_burst_modem_loses_every_packet_without_decoding(run, rng):
-    report, copy = send_file(run, rng.bytes(5000), "--max-iterations", 0, status=1)
-    assert "lost packet 4: 680 bytes from byte 4320\n5 packets, 5 lost" in report
-    assert copy == bytes(5000)
+    assert (report, copy) == (f"{size} bytes, 0 lost; wrote received.bin\n", data)
 
 
 def test_a_packet_that_burst_modem_loses_moves_no_other(run, rng):
     data = bytearray(rng.bytes(21_600))
     report, copy = send_file(run, data, "--ebn0-db", 2.45, status=1)
-    lost = list(map(int, re.findall(r"lost packet (\d+)", report)))
-    for number in lost:
-        data[1080 * number : 1080 * (number + 1)] = bytes(1080)
-    assert 0 < len(lost) < 20 and f"20 packets, {len(lost)} lost" in report and copy == data
+    lost = 0
+    for first, last in re.findall(r"bytes (\d+) to (\d+) are missing", report):
+        lost += (count := int(last) + 1 - int(first))
+        data[int(first) : int(last) + 1] = bytes(count)
+    assert 0 < lost < len(data) and f"21600 bytes, {lost} lost" in report and copy == data
 
 
-def test_burst_modem_reports_a_burst_that_it_never_finds(run):
-    report, copy = send_file(run, b"short", "--ebn0-db=-20", status=1)
-    assert report.startswith("lost packet 0: 5 bytes from byte 0\n") and copy == bytes(5)
+@pytest.mark.parametrize("option", ["--max-iterations=0", "--ebn0-db=-20"])
+def test_burst_modem_says_when_nothing_arrives(run, rng, option):
+    report, copy = send_file(run, rng.bytes(2160), option, status=1)
+    assert "every byte is missing" in report and copy == b""
 
 
 def test_burst_modem_names_a_full_disk_in_one_line(run):

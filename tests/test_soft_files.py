@@ -94,6 +94,7 @@ def test_a_file_that_holds_no_soft_bits_is_refused(data, kind, cause):
         read(data, kind)
 
 
+@pytest.mark.filterwarnings("ignore:the WAV file")
 @given(EDITS)
 def test_any_damage_to_a_wav_header_gives_samples_or_an_error(edits):
     data = pcm(2)

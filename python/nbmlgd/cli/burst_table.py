@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from ..bursts import Burst
+from ..bursts.numbering import HEADER_BYTES, is_numbered
 from .console import Table
 
 
@@ -52,4 +53,5 @@ class BurstTable:
         if not self._table:
             widths = [len(str(cell)) for cell in cells.values()]
             self._table = Table([*cells, "payload"], [*widths, 0], texts=0, echo=self._echo)
-        self._table.row(*cells.values(), payload_text(burst.payload, self._shown_bytes))
+        data = burst.payload[HEADER_BYTES * is_numbered(burst.payload) :]
+        self._table.row(*cells.values(), payload_text(data, self._shown_bytes))

@@ -1,71 +1,44 @@
-"""`nbmlgd transmit` and `receive`: between bytes and the IQ samples of bursts."""
+"""`nbmlgd transmit` and `receive`: between bytes and the samples of bursts."""
 
 import os
 import sys
-import warnings
-from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, nullcontext
-from typing import BinaryIO, NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import BinaryIO
 
 import click
 import numpy as np
 
-from .._checks import Array, choice, whole
-from ..bursts import MAX_BURST_BYTES, Burst, BurstFinder, find_bursts, modulate_burst
+from .._checks import Array, whole
+from ..bursts import MAX_BURST_BYTES, modulate_burst
 from ..bursts.modem import MODULATIONS
-from ..recordings import iq, sigmf
-from ..recordings.sample_types import SAMPLE_TYPES
-from ..recordings.streams import file_chunks, whole_units
-from . import options as opt
-from .burst_table import BurstTable
-from .console import progress_bar
-from .pipes import ends, reading, require_target, write_parts, writing
+from ..bursts.numbering import MAX_DATA_BYTES, is_numbered, numbered_payloads
+from ..bursts.payloads import cut
+from ..bursts.reassembly import NumberedWriter
+from ..recordings.byte_stream import file_chunks
+from .air import Air, air_options
+from .pipes import ends, reading, require_target, writing_late
+from .process import warn
+from .reception import Reception
+from .sample_ends import Target, format_option, open_source
 from .values import COUNT
-
-_FORMATS = (*SAMPLE_TYPES, "wav", "sigmf")
-_WAV_RATE = 48_000
-#: How much of an input's start is kept, to try other settings on if it gives no burst.
-_HEAD_BYTES = 1 << 20
-
-
-def _format(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:
-    return name and choice("--format", iq.FORMAT_BY_NAME.get(name.lower(), name.lower()), _FORMATS)
-
-
-def _sample_rate(
-    _context: click.Context, _option: click.Parameter, rate: float | None
-) -> float | None:
-    if rate is not None and not 1 <= rate <= 1e9:
-        raise ValueError(f"--sample-rate must be from 1 to 1e9, not {rate:g}")
-    return rate
-
-
-def _signal_options(rate_help: str) -> opt.Command:
-    return opt.stacked(
-        click.option("--samples-per-symbol", "--sps", "sps", default=4.0, help="From 2 to 16."),
-        click.option(
-            "--format",
-            "kind",
-            metavar=f"[{'|'.join(_FORMATS)}]",
-            callback=_format,
-            help="Of I and Q; uint8 is an RTL-SDR's.  [default: by the file, else float32]",
-        ),
-        click.option("--sample-rate", type=float, callback=_sample_rate, help=rate_help),
-    )
-
-
-def _payloads(file: BinaryIO, size: int) -> Iterator[bytes]:
-    for data in whole_units(file_chunks(file), size):
-        yield from (data[start : start + size] for start in range(0, len(data), size))
 
 
 @click.command()
 @ends
 @click.option("--rate", default="1/2", help="1/3, 1/2, 2/3, 3/4 or 7/8, and for BPSK also 1/6.")
 @click.option("--modulation", type=click.Choice(MODULATIONS, case_sensitive=False), default="bpsk")
-@click.option("--payload-bytes", type=COUNT, default=MAX_BURST_BYTES, help="In each burst.")
 @click.option("--gap", type=COUNT, default=0, help="Samples of silence after each burst.")
-@_signal_options(f"In hertz, to be noted in WAV and SigMF files.  [default: {_WAV_RATE} for WAV]")
+@click.option(
+    "--payload-bytes",
+    type=COUNT,
+    default=MAX_BURST_BYTES,
+    help="At most this many of the input's bytes go into a burst.",
+)
+@click.option("--numbered", is_flag=True, help="Say in each burst where its bytes belong.")
+@click.option("--lines", is_flag=True, help="Send each line at once, in a burst of its own.")
+@format_option
+@air_options
 def transmit(
     *,
     source: str,
@@ -73,159 +46,125 @@ def transmit(
     overwrite: bool,
     rate: str,
     modulation: str,
-    payload_bytes: int,
     gap: int,
-    sps: float,
+    payload_bytes: int,
+    numbered: bool,
+    lines: bool,
     kind: str | None,
-    sample_rate: float | None,
+    air: Air,
 ) -> None:
-    """Turn a file into the IQ samples of bursts. - is standard input or output."""
+    """Turn a file into the samples of bursts. - is standard input or output."""
     whole("--payload-bytes", payload_bytes, 1, MAX_BURST_BYTES)
     whole("--gap", gap, 0, 10**9)
-    modulate_burst(b"?", rate, modulation, sps)  # refuses bad settings before anything is written
-    as_sigmf = kind == "sigmf" or sigmf.is_sigmf(target)
-    kind = (None if kind == "sigmf" else kind) or iq.format_by_ending(target) or "float32"
-    if target == "-" and (as_sigmf or sys.stdout.isatty()):
-        raise ValueError("name an output file" + ", or pipe the output on" * (not as_sigmf))
-    silence = np.zeros(1 << 16, np.complex64)
+    modulate_burst(
+        b"?", rate, modulation, air.sps
+    )  # refuses bad settings before anything is written
+    output, silence = Target(target, kind, air), np.zeros(1 << 16, np.complex64)
 
-    def parts(file: BinaryIO) -> Iterator[Array]:
-        for payload in _payloads(file, payload_bytes):
-            yield modulate_burst(payload, rate, modulation, sps)
+    def parts(payloads: Iterator[bytes]) -> Iterator[Array]:
+        for payload in payloads:
+            yield modulate_burst(payload, rate, modulation, air.sps)
             yield from (silence[:left] for left in range(gap, 0, -len(silence)))
 
     with reading(source) as file:
-        for path in map(str, sigmf.files_of(target)) if as_sigmf else [target]:
-            require_target(path, overwrite, os.fstat(file.fileno()))
-        if as_sigmf:
-            text = f"gr-nbmlgd bursts: {modulation}, rate {rate}, {sps:g} samples a symbol"
-            sigmf.write_recording(target, parts(file), kind, sample_rate, text)
-            return
-        with writing(target) as output:
-            if kind == "wav":
-                iq.write_wav(output, parts(file), round(sample_rate or _WAV_RATE))
-            else:
-                iq.write_raw(output, parts(file), kind)
-
-
-class _Input(NamedTuple):
-    reader: iq.IqReader
-    sample_rate: float | None
-    #: In bytes; None for a pipe.
-    size: int | None
-    files: list[os.stat_result]
-
-
-@contextmanager
-def _opened(source: str, kind: str | None) -> Iterator[_Input]:
-    """A SigMF recording's metadata gives its format, unless only its samples are named."""
-    lacks_ending = not os.path.exists(source) and os.path.exists(source + sigmf.META)
-    is_raw = source.endswith(sigmf.DATA) and kind is not None
-    if kind == "sigmf" or lacks_ending or (sigmf.is_sigmf(source) and not is_raw):
-        if source == "-":
-            raise ValueError("a SigMF recording cannot come through a pipe; name its file")
-        with sigmf.open_recording(source) as (metadata, chunks, size, files):
-            reader = iq.IqReader(chunks, metadata.kind)
-            yield _Input(reader, metadata.sample_rate, size, [path.stat() for path in files])
-        return
-    with reading(source) as file:
-        reader = iq.IqReader(file_chunks(file), kind or iq.format_by_ending(source))
-        status, rate = os.fstat(file.fileno()), reader.wav.sample_rate if reader.wav else None
-        yield _Input(reader, rate, status.st_size or None, [status])
-
-
-def _advice(head: bytes, reader: iq.IqReader, sps: float) -> str:
-    """For an input that gave no payload: the setting under which its start does."""
-    for kind in SAMPLE_TYPES if reader.kind in SAMPLE_TYPES else ():
-        if kind != reader.kind and find_bursts(iq.raw_samples(head, kind), sps):
-            return f"the input decodes as {kind}, not as {reader.kind}; pass --format {kind}"
-    for other in range(2, 17):
-        if other != sps and find_bursts(reader.convert(head), other):
-            return (
-                f"the input decodes at {other} samples a symbol; pass --samples-per-symbol {other}"
-            )
-    return ""
-
-
-class _Reception:
-    """Searches an input, and shows its bursts and the progress on standard error."""
-
-    def __init__(self, source: _Input, finder: BurstFinder, shown_bytes: int | None) -> None:
-        self._source, self._finder, self._bar = source, finder, progress_bar()
-        self._table = BurstTable(self._echo, shown_bytes, source.sample_rate)
-        self.good = self.failed = self.samples = 0
-        self.head = b""
-
-    def _echo(self, line: str) -> None:
-        if self._bar.disable:
-            click.echo(line, err=True)
+        output.require_free(overwrite, os.fstat(file.fileno()))
+        if numbered:
+            payloads = numbered_payloads(file, min(payload_bytes, MAX_DATA_BYTES), lines)
         else:
-            self._bar.console.out(line, highlight=False)
+            payloads = cut(file_chunks(file), payload_bytes, lines)
+        output.write(parts(payloads), f"{modulation}, rate {rate}", numbered)
 
-    def totals(self) -> str:
-        return f"{self.good} bursts, {self.failed} failed, in {self.samples:,} samples"
 
-    def _found(self) -> Iterator[Burst]:
-        reader, task = self._source.reader, self._bar.add_task("", total=self._source.size)
-        for data in reader.sample_chunks():
-            self.head += data[: _HEAD_BYTES - len(self.head)]
-            self.samples += len(samples := reader.convert(data))
-            yield from self._finder.push(samples)
-            self._bar.update(task, advance=len(data), description=self.totals())
-        yield from self._finder.finish()
+def _write_plain(payloads: Iterator[bytes], file: Callable[[], BinaryIO]) -> None:
+    for count, payload in enumerate(payloads):
+        if count == 0 and is_numbered(payload):
+            warn("the bursts are numbered, and their numbers are written too; pass --numbered")
+        file().write(payload)
+        file().flush()
 
-    def bursts(self) -> Generator[Burst, None, None]:
-        with nullcontext() if self._bar.disable else self._bar:
-            for burst in self._found():
-                self.good += burst.ok
-                self.failed += not burst.ok
-                self._table.add(burst)
-                yield burst
+
+def _write_numbered(
+    payloads: Iterator[bytes], file: Callable[[], BinaryIO], window: int | None
+) -> bool:
+    """Returns whether everything arrived. However the input ends, what has come is written."""
+    first = next(payloads, None)
+    writer = NumberedWriter(file(), warn, window)
+    try:
+        if first is not None:
+            writer.add(first)
+        for payload in payloads:
+            writer.add(payload)
+    finally:
+        is_whole = writer.finish()
+    return is_whole
 
 
 @click.command()
 @ends
-@_signal_options("In hertz, to show seconds and hertz.  [default: a WAV or SigMF file's]")
-@click.option("--max-iterations", type=COUNT, default=50, help="For each codeword.")
+@click.option("--numbered", is_flag=True, help="Put each byte in its place, and name what is lost.")
+@click.option(
+    "--window",
+    type=COUNT,
+    default=100,
+    help="How many bursts late a numbered one may come, if the output is not a named file.",
+)
 @click.option("--keep-failed", is_flag=True, help="Also write the best guess at a failed burst.")
+@click.option("--max-iterations", type=COUNT, default=50, help="For each codeword.")
+@format_option
+@air_options
 def receive(
     *,
     source: str,
     target: str,
     overwrite: bool,
-    sps: float,
-    kind: str | None,
-    sample_rate: float | None,
-    max_iterations: int,
+    numbered: bool,
+    window: int,
     keep_failed: bool,
+    max_iterations: int,
+    kind: str | None,
+    air: Air,
 ) -> None:
-    """Find bursts in IQ samples, and write their payloads. - is standard input or output.
+    """Find bursts in samples, and write their payloads. - is standard input or output.
 
     A line for each burst goes to standard error. A terminal gets no raw bytes: there, the lines
-    show the whole payloads. The exit status is 1 if a burst fails its CRC.
+    show the whole payloads. The exit status is 1 if a burst fails its CRC, or with --numbered if
+    a byte is missing.
     """
-    finder, to_terminal = BurstFinder(sps, max_iterations), target == "-" and sys.stdout.isatty()
-    with _opened(source, kind) as found:
+    whole("--window", window, 0, 10**6)
+    to_terminal = target == "-" and sys.stdout.isatty()
+    to_file = target != "-" and (os.path.isfile(target) or not os.path.exists(target))
+    with open_source(source, kind, air) as found:
         require_target(target, overwrite, *found.files)
-        found = found._replace(sample_rate=sample_rate or found.sample_rate)
-        reception = _Reception(found, finder, None if to_terminal else 16)
+        if (numbered := numbered or found.numbered) and keep_failed:
+            raise ValueError(
+                "--keep-failed cannot place a numbered burst, whose number may be wrong"
+            )
+        in_order = found.size is not None or keep_failed
+        reception = Reception(found, max_iterations, in_order, None if to_terminal else 16)
 
-        def payloads(bursts: Iterator[Burst]) -> Iterator[bytes]:
-            yield from (b.payload for b in bursts if (b.ok or keep_failed) and not to_terminal)
-            if not reception.good and (advice := _advice(reception.head, found.reader, sps)):
+        def payloads() -> Iterator[bytes]:
+            yield from (burst.payload for burst in bursts if burst.ok or keep_failed)
+            if not reception.good and (advice := reception.other_setting()):
                 raise ValueError(advice)
 
         try:
-            with closing(reception.bursts()) as bursts:
-                write_parts(payloads(bursts), target)
-        except KeyboardInterrupt:
-            raise KeyboardInterrupt(reception.totals()) from None
+            with (
+                closing(reception.bursts()) as bursts,
+                writing_late(os.devnull if to_terminal else target) as file,
+            ):
+                if numbered:
+                    is_whole = _write_numbered(payloads(), file, None if to_file else window)
+                else:
+                    _write_plain(payloads(), file)
+                    is_whole = not reception.failed
+        except KeyboardInterrupt as stop:
+            stop.args = (reception.totals(),)
+            raise
     click.echo(f"# {reception.totals()}", err=True)
     if reception.samples and not reception.good + reception.failed:
-        warnings.warn(
+        warn(
             "found no burst. Check --format and --samples-per-symbol, and that the frequency is "
-            "off by less than a tenth of the symbol rate",
-            stacklevel=1,
+            "off by less than a tenth of the symbol rate"
         )
-    if reception.failed:
+    if not is_whole:
         raise click.exceptions.Exit(1)

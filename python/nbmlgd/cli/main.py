@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 import warnings
 from typing import Any, NoReturn
@@ -11,8 +12,10 @@ import click
 from .._loader import __version__
 from . import bench, bursts, codes, demo, env, plot, replay, reproduce, simulate, streams, tune
 from .options import with_flags
+from .process import handling, open_missing_streams, say, terminate, warn
 
-BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+#: Exit statuses. The signal's number is added to the last, as a shell does.
+BAD_INPUT, FAILED, SIGNALLED = 2, 1, 128
 
 
 @click.group(
@@ -52,7 +55,7 @@ for _command in (
 
 
 def _stop(status: int, message: str) -> NoReturn:
-    click.echo(f"nbmlgd: {' '.join(message.split())}", err=True)
+    say(message)
     try:
         sys.stdout.flush()
     except OSError:  # keep the interpreter from trying again on its way out
@@ -61,16 +64,17 @@ def _stop(status: int, message: str) -> NoReturn:
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    click.echo(f"nbmlgd: warning: {with_flags(str(message))}", err=True)
+    warn(with_flags(str(message)))
 
 
 def main() -> None:
+    open_missing_streams()
     warnings.showwarning = _show_warning
     if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name may fit no encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Not cli.main(): that would swallow a closed pipe, and print usage with each error.
-        with cli.make_context("nbmlgd", sys.argv[1:]) as context:
+        with handling(terminate), cli.make_context("nbmlgd", sys.argv[1:]) as context:
             cli.invoke(context)
         sys.stdout.flush()
     except click.exceptions.Exit as done:
@@ -91,4 +95,5 @@ def main() -> None:
     except MemoryError:
         _stop(FAILED, "error: out of memory")
     except KeyboardInterrupt as stop:
-        _stop(INTERRUPTED, " ".join(["interrupted.", *map(str, stop.args)]))
+        status = SIGNALLED + getattr(stop, "signal_number", signal.SIGINT)
+        _stop(status, " ".join(["interrupted.", *map(str, stop.args)]))

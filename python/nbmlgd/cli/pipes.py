@@ -1,8 +1,9 @@
 """The two ends of a command that converts a stream: files, or standard input and output."""
 
+import functools
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -24,6 +25,8 @@ def reading(source: str) -> Iterator[BinaryIO]:
     if source != "-":
         with open(source, "rb") as file:
             yield file
+    elif sys.__stdin__ is None:
+        raise ValueError("standard input is closed; name an input file")
     elif sys.stdin.isatty():
         raise ValueError("name an input file, or pipe the input in")
     else:
@@ -31,6 +34,8 @@ def reading(source: str) -> Iterator[BinaryIO]:
 
 
 def require_target(target: str | Path, overwrite: bool, *inputs: os.stat_result) -> None:
+    if target == "-" and sys.__stdout__ is None:
+        raise ValueError("standard output is closed; name an output file")
     if target != "-":
         opt.require_writable(Path(target), overwrite)
         if os.path.isfile(target) and any(os.path.samestat(i, os.stat(target)) for i in inputs):
@@ -46,13 +51,17 @@ def writing(target: str) -> Iterator[BinaryIO]:
             yield file
 
 
-def write_parts(parts: Iterator[bytes], target: str) -> None:
-    """Opens the target late, so that input of the wrong kind leaves an old file as it was."""
+@contextmanager
+def writing_late(target: str) -> Iterator[Callable[[], BinaryIO]]:
+    """Opens the target at the first call, so that input of the wrong kind leaves an old file."""
     with ExitStack() as files:
-        file: BinaryIO | None = None
+        opened = functools.cache(lambda: files.enter_context(writing(target)))
+        yield opened
+        opened()
+
+
+def write_parts(parts: Iterator[bytes], target: str) -> None:
+    with writing_late(target) as file:
         for part in parts:
-            file = file or files.enter_context(writing(target))
-            file.write(part)
-            file.flush()
-        if not file:
-            files.enter_context(writing(target))
+            file().write(part)
+            file().flush()

@@ -11,9 +11,9 @@ import numpy as np
 from .._checks import Array, integers
 from ..codes.code import Code
 from ..decoding.decoder import Decoder
+from ..recordings.byte_stream import CHUNK_BYTES, file_chunks, whole_units
 from ..recordings.sample_types import SAMPLE_TYPES
 from ..recordings.soft_bits import FORMATS, SoftBitReader, likely_format, raw_values
-from ..recordings.streams import file_chunks, whole_units
 from . import options as opt
 from .pipes import ends, reading, require_target, write_parts
 
@@ -174,7 +174,7 @@ def decode(
     def convert(chunks: Iterator[bytes]) -> Iterator[Array]:
         reader = SoftBitReader(chunks, "bits" if hard else kind)
         frame_bytes = code.code_bits * reader.item_bytes
-        head = reader.peek(frame_bytes)
+        head = reader.peek(frame_bytes, CHUNK_BYTES)
         if len(head) < frame_bytes:
             _check_format(head, reader.kind, chosen, sign, decodes=False)
         for number, chunk in enumerate(_frames(reader.chunks(), frame_bytes)):

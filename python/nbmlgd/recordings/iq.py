@@ -1,4 +1,7 @@
-"""IQ samples in raw files, pipes and stereo WAV files. I comes before Q, or is the left channel."""
+"""A signal in raw files, pipes and WAV files: IQ samples, or real audio.
+
+I comes before Q, or is the left channel.
+"""
 
 import fcntl
 import os
@@ -10,12 +13,15 @@ from typing import BinaryIO
 import numpy as np
 
 from .._checks import Array, floats
+from . import wav
+from .byte_stream import whole_units
 from .sample_types import SAMPLE_TYPES, to_bytes, to_values
-from .streams import SampleReader, whole_units
-from .wav import pcm16_header
+from .streams import SampleReader
 
 FORMAT_BY_NAME = {"wav": "wav"} | {
-    name: kind for kind, row in SAMPLE_TYPES.items() for name in (kind, *row.iq_names)
+    name: kind
+    for kind, row in SAMPLE_TYPES.items()
+    for name in (kind, *row.iq_names, row.audio_name)
 }
 
 
@@ -23,29 +29,48 @@ def format_by_ending(path: str) -> str | None:
     return FORMAT_BY_NAME.get(Path(path).suffix[1:].lower())
 
 
-def _complex(parts: Array) -> Array:
-    return floats(parts[: len(parts) // 2 * 2]).view(np.complex64)
+def _signal(values: Array, channels: int, real: bool) -> Array:
+    values = floats(values[: len(values) // channels * channels])
+    if not real:
+        return values.view(np.complex64)
+    # A radio may be on either channel of a stereo recording, or on both.
+    return values if channels == 1 else values[::2] / 2 + values[1::2] / 2
 
 
-def raw_samples(data: bytes, kind: str) -> Array:
+def raw_samples(data: bytes, kind: str, real: bool = False) -> Array:
     """The whole samples in these bytes, at any gain."""
-    return _complex(to_values(data, kind))
+    return _signal(to_values(data, kind), 1 if real else 2, real)
 
 
 class IqReader(SampleReader):
-    """The complex samples in a stream. `kind` is as in SampleReader."""
+    """The samples in a stream: complex64, or float32 if they are `real`, as a mono file's are.
 
-    def __init__(self, chunks: Iterator[bytes], kind: str | None) -> None:
-        super().__init__(chunks, kind, 2, "IQ samples take two: I on the left and Q on the right")
+    `kind` and `otherwise` are as in SampleReader.
+    """
+
+    def __init__(
+        self,
+        chunks: Iterator[bytes],
+        kind: str | None,
+        real: bool = False,
+        otherwise: str = "float32",
+    ) -> None:
+        super().__init__(chunks, kind, otherwise)
+        if self.wav:
+            self.wav.require_channels((1, 2), "audio takes one, and IQ samples two")
+        self._channels = self.wav.channels if self.wav else 1 if real else 2
+        self.real = real or self._channels == 1
+        self.sample_bytes = self._channels * self.item_bytes
 
     def convert(self, data: bytes) -> Array:
         if not self.wav:
-            return raw_samples(data, self.kind)
-        return _complex(self.wav.values(data[: len(data) - len(data) % (2 * self.item_bytes)]))
+            return raw_samples(data, self.kind, self.real)
+        values = self.wav.values(data[: len(data) - len(data) % self.sample_bytes])
+        return _signal(values, self._channels, self.real)
 
     def sample_chunks(self) -> Iterator[bytes]:
         """Whole samples. A recorder that is stopped may leave part of one."""
-        size = 2 * self.item_bytes
+        size = self.sample_bytes
         for data in whole_units(self.chunks(), size):
             if len(data) < size:
                 warnings.warn(f"the input ends inside a sample of {size} bytes", stacklevel=1)
@@ -62,12 +87,14 @@ def write_raw(file: BinaryIO, parts: Iterable[Array], kind: str) -> int:
     return size
 
 
-def write_wav(file: BinaryIO, parts: Iterable[Array], sample_rate: int) -> None:
-    """16-bit PCM. In a pipe, the header leaves the size open."""
+def write_wav(
+    file: BinaryIO, parts: Iterable[Array], kind: str, channels: int, sample_rate: int
+) -> None:
+    """In a pipe, the header leaves the size open."""
     can_return = file.seekable() and not fcntl.fcntl(file, fcntl.F_GETFL) & os.O_APPEND
     start = file.tell() if can_return else 0
-    file.write(pcm16_header(2, sample_rate))
-    size = write_raw(file, parts, "int16")
+    file.write(wav.header(kind, channels, sample_rate))
     file.flush()
+    size = write_raw(file, parts, kind)
     if can_return:
-        os.pwrite(file.fileno(), pcm16_header(2, sample_rate, size), start)
+        os.pwrite(file.fileno(), wav.header(kind, channels, sample_rate, size), start)

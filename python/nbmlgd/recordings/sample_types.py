@@ -12,15 +12,17 @@ class SampleType(NamedTuple):
     sigmf: str
     #: The other names and the file endings that SDR programs have for I and Q in this type.
     iq_names: tuple[str, ...]
+    #: SoX's name and file ending for audio in this type.
+    audio_name: str
 
 
 #: By NumPy's name. In raw files they are little-endian.
 SAMPLE_TYPES = {
-    "float32": SampleType("f32_le", ("cf32", "fc32", "cfile")),
-    "int16": SampleType("i16_le", ("cs16", "sc16", "ci16")),
-    "int8": SampleType("i8", ("cs8", "sc8", "ci8")),
-    "uint8": SampleType("u8", ("cu8",)),
-    "float64": SampleType("f64_le", ("cf64", "fc64")),
+    "float32": SampleType("f32_le", ("cf32", "fc32", "cfile"), "f32"),
+    "int16": SampleType("i16_le", ("cs16", "sc16", "ci16"), "s16"),
+    "int8": SampleType("i8", ("cs8", "sc8", "ci8"), "s8"),
+    "uint8": SampleType("u8", ("cu8",), "u8"),
+    "float64": SampleType("f64_le", ("cf64", "fc64"), "f64"),
 }
 
 

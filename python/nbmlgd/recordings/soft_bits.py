@@ -24,7 +24,9 @@ class SoftBitReader(SampleReader):
     """The samples in a stream of one of FORMATS, or of "bits". None takes WAV or float32."""
 
     def __init__(self, chunks: Iterator[bytes], kind: str | None) -> None:
-        super().__init__(chunks, kind, 1, "soft bits take one")
+        super().__init__(chunks, kind)
+        if self.wav:
+            self.wav.require_channels((1,), "soft bits take one")
 
     def values(self, data: bytes) -> Array:
         return self.wav.values(data) if self.wav else raw_values(data, self.kind)

@@ -1,0 +1,163 @@
+"""Numbered payloads and lines: nothing is lost in silence."""
+
+import io
+import os
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import nbmlgd
+from gnuradio.nbmlgd.bursts.numbering import Piece, numbered_payloads, read_piece
+from gnuradio.nbmlgd.bursts.payloads import cut
+from gnuradio.nbmlgd.bursts.reassembly import NumberedWriter
+from hypothesis import given
+from hypothesis import strategies as st
+
+from support import COMMAND, DATA, command
+
+
+def payloads_of(data, size, pipe=False):
+    if pipe:
+        reader, writer = os.pipe()
+        os.write(writer, data)
+        os.close(writer)
+    with open(reader, "rb") if pipe else tempfile.TemporaryFile() as file:
+        if not pipe:
+            os.pwrite(file.fileno(), data, 0)
+        return list(numbered_payloads(file, size))
+
+
+def written(payloads, window=None):
+    lines = []
+    with tempfile.TemporaryFile() as file:
+        writer = NumberedWriter(file, lines.append, window)
+        for payload in payloads:
+            writer.add(payload)
+        assert writer.finish() == (not lines)
+        file.seek(0)
+        return file.read(), "\n".join(lines)
+
+
+def named(report):
+    ranges = re.findall(r"bytes (\d+) to (\d+) are missing", report)
+    return [byte for first, last in ranges for byte in range(int(first), int(last) + 1)]
+
+
+def test_the_format_is_as_the_manual_gives_it():
+    stored = bytes.fromhex("f94e 01 10a686 0000000003 0000000005") + b"lo"
+    assert payloads_of(b"hello", 3)[1] == stored
+    assert read_piece(stored) == Piece(0x10A686, 3, 5, b"lo")
+    assert payloads_of(b"hello", 3, pipe=True)[0][6:] == bytes(5) + b"\xff" * 5 + b"hel"
+
+
+@given(st.data(), st.integers(1, 90), st.booleans(), st.sampled_from([None, 200]))
+def test_each_byte_is_in_its_place_or_is_named(drawn, size, pipe, window):
+    data = bytes(range(1, size + 1))
+    sent = payloads_of(data, 7, pipe) + ([] if pipe else payloads_of(data, 11))
+    arrived = drawn.draw(st.lists(st.sampled_from(sent), min_size=1, max_size=30))
+    pieces = list(map(read_piece, arrived))
+    there = {p.offset + i for p in pieces for i in range(len(p.data))}
+    ended = any(piece.size for piece in pieces)
+    length = size if ended else max(there) + 1
+    copy, report = written(arrived, window)
+    assert copy == bytes(data[i] * (i in there) for i in range(length))
+    assert named(report) == sorted(set(range(length)) - there)
+    assert (f"from {length} on" in report) == (not ended)
+
+
+@pytest.mark.parametrize(("late", "lost"), [(5, []), (6, [2, 3])])
+def test_a_pipe_waits_for_its_window_and_no_longer(late, lost):
+    sent = payloads_of(DATA[:40], 2)
+    sent.insert(1 + late, sent.pop(1))
+    copy, report = written([payload for payload in sent for _ in range(2)], window=5)
+    assert named(report) == lost
+    assert copy == bytes(0 if i in lost else byte for i, byte in enumerate(DATA[:40]))
+
+
+def test_a_pipe_gets_each_byte_as_soon_as_those_before_it_are_there():
+    writer = NumberedWriter(file := io.BytesIO(), print, window=9)
+    a, b, c = payloads_of(b"abc", 1)
+    for payload, expected in ((a, b"a"), (c, b"a"), (b, b"abc")):
+        writer.add(payload)
+        assert file.getvalue() == expected
+
+
+@pytest.mark.parametrize("window", [None, 9])
+def test_transfers_follow_each_other_and_never_mix(window):
+    one, two = payloads_of(b"first", 2), payloads_of(b"other", 2)
+    assert written([p for pair in zip(one, two) for p in pair] + one, window) == (b"firstother", "")
+    one, two = payloads_of(b"same", 2, pipe=True), payloads_of(b"same", 2, pipe=True)
+    assert written(one + two, window) == (b"samesame", "")
+    copy, report = written([one[0], *two, *one[1:]], window)
+    assert (
+        copy == b"sasame" and "at once" in report and "2 bytes are missing before byte 2" in report
+    )
+
+
+def test_other_payloads_are_named_and_left_out():
+    (good,) = payloads_of(b"good", 9)
+    copy, report = written([b"plain", good[:2] + b"\2" + good[3:], good + b"!", good])
+    assert copy == b"good"
+    assert all(cause in report for cause in ("not numbered", "version 2", "behind the end"))
+    assert written(payloads_of(b"", 9)) == written(payloads_of(b"", 9, pipe=True)) == (b"", "")
+    assert "every byte is missing" in written([])[1]
+
+
+@pytest.mark.parametrize(("size", "cause"), [(9 << 20, "grew"), (5 << 20, "shrank")])
+def test_a_file_that_changes_while_it_is_sent_is_an_error(size, cause):
+    with tempfile.TemporaryFile() as file, pytest.raises(ValueError, match=cause):
+        file.truncate(6 << 20)
+        for _ in numbered_payloads(file):
+            os.truncate(file.fileno(), size)
+
+
+@pytest.mark.parametrize("lost", range(4))
+def test_the_commands_name_any_lost_burst(cli, lost):
+    assert cli("transmit sent iq --numbered --payload-bytes 400") == (0, "")
+    samples = np.fromfile("iq", np.complex64).reshape(4, -1)
+    samples[lost, :600] = 0
+    samples.tofile("iq")
+    status, errors = cli("receive iq got --numbered")
+    first, end = 400 * lost, 400 * (lost + 1)
+    assert (status, named(errors)) == (1, list(range(first, end)))
+    assert Path("got").read_bytes() == DATA[:first] + bytes(400) + DATA[end:]
+    cli("transmit sent again --numbered --modulation qpsk")
+    Path("iq").write_bytes(samples.tobytes() + Path("again").read_bytes())
+    assert cli("receive iq healed --numbered")[0] == 0 and Path("healed").read_bytes() == DATA
+    assert "pass --numbered" in cli("receive iq plain")[1]
+
+
+def test_pipes_name_a_lost_last_burst():
+    iq = command("transmit", "--numbered", input=DATA, text=False).stdout
+    samples = np.frombuffer(iq, np.complex64).copy()
+    samples[nbmlgd.find_bursts(samples)[1].start :][:600] = 0
+    result = command("receive", "--numbered", input=samples.tobytes(), text=False)
+    assert (result.returncode, result.stdout) == (1, DATA[:1484] + bytes(116))
+    assert b"bytes 1484 to 1599 are missing" in result.stderr
+
+
+@given(st.lists(st.text("ab\n").map(str.encode)), st.integers(1, 9))
+def test_lines_are_cut_alike_however_they_come(chunks, size):
+    lines = b"".join(chunks).splitlines(keepends=True)
+    expected = [line[i : i + size] for line in lines for i in range(0, len(line), size)]
+    assert list(cut(chunks, size, lines=True)) == expected
+
+
+@pytest.mark.parametrize("options", [[], ["--numbered"]])
+def test_each_line_passes_two_live_pipes_at_once(options):
+    pipes = {"stdout": subprocess.PIPE, "bufsize": 0}
+    with (
+        subprocess.Popen(
+            [*COMMAND, "transmit", "--lines", *options], stdin=subprocess.PIPE, **pipes
+        ) as sender,
+        subprocess.Popen([*COMMAND, "receive", *options], stdin=sender.stdout, **pipes) as receiver,
+        sender.stdin,
+    ):
+        for line in (b"T=21.5\n", b"\n", b"T=21.7\n"):
+            sender.stdin.write(line)
+            assert receiver.stdout.readline() == line
+        sender.stdin.close()
+        assert receiver.wait(60) == 0
