@@ -18,6 +18,7 @@ from .codes.link_codes import link_code
 from .decoding.decoder import ALGORITHMS, Decoder, DecodeResult
 from .decoding.packets import DecodedPacket, decode_packet, encode_packet
 from .decoding.samples import demap, quantize
+from .decoding.tones import demap_tones
 from .flowgraph.blocks import (
     awgn_channel_cc,
     awgn_channel_ff,
@@ -36,6 +37,7 @@ from .flowgraph.blocks import (
     fec_encoder,
     quantizer_fb,
     symbol_decoder_fb,
+    tone_demapper_ff,
 )
 from .simulation import Point, load_failures, load_results, simulate, tune
 
@@ -66,6 +68,7 @@ __all__ = [
     "decoder_fb",
     "decoder_pdu",
     "demap",
+    "demap_tones",
     "demapper_cf",
     "encode_packet",
     "encoder_bb",
@@ -90,5 +93,6 @@ __all__ = [
     "set_instruction_set",
     "simulate",
     "symbol_decoder_fb",
+    "tone_demapper_ff",
     "tune",
 ]

@@ -46,5 +46,6 @@ void bind_core(py::module_& module);
 void bind_decoders(py::module_& module);
 void bind_bursts(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_tones(py::module_& module);
 
 } // namespace gr::nbmlgd

@@ -8,4 +8,5 @@ PYBIND11_MODULE(_native, module)
     gr::nbmlgd::bind_decoders(module);
     gr::nbmlgd::bind_bursts(module);
     gr::nbmlgd::bind_blocks(module);
+    gr::nbmlgd::bind_tones(module);
 }

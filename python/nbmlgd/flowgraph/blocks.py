@@ -174,6 +174,14 @@ def demapper_cf(
     )
 
 
+def tone_demapper_ff(
+    tones: int, symbols: int, length_tag: str | None = "packet_len"
+) -> _native.tone_demapper_ff:
+    """`demap_tones` as a block, on frames of `symbols` times `tones` floats."""
+    sizes = whole("tones", tones), whole("symbols", symbols)
+    return _native.tone_demapper_ff(*sizes, _key("length_tag", length_tag))
+
+
 def error_counter_b(frame_bits: int) -> _native.error_counter_b:
     """Compares sent bits (input 0) with decoded bits (input 1), over whole frames.
 

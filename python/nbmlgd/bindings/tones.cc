@@ -1,0 +1,28 @@
+#include <gnuradio/nbmlgd/tone_demapper_ff.h>
+#include "bindings.h"
+
+namespace gr::nbmlgd {
+
+void bind_tones(py::module_& module)
+{
+    module.attr("max_tones") = max_tones;
+    module.def(
+        "demap_tones",
+        [](const Array<float>& energies, size_t symbols, size_t tones) {
+            const size_t length = symbols * tones, frames = frames_in(energies, length);
+            Array<float> result(energies.size());
+            float* const out = result.mutable_data();
+            without_gil([&] {
+                for (size_t i = 0; i < frames; i++)
+                    demap_tones(energies.data() + i * length, symbols, tones, out + i * length);
+            });
+            return result;
+        },
+        "energies"_a, "symbols"_a, "tones"_a, "Flat log-likelihoods, for whole frames.");
+
+    py::class_<tone_demapper_ff, gr::block, gr::basic_block, tone_demapper_ff::sptr>(
+        module, "tone_demapper_ff", "Tone energies to log-likelihoods.")
+        .def(py::init(&tone_demapper_ff::make), "tones"_a, "symbols"_a, "length_tag"_a);
+}
+
+} // namespace gr::nbmlgd
