@@ -3,23 +3,51 @@ label: Burst Receiver
 category: '[Non-Binary LDPC]/Bursts'
 
 parameters:
-- id: samples_per_symbol
-  label: Samples/Symbol
-  dtype: real
-  default: '4'
-- id: max_iterations
-  label: Max Iterations
-  dtype: int
-  default: '50'
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
   default: '0'
-  hide: ${ 'none' if sample_rate else 'part' }
+- id: symbol_rate
+  label: Symbol Rate (Hz)
+  dtype: real
+  default: '0'
+- id: samples_per_symbol
+  label: Samples/Symbol
+  dtype: real
+  default: '4'
+  hide: ${ 'all' if symbol_rate else 'none' }
+- id: center
+  label: Center (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if center else 'part' }
+- id: real
+  label: Samples
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Complex, Real audio]
+  option_attributes:
+    dtype: [complex, float]
+  hide: part
+- id: search
+  label: Search (±Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if search else 'part' }
+- id: max_iterations
+  label: Max Iterations
+  dtype: int
+  default: '50'
+- id: real_time
+  label: Real Time
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if real_time else 'part' }
 
 inputs:
 - domain: stream
-  dtype: complex
+  dtype: ${ real.dtype }
 
 outputs:
 - domain: message
@@ -36,25 +64,32 @@ outputs:
   optional: true
 
 asserts:
-- ${ 2 <= samples_per_symbol <= 16 }
+- ${ nbmlgd.companion.fits_band('bpsk', samples_per_symbol, sample_rate=sample_rate, symbol_rate=symbol_rate, center=center, real=str(real) == 'True') }
 - ${ 0 <= max_iterations <= 1000000 }
-- ${ sample_rate == 0 or 1e-3 <= sample_rate <= 1e12 }
+- ${ 0 <= search <= sample_rate / 2 - abs(center) or search == 0 }
+- ${ sample_rate > 0 or not real_time }
 
 templates:
   imports: from gnuradio import nbmlgd
-  make: nbmlgd.burst_receiver(${samples_per_symbol}, ${max_iterations}, ${sample_rate})
+  make: |-
+    nbmlgd.burst_receiver(
+        None if (${symbol_rate}) else ${samples_per_symbol}, ${max_iterations}, ${sample_rate},
+        symbol_rate=(${symbol_rate}) or None, center=${center}, search=(${search}) or None, real=${real},
+        real_time=${real_time})
   callbacks:
   - set_max_iterations(${max_iterations})
 
 documentation: |-
   Finds, synchronizes and decodes the Burst Transmitter's bursts. Each header gives its burst's length, rate and modulation.
 
-  Samples/Symbol: from 2 to 16. It need not be whole.
+  Sample Rate and Symbol Rate: any ratio from 2 to 20,000 works, so no filter or resampler is needed before this block. With a Symbol Rate of 0, Samples/Symbol gives the ratio. With a Sample Rate of 0, the time of each burst comes from the stream's "rx_rate" tags, which are wrong behind a resampler.
 
-  Sample Rate: only for the time of each burst. With 0 it comes from the stream's "rx_rate" tags, which are wrong behind a resampler.
+  Center and Search: it takes every burst within Search of Center, also several at once. A Search of 0 stands for a tenth of the symbol rate. Real audio needs a Center, such as 1500.
 
-  Input: complex samples at any gain, straight from a radio. The frequency may be off by a tenth of the symbol rate.
+  Real Time: skips work rather than fall behind the Sample Rate, and counts that in "stats".
 
-  Outputs: "out" has each payload whose CRC passes. Its metadata is "start" in samples, "frequency" in cycles per sample, "snr_db" (Es/N0), "rate", "modulation", "iterations", and "rx_time" if the stream has that tag. "failed" has the best guess at bursts with a good header and a bad CRC. "stats" has running totals. "symbols" has each payload's synchronized symbols, for a QT GUI Constellation Sink of type Complex Message.
+  Input: samples at any gain, straight from a radio or a sound card.
+
+  Outputs: "out" has each payload whose CRC passes. Its metadata is "start" in samples, "frequency" in cycles per sample, "snr_db" (Es/N0), "rate", "modulation", "iterations" and "mirrored". With a Sample Rate it also has "frequency_hz", "seconds" and "drift_hz_per_s", and "rx_time" if the stream has that tag. "failed" has the best guess at bursts with a good header and a bad CRC. "stats" has running totals. "symbols" has each payload's equalized symbols, for a QT GUI Constellation Sink of type Complex Message.
 
 file_format: 1

@@ -14,10 +14,53 @@ parameters:
   default: bpsk
   options: [bpsk, qpsk]
   option_labels: [BPSK, QPSK]
+- id: sample_rate
+  label: Sample Rate (Hz)
+  dtype: real
+  default: '0'
+- id: symbol_rate
+  label: Symbol Rate (Hz)
+  dtype: real
+  default: '0'
 - id: samples_per_symbol
   label: Samples/Symbol
   dtype: real
   default: '4'
+  hide: ${ 'all' if symbol_rate else 'none' }
+- id: center
+  label: Center (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if center else 'part' }
+- id: real
+  label: Samples
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Complex, Real audio]
+  option_attributes:
+    dtype: [complex, float]
+  hide: part
+- id: lead_in
+  label: Lead-in (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if lead_in else 'part' }
+- id: gap
+  label: Gap (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if gap else 'part' }
+- id: pad_to
+  label: Pad To (samples)
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if pad_to != 1 else 'part' }
+- id: continuous
+  label: Continuous
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if continuous else 'part' }
 - id: length_tag
   label: Length Tag
   dtype: string
@@ -31,15 +74,20 @@ inputs:
 
 outputs:
 - domain: stream
-  dtype: complex
+  dtype: ${ real.dtype }
 
 asserts:
-- ${ 2 <= samples_per_symbol <= 16 }
+- ${ gap >= 0 and pad_to >= 1 }
+- ${ nbmlgd.companion.fits_band(modulation, samples_per_symbol, sample_rate=sample_rate, symbol_rate=symbol_rate, center=center, real=str(real) == 'True', lead_in=lead_in) }
 - ${ nbmlgd.companion.is_burst_mode(rate, modulation) }
 
 templates:
   imports: from gnuradio import nbmlgd
-  make: nbmlgd.burst_transmitter(${rate}, ${modulation}, ${samples_per_symbol}, ${length_tag})
+  make: |-
+    nbmlgd.burst_transmitter(
+        ${rate}, ${modulation}, None if (${symbol_rate}) else ${samples_per_symbol}, ${length_tag},
+        sample_rate=(${sample_rate}) or None, symbol_rate=(${symbol_rate}) or None, center=${center}, real=${real},
+        lead_in=${lead_in}, gap=${gap}, pad_to=${pad_to}, continuous=${continuous})
   callbacks:
   - set_mode(${rate}, ${modulation})
 
@@ -48,12 +96,18 @@ documentation: |-
 
   Rate and Modulation: the header carries both, so they may change while the flowgraph runs. Rate 1/6 is for BPSK only.
 
-  Samples/Symbol: from 2 to 16. It need not be whole.
+  Sample Rate and Symbol Rate: any ratio from 2 to 20,000 works, so give the radio's own rate. With a Symbol Rate of 0, Samples/Symbol gives the ratio.
 
-  Length Tag: give a Soapy Sink the same name, since it finds bursts by no other tag. Empty leaves the tag out.
+  Center: where the signal lies in the stream. Real audio needs one, such as 1500.
+
+  Lead-in: signal before each preamble, which opens a squelch or a VOX.
+
+  Gap, Pad To and Continuous: silence for sinks that send only whole buffers. The gap follows each burst, Pad To then fills up to a multiple, and Continuous gives silence whenever no burst waits.
+
+  Length Tag: the name of the tag with each burst's length. Empty leaves it out.
 
   Input: PDUs of 1 to 1,500 bytes. Any other message is logged and dropped.
 
-  Output: complex samples with magnitudes under 1, and nothing between bursts. A burst's first sample has the tag "tx_sob", the length tag, and the PDU's "tx_time" and other "tx_" entries. Its last sample has "tx_eob".
+  Output: samples with magnitudes under 1. A burst's first sample has the tag "tx_sob", the length tag, and the PDU's "tx_time" and other "tx_" entries. The last sample of its silence has "tx_eob".
 
 file_format: 1

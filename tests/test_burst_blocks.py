@@ -125,7 +125,7 @@ def test_bad_messages_are_logged_and_dropped(capfd):
         ("burst_transmitter", (1 / 6, "qpsk"), "rate must be one of"),
         ("burst_transmitter", (1 / 2, "8psk"), "modulation must be"),
         ("burst_transmitter", (1 / 2, "bpsk", 1), "samples_per_symbol"),
-        ("burst_receiver", (17,), "samples_per_symbol"),
+        ("burst_receiver", (20001,), "samples_per_symbol"),
         ("burst_receiver", (4, -1), "max_iterations"),
         ("burst_receiver", (4, 50, float("nan")), "sample_rate"),
     ],
@@ -141,7 +141,7 @@ def test_the_receiver_publishes_what_find_bursts_finds(rng):
     clean = np.concatenate(parts)
     samples = np.complex64(noisy(clean * np.exp(0.05j * np.arange(len(clean))), 0.1, rng))
     inbox, bursts = received(samples), nbmlgd.find_bursts(samples)
-    names = ("start", "frequency", "snr_db", "rate", "modulation", "iterations")
+    names = ("mirrored", "start", "frequency", "snr_db", "rate", "modulation", "iterations")
     assert len(bursts) == 3 and inbox.payloads() == [burst.payload for burst in bursts]
     assert inbox.metadata() == [{name: getattr(b, name) for name in names} for b in bursts]
     bpsk, qpsk, _ = map(contents, inbox.messages("symbols"))

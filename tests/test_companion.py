@@ -60,6 +60,9 @@ def test_every_choice_makes_a_block_with_working_callbacks(platform, key, tmp_pa
     if "path" in block.params:
         nbmlgd.save_code(code, path := tmp_path / "it's a code.alist")
         block.params["path"].set_value(str(path))
+    if "center" in block.params:  # which audio needs
+        for name, value in {"sample_rate": 48e3, "symbol_rate": 30, "center": 1500}.items():
+            block.params[name].set_value(str(value))
     choices = {
         p["id"]: p["options"]
         for p in definition["parameters"]

@@ -17,14 +17,13 @@ namespace {
 class burst_receiver_impl : public burst_receiver
 {
 public:
-    burst_receiver_impl(BurstFormat::sptr format, double samples_per_symbol, int64_t max_iterations,
-                        double sample_rate)
-        : block("burst_receiver", io_signature::make(1, 1, sizeof(gr_complex)),
+    burst_receiver_impl(BurstFormat::sptr format, const ReceiverSettings& settings)
+        : block("burst_receiver",
+                io_signature::make(1, 1, settings.band.real ? sizeof(float) : sizeof(gr_complex)),
                 io_signature::make(0, 0, 0)),
-          d_demodulator(std::move(format), samples_per_symbol, max_iterations), d_clock(sample_rate)
+          d_band(settings.band), d_demodulator(std::move(format), settings),
+          d_clock(d_band.sample_rate)
     {
-        if (sample_rate != 0)
-            require_range("sample_rate", sample_rate, StreamClock::least_rate, 1e12);
         for (const pmt::pmt_t& port : {d_out, d_failed, d_stats, d_symbols})
             message_port_register_out(port);
     }
@@ -49,7 +48,7 @@ public:
         const bool is_last = final_length() == count;
         read_tags(nitems_read(0) + count);
 
-        search(static_cast<const gr_complex*>(inputs[0]) + d_held, count - d_held, is_last);
+        search(inputs[0], count - d_held, is_last);
         if (is_last) {
             search_from(d_next);
         } else {
@@ -90,19 +89,24 @@ private:
 
     /// stop() and lock() interrupt the thread alike. Only a call that would hold them up gives way,
     /// since that costs the bursts under way.
-    void search(const gr_complex* samples, size_t count, bool is_last)
+    void search(const void* input, size_t count, bool is_last)
     {
         const Poll poll = [patience = Clock::now() + std::chrono::milliseconds(500)] {
             if (Clock::now() > patience)
                 boost::this_thread::interruption_point();
         };
         try {
-            for (const Burst& burst : d_demodulator.push(samples, count, poll))
+            for (const Burst& burst :
+                 d_band.real ? d_demodulator.push_audio(static_cast<const float*>(input) + d_held,
+                                                        count, poll)
+                             : d_demodulator.push(static_cast<const gr_complex*>(input) + d_held,
+                                                  count, poll))
                 publish(burst);
             if (is_last)
                 for (const Burst& burst : d_demodulator.finish(poll))
                     publish(burst);
             d_next += count;
+            report_skips(is_last);
         } catch (const boost::thread_interrupted&) {
             search_from(nitems_read(0));
             throw;
@@ -121,25 +125,54 @@ private:
         d_bursts++;
         d_failures += !burst.ok;
         d_iterations += burst.iterations;
-        message_port_pub(d_stats, dictionary({{"frequency", pmt::from_double(burst.frequency)},
-                                              {"snr_db", pmt::from_double(burst.snr_db)},
-                                              {"mean_iterations",
-                                               pmt::from_double(double(d_iterations) / d_bursts)},
-                                              {"failures", pmt::from_long(d_failures)},
-                                              {"bursts", pmt::from_long(d_bursts)}}));
+        d_frequency = burst.frequency;
+        d_snr_db = burst.snr_db;
+        publish_totals();
+    }
+
+    void publish_totals()
+    {
+        d_skipped = d_demodulator.skipped();
+        d_published = Clock::now();
+        const double mean_iterations = d_bursts ? double(d_iterations) / d_bursts : 0;
+        message_port_pub(d_stats,
+                         dictionary({{"skipped_samples", pmt::from_long(d_skipped.samples)},
+                                     {"skipped", pmt::from_long(d_skipped.bursts)},
+                                     {"frequency", pmt::from_double(d_frequency)},
+                                     {"snr_db", pmt::from_double(d_snr_db)},
+                                     {"mean_iterations", pmt::from_double(mean_iterations)},
+                                     {"failures", pmt::from_long(d_failures)},
+                                     {"bursts", pmt::from_long(d_bursts)}}));
+    }
+
+    /// What is skipped gives no burst, so it has totals of its own, a few times a second.
+    void report_skips(bool is_last)
+    {
+        const Skipped now = d_demodulator.skipped();
+        if ((now.bursts || now.samples) && !std::exchange(d_has_skipped, true))
+            d_logger->warn("skipping work to keep up with the samples. The port stats counts it.");
+        if ((now.bursts != d_skipped.bursts || now.samples != d_skipped.samples) &&
+            (is_last || Clock::now() > d_published + std::chrono::milliseconds(200)))
+            publish_totals();
     }
 
     pmt::pmt_t describe(const Burst& burst)
     {
-        const BurstMode& mode = burst_modes()[burst.mode];
+        const ModeInfo& mode = describe_mode(burst.mode);
         const int64_t start = d_origin + burst.start;
-        const pmt::pmt_t metadata = dictionary(
-            {{"iterations", pmt::from_long(burst.iterations)},
+        pmt::pmt_t metadata = dictionary(
+            {{"mirrored", pmt::from_bool(burst.mirrored)},
+             {"iterations", pmt::from_long(burst.iterations)},
              {"modulation", pmt::mp(mode.modulation)},
              {"rate", pmt::from_double(double(mode.rate_numerator) / mode.rate_denominator)},
              {"snr_db", pmt::from_double(burst.snr_db)},
              {"frequency", pmt::from_double(burst.frequency)},
              {"start", pmt::from_long(start)}});
+        if (const double rate = d_band.sample_rate)
+            for (const auto& [key, value] : {std::pair{"frequency_hz", burst.frequency * rate},
+                                             {"seconds", start / rate},
+                                             {"drift_hz_per_s", burst.drift * rate * rate}})
+                metadata = pmt::dict_add(metadata, pmt::mp(key), pmt::from_double(value));
         if (d_clock.lacks_rate(start)) {
             if (!std::exchange(d_warned, true))
                 d_logger->warn("the stream has rx_time but no rx_rate tag, so bursts get no time. "
@@ -152,12 +185,16 @@ private:
 
     const pmt::pmt_t d_out = pmt::mp("out"), d_failed = pmt::mp("failed"),
                      d_stats = pmt::mp("stats"), d_symbols = pmt::mp("symbols");
+    const Band d_band;
     BurstDemodulator d_demodulator;
     StreamClock d_clock;
     uint64_t d_origin = 0, d_next = 0; // the demodulator's first and next sample, in the stream
     int d_held = 0;                    // samples that are searched but not consumed
     uint64_t d_bursts = 0, d_failures = 0, d_iterations = 0;
-    bool d_warned = false;
+    double d_frequency = 0, d_snr_db = 0; // of the latest burst
+    Skipped d_skipped;                    // as last published
+    Clock::time_point d_published;
+    bool d_warned = false, d_has_skipped = false;
 };
 
 } // namespace
@@ -165,8 +202,17 @@ private:
 burst_receiver::sptr burst_receiver::make(BurstFormat::sptr format, double samples_per_symbol,
                                           int64_t max_iterations, double sample_rate)
 {
-    return gnuradio::make_block_sptr<burst_receiver_impl>(std::move(format), samples_per_symbol,
-                                                          max_iterations, sample_rate);
+    ReceiverSettings settings;
+    settings.band.samples_per_symbol = samples_per_symbol;
+    settings.band.sample_rate = sample_rate;
+    settings.max_iterations = max_iterations;
+    return make(std::move(format), settings);
+}
+
+burst_receiver::sptr burst_receiver::make(BurstFormat::sptr format,
+                                          const ReceiverSettings& settings)
+{
+    return gnuradio::make_block_sptr<burst_receiver_impl>(std::move(format), settings);
 }
 
 } // namespace gr::nbmlgd

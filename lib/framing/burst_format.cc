@@ -20,18 +20,6 @@ const std::vector<BurstMode>& burst_modes()
     return modes;
 }
 
-size_t burst_mode(const std::string& modulation, int numerator, int denominator)
-{
-    const std::vector<BurstMode>& modes = burst_modes();
-    const auto found = std::find_if(modes.begin(), modes.end(), [&](const BurstMode& mode) {
-        return mode.modulation == modulation && mode.rate_numerator == numerator &&
-               mode.rate_denominator == denominator;
-    });
-    require(found != modes.end(), "no mode has ", modulation, " at rate ", numerator, "/",
-            denominator);
-    return found - modes.begin();
-}
-
 BurstFormat::BurstFormat(Code::sptr header_code, std::vector<std::vector<Code::sptr>> payload_codes)
     : d_header_code(std::move(header_code)), d_payload_codes(std::move(payload_codes))
 {

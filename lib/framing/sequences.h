@@ -25,4 +25,11 @@ inline float whitening(size_t symbol, int bit)
     return -sequence.at(2 * symbol + bit);
 }
 
+/// What a transmitter sends before a preamble: as wide and as strong as data, and like no part of a
+/// burst. It is not part of the format.
+inline std::vector<float> lead_in_signs(size_t count)
+{
+    return shift_register(count, 28, 31, 0x2545F491);
+}
+
 } // namespace gr::nbmlgd

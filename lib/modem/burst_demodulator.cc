@@ -1,23 +1,42 @@
 #include <gnuradio/nbmlgd/burst_modem.h>
-#include <gnuradio/nbmlgd/burst_layout.h>
 #include "core/require.h"
-#include "modem/detector.h"
-#include "modem/synchronizer.h"
+#include "modem/ledger.h"
+#include "modem/tuner.h"
 #include <cmath>
-#include <utility>
-#include <variant>
 
 namespace gr::nbmlgd {
 namespace {
 
-constexpr size_t word = BurstFormat::preamble_length;
+/// The samples that are taken between two looks at what is due.
+constexpr size_t piece = 1 << 15;
+/// The symbols over which a stream's DC offset is measured at its end.
+constexpr size_t recent_symbols = 128;
 
-/// A burst whose header has been read.
-struct Announced {
-    BurstLayout layout;
-    Baseband::Extent extent;
-    double frequency; ///< in cycles per symbol; the estimate has none left
-    Estimate estimate;
+/// Equal searches side by side, which cover `width` on each side of the center.
+struct Tiling {
+    Tiling(const Waveform& waveform, double width)
+        : count(std::max(1.0, std::ceil(width / waveform.search_reach))), reach(width / count)
+    {
+    }
+    double offset(size_t tile) const { return (2.0 * tile + 1 - count) * reach; }
+
+    size_t count;
+    double reach;
+};
+
+struct Tile {
+    size_t channel;
+    std::unique_ptr<Search> search;
+};
+
+/// A header to read, or else a payload.
+struct Work {
+    size_t channel;
+    Candidate candidate;
+    std::unique_ptr<Announcement> announcement = nullptr;
+    Ledger::Entry* entry = nullptr;
+
+    int64_t first() const { return announcement ? announcement->first : candidate.first; }
 };
 
 } // namespace
@@ -25,190 +44,245 @@ struct Announced {
 // The search never pauses, not even inside a burst. So a burst that is cut short, or a false one,
 // hides no other. Each piece of work waits for a certain sample and reads none after it, and the
 // pieces run in the order of those samples. That makes the result independent of the calls.
+// Times are in the channels' samples, until report() turns them into the stream's.
 struct BurstDemodulator::State {
-    State(BurstFormat::sptr from, double samples_per_symbol, int64_t max_iterations)
-        : format(std::move(from)), decoder(format, max_iterations), pulse(samples_per_symbol),
-          sps(samples_per_symbol), detector(pulse)
+    State(BurstFormat::sptr format, const ReceiverSettings& settings)
+        : waveform(find_waveform(settings.tones)), band(settings.band),
+          tiling(waveform, checked_search(waveform, settings) * band.samples_per_symbol),
+          tuner(waveform, band, -tiling.offset(0)),
+          sps(band.samples_per_symbol / tuner.decimation()),
+          listener(waveform.listener(std::move(format), sps, settings.max_iterations)),
+          budget(settings.real_time ? band.sample_rate : 0), ledger(waveform)
     {
+        restart();
     }
 
-    /// From a header's first symbol back to the first sample that its burst can need.
-    int64_t reach() const
+    void restart()
     {
-        return (BurstFormat::most_repeats * word + 2 * Pulse::half_span) * sps;
+        tiles.clear();
+        for (size_t i = 0; i < tiling.count; i++) {
+            const size_t channel = tuner.nearest(tiling.offset(i));
+            tiles.push_back({channel, listener->search(tiling.offset(i) - tuner.offset(channel),
+                                                       tiling.reach)});
+        }
+        channels.assign(tuner.channels(), History(-std::min<int64_t>(search().first_needed(), 0)));
+        tuner.restart();
+        waiting.clear();
+        ledger.clear();
+        stream_end = INT64_MAX;
     }
 
-    int64_t first_sample(double first_symbol) const
-    {
-        return std::llround(first_symbol - Pulse::half_span * sps);
-    }
+    /// All the searches keep step, so any speaks for them.
+    const Search& search() const { return *tiles[0].search; }
+    /// Only once the stream has ended can the search be over.
+    bool is_searching() const { return search().first_needed() < stream_end; }
 
-    /// Half of the last pulse's tail holds nearly all its energy, and no more is waited for.
-    int64_t end_sample(double first_symbol, size_t symbols) const
+    void push(const Complex* samples, size_t count, std::vector<Burst>& found, const Poll& poll)
     {
-        return std::llround(first_symbol + (symbols - 1 + Pulse::half_span / 2) * sps);
+        budget.begin(count);
+        tuner.push(samples, count, channels);
+        run(found, poll);
+        budget.end();
     }
 
     void run(std::vector<Burst>& found, const Poll& poll)
     {
         for (;;) {
             const int64_t due = waiting.empty() ? INT64_MAX : waiting.begin()->first;
-            if (std::min(due, detector.needs()) > history.end())
+            const int64_t step = is_searching() ? search().needs() : INT64_MAX;
+            if (std::min(due, step) > channels[0].end())
                 break;
-            if (detector.needs() < due) {
-                for (const Candidate& candidate : detector.step(history))
-                    waiting.emplace(
-                        end_sample(candidate.time, BurstFormat::header_length * candidate.repeats),
-                        candidate);
+            if (step < due) {
+                search_on();
                 continue;
             }
-            const auto work = waiting.extract(waiting.begin());
-            if (const auto* candidate = std::get_if<Candidate>(&work.mapped()))
-                read_header(*candidate, due);
+            Work work = std::move(waiting.extract(waiting.begin()).mapped());
+            if (work.announcement)
+                read_payload(std::move(work), found, poll);
             else
-                found.push_back(read_payload(std::get<Announced>(work.mapped()), due, poll));
+                read_header(std::move(work));
         }
-        history.forget_before(settled());
+        forget();
     }
 
-    void read_header(const Candidate& candidate, int64_t end)
+    void search_on()
     {
-        // A preamble can show in two steps of the search.
-        if (std::abs(candidate.time - last_header) < 2 * sps)
-            return;
-        const size_t preamble = word * candidate.repeats;
-        const double time = candidate.time - preamble * sps;
-        const int64_t first = first_sample(time);
-        const auto extent = Baseband::measure(history.at(first), end - first);
-        const Baseband baseband(pulse, history, first, end, extent, candidate.frequency, time);
-        const std::optional<Estimate> acquired = acquire(baseband, time, candidate.repeats);
-        if (!acquired)
-            return;
-
-        const std::vector<float> signs = BurstFormat::preamble(candidate.repeats);
-        Symbols known(signs.begin(), signs.end());
-        known.resize(preamble + BurstFormat::header_length * candidate.repeats);
-        auto [symbols, estimate] =
-            synchronize(baseband, *acquired, preamble, known, Constellation::bpsk());
-        measure_level(symbols, known, estimate);
-        const std::optional<BurstHeader> header = decoder.header(
-            &symbols[preamble], candidate.repeats, 2 * estimate.amplitude / estimate.noise);
-        if (!header)
-            return;
-
-        last_header = candidate.time;
-        BurstLayout layout(*format, *header);
-        measure_level(symbols, layout.known(), estimate);
-        // The payload's Baseband has its phase's origin at the refined time.
-        estimate.phase += 2 * M_PI * candidate.frequency * (estimate.time - time) / sps;
-        const double frequency = candidate.frequency + estimate.frequency;
-        estimate.frequency = 0;
-        const int64_t due = std::max(end_sample(estimate.time, layout.known().size()), end);
-        if (std::abs(estimate.time - time) < 2 * sps) // farther, the timing has not locked
-            waiting.emplace(due, Announced{std::move(layout), extent, frequency, estimate});
+        const int64_t before = search().needs();
+        const bool has_time = budget.allows(Budget::Work::search);
+        for (const Tile& tile : tiles) {
+            if (!has_time) {
+                tile.search->skip();
+                continue;
+            }
+            for (const Candidate& candidate : tile.search->step(channels[tile.channel]))
+                waiting.emplace(candidate.end, Work{tile.channel, candidate});
+        }
+        if (!has_time)
+            skipped.samples += (search().needs() - before) * tuner.decimation();
     }
 
-    Burst read_payload(const Announced& burst, int64_t end, const Poll& poll) const
+    void read_header(Work work)
     {
-        const BurstLayout& layout = burst.layout;
-        const BurstMode& mode = layout.mode();
-        const double time = burst.estimate.time;
-        const Baseband baseband(pulse, history, first_sample(time), end, burst.extent,
-                                burst.frequency, time);
-        auto [symbols, estimate] = synchronize(baseband, burst.estimate, word * mode.repeats,
-                                               layout.known(), mode.constellation());
-        Packet packet = decoder.payload(layout, symbols, poll);
-        measure_level(symbols, packet.ok ? layout.symbols(packet.payload.data()) : layout.known(),
-                      estimate);
+        // A preamble can show in two steps of a search, and in two searches.
+        const double offset = tuner.offset(work.channel);
+        if (ledger.has_heard(work.candidate.start / sps, offset + work.candidate.frequency))
+            return;
+        work.announcement = listener->read_header(channels[work.channel], work.candidate, budget);
+        if (!work.announcement)
+            return;
+        Footprint footprint = work.announcement->footprint;
+        footprint.start /= sps;
+        footprint.frequency += offset;
+        work.entry = &ledger.add(footprint, work.announcement->end);
+        waiting.emplace(work.entry->due, std::move(work));
+    }
 
-        Burst found;
-        found.payload = std::move(packet.payload);
-        found.ok = packet.ok;
-        found.start = first_sample(estimate.time);
-        found.length = pulse.burst_length(symbols.size());
-        found.frequency = (burst.frequency + estimate.frequency) / sps;
-        found.snr_db = 10 * std::log10(estimate.snr());
-        found.mode = layout.header().mode;
-        for (const FrameStatus& status : packet.codewords)
-            found.iterations += status.iterations;
-        for (const uint32_t place : layout.payload_places())
-            found.symbols.push_back(symbols[place] / float(estimate.amplitude));
-        return found;
+    void read_payload(Work work, std::vector<Burst>& found, const Poll& poll)
+    {
+        Ledger::Entry& entry = *work.entry;
+        if (const Ledger::Entry* stronger = ledger.stronger_copy(entry)) {
+            entry.due = stronger->due;
+            waiting.emplace(entry.due, std::move(work));
+            return;
+        }
+        if (!budget.allows(Budget::Work::decoding)) {
+            entry.is_pending = false;
+            skipped.bursts++;
+            return;
+        }
+        const std::optional<double> buried = ledger.buried_from(entry);
+        const Effort effort{poll, budget, !ledger.has_good_copy(entry),
+                            buried ? std::optional(*buried * sps) : std::nullopt};
+        const size_t refusals = budget.refusals();
+        Reception reception = work.announcement->read(channels[work.channel], effort);
+        skipped.bursts += !reception.burst.ok && budget.refusals() > refusals;
+        if (ledger.close(entry, reception.burst))
+            found.push_back(report(std::move(reception), work));
+    }
+
+    Burst report(Reception reception, const Work& work) const
+    {
+        const double per_symbol = band.samples_per_symbol;
+        Burst& burst = reception.burst;
+        burst.mode = work.entry->footprint.header.mode;
+        burst.start = std::llround(reception.start * tuner.decimation());
+        burst.length = std::ceil(work.entry->footprint.periods * per_symbol);
+        burst.frequency =
+            band.center + (tuner.offset(work.channel) + reception.frequency) / per_symbol;
+        burst.drift = reception.drift / (per_symbol * per_symbol);
+        return std::move(burst);
     }
 
     int64_t settled() const
     {
-        int64_t first = int64_t(detector.earliest()) - reach();
-        for (const auto& [due, work] : waiting) {
-            const auto* candidate = std::get_if<Candidate>(&work);
-            first = std::min(
-                first, candidate ? int64_t(candidate->time) - reach()
-                                 : first_sample(std::get<Announced>(work).estimate.time - 2 * sps));
-        }
+        int64_t first = search().first_needed();
+        for (const auto& [due, work] : waiting)
+            first = std::min(first, work.first());
         return first;
     }
 
-    const BurstFormat::sptr format;
-    BurstDecoder decoder;
-    const Pulse pulse;
+    void forget()
+    {
+        std::vector<int64_t> firsts(channels.size(),
+                                    is_searching() ? search().first_needed() : INT64_MAX);
+        for (const auto& [due, work] : waiting)
+            firsts[work.channel] = std::min(firsts[work.channel], work.first());
+        for (size_t i = 0; i < channels.size(); i++)
+            channels[i].forget_before(firsts[i]);
+        ledger.forget_before(settled() / sps);
+    }
+
+    /// The stream goes on as its DC offset alone, until no burst can have begun before its end.
+    void finish(std::vector<Burst>& found, const Poll& poll)
+    {
+        tuner.flush(channels);
+        stream_end = channels[0].end();
+        std::vector<Complex> levels, silence;
+        for (const History& channel : channels)
+            levels.push_back(channel.recent_mean(recent_symbols * sps));
+        budget.begin(0);
+        while (is_searching() || !waiting.empty()) {
+            for (size_t i = 0; i < channels.size(); i++) {
+                silence.assign(waveform.head_symbols * sps, levels[i]);
+                channels[i].append(silence.data(), silence.size());
+            }
+            run(found, poll);
+        }
+        budget.end();
+    }
+
+    const Waveform& waveform;
+    const Band band;
+    const Tiling tiling;
+    Tuner tuner;
     const double sps;
-    Detector detector;
-    History history{size_t(reach())};
-    /// By the sample that each waits for.
-    std::multimap<int64_t, std::variant<Candidate, Announced>> waiting;
-    double last_header = -HUGE_VAL;
+    const std::unique_ptr<Listener> listener;
+    Budget budget;
+    Skipped skipped;
+    Ledger ledger;
+    std::vector<History> channels;
+    std::vector<Tile> tiles;
+    std::multimap<int64_t, Work> waiting; ///< by the sample that each waits for
+    int64_t stream_end;
 };
+
+BurstDemodulator::BurstDemodulator(BurstFormat::sptr format, const ReceiverSettings& settings)
+{
+    require(format != nullptr, "a demodulator needs the burst format");
+    d_state = std::make_unique<State>(std::move(format), settings);
+}
 
 BurstDemodulator::BurstDemodulator(BurstFormat::sptr format, double samples_per_symbol,
                                    int64_t max_iterations)
+    : BurstDemodulator(std::move(format), ReceiverSettings{Band::per_symbol(samples_per_symbol)})
 {
-    require(format != nullptr, "a demodulator needs the burst format");
-    d_state = std::make_unique<State>(std::move(format), samples_per_symbol, max_iterations);
+    set_max_iterations(max_iterations);
 }
 
 BurstDemodulator::~BurstDemodulator() = default;
 
-int BurstDemodulator::max_iterations() const { return d_state->decoder.max_iterations(); }
+int BurstDemodulator::max_iterations() const { return d_state->listener->max_iterations(); }
 void BurstDemodulator::set_max_iterations(int64_t limit)
 {
-    d_state->decoder.set_max_iterations(limit);
+    d_state->listener->set_max_iterations(limit);
 }
-int64_t BurstDemodulator::settled() const { return d_state->settled(); }
+int64_t BurstDemodulator::settled() const
+{
+    return d_state->settled() * int64_t(d_state->tuner.decimation());
+}
+Skipped BurstDemodulator::skipped() const { return d_state->skipped; }
+void BurstDemodulator::restart() { d_state->restart(); }
 
 std::vector<Burst> BurstDemodulator::push(const Complex* samples, size_t count, const Poll& poll)
 {
-    constexpr size_t piece = 1 << 15;
     std::vector<Burst> found;
     for (size_t done = 0; done < count; done += piece) {
         if (done && poll)
             poll();
-        d_state->history.append(samples + done, std::min(piece, count - done));
-        d_state->run(found, poll);
+        d_state->push(samples + done, std::min(piece, count - done), found, poll);
+    }
+    return found;
+}
+
+std::vector<Burst> BurstDemodulator::push_audio(const float* samples, size_t count,
+                                                const Poll& poll)
+{
+    std::vector<Burst> found;
+    for (size_t done = 0; done < count; done += piece) {
+        if (done && poll)
+            poll();
+        const std::vector<Complex> part(samples + done, samples + std::min(count, done + piece));
+        d_state->push(part.data(), part.size(), found, poll);
     }
     return found;
 }
 
 std::vector<Burst> BurstDemodulator::finish(const Poll& poll)
 {
-    // The stream goes on as its DC offset alone, until no burst can have begun before its end.
-    const int64_t end = d_state->history.end(), recent = word * d_state->sps;
-    const std::vector<Complex> silence(
-        recent, Baseband::measure(d_state->history.at(end - recent), recent).mean);
     std::vector<Burst> found;
-    while (settled() < end) {
-        d_state->history.append(silence.data(), silence.size());
-        d_state->run(found, poll);
-    }
+    d_state->finish(found, poll);
     restart();
     return found;
-}
-
-void BurstDemodulator::restart()
-{
-    d_state->detector.restart();
-    d_state->history = History(d_state->reach());
-    d_state->waiting.clear();
-    d_state->last_header = -HUGE_VAL;
 }
 
 } // namespace gr::nbmlgd

@@ -1,20 +1,59 @@
 #include <gnuradio/nbmlgd/burst_modem.h>
 #include "core/require.h"
-#include "modem/pulse.h"
+#include "modem/waveform.h"
+#include <cmath>
 
 namespace gr::nbmlgd {
 
-BurstModulator::BurstModulator(BurstFormat::sptr format, size_t mode, double samples_per_symbol)
-    : d_format(std::move(format)),
-      d_mode(require_range("the mode", mode, 0, burst_modes().size() - 1)),
-      d_pulse(std::make_shared<Pulse>(samples_per_symbol))
+BurstSignal::BurstSignal(std::shared_ptr<const Transmission> transmission, double center)
+    : d_transmission(std::move(transmission)), d_center(center)
 {
-    require(d_format != nullptr, "a modulator needs the burst format");
+}
+
+int64_t BurstSignal::length() const { return d_transmission->length(); }
+
+std::vector<Complex> BurstSignal::next()
+{
+    constexpr int64_t piece = 1 << 15;
+    std::vector<Complex> samples(std::min(piece, length() - d_done));
+    d_transmission->render(d_done, samples.size(), samples.data());
+    if (d_center)
+        rotate(samples.data(), samples.size(), 2 * M_PI * std::fmod(d_center * d_done, 1),
+               2 * M_PI * d_center);
+    d_done += samples.size();
+    return samples;
+}
+
+BurstModulator::BurstModulator(BurstFormat::sptr format, size_t mode, const Band& band)
+    : d_center(band.center)
+{
+    require(format != nullptr, "a modulator needs the burst format");
+    const Waveform& waveform = find_waveform(describe_mode(mode).tones);
+    require_fit(waveform, band);
+    d_sender = waveform.sender(std::move(format), mode, band.samples_per_symbol);
+}
+
+BurstModulator::BurstModulator(BurstFormat::sptr format, size_t mode, double samples_per_symbol)
+    : BurstModulator(std::move(format), mode, Band::per_symbol(samples_per_symbol))
+{
+}
+
+BurstSignal BurstModulator::signal(const uint8_t* payload, size_t bytes, size_t lead_in) const
+{
+    require_range("the symbols of the lead-in", lead_in, 0, longest_lead_in);
+    return {d_sender->send(payload, bytes, lead_in), d_center};
 }
 
 std::vector<Complex> BurstModulator::modulate(const uint8_t* payload, size_t bytes) const
 {
-    return d_pulse->shape(d_format->symbols({d_mode, bytes}, payload));
+    BurstSignal pieces = signal(payload, bytes);
+    require(pieces.length() <= most_samples, "this burst has ", pieces.length(),
+            " samples, and one call gives at most ", most_samples, ". Take it in pieces");
+    std::vector<Complex> samples;
+    samples.reserve(pieces.length());
+    for (std::vector<Complex> piece; !(piece = pieces.next()).empty();)
+        samples.insert(samples.end(), piece.begin(), piece.end());
+    return samples;
 }
 
 } // namespace gr::nbmlgd

@@ -1,7 +1,9 @@
 #pragma once
 
-#include "modem/pulse.h"
+#include "modem/vectors.h"
 #include <algorithm>
+#include <cstdint>
+#include <vector>
 
 namespace gr::nbmlgd {
 
@@ -14,6 +16,16 @@ public:
 
     int64_t end() const { return d_first + d_samples.size(); }
     const Complex* at(int64_t number) const { return &d_samples[number - d_first]; }
+
+    /// Of the last `count` samples, or of as many as there are.
+    Complex recent_mean(size_t count) const
+    {
+        count = std::min(count, d_samples.size());
+        std::complex<double> sum;
+        for (size_t i = d_samples.size() - count; i < d_samples.size(); i++)
+            sum += d_samples[i];
+        return count ? Complex(sum / double(count)) : 0;
+    }
 
     /// Parts that are not finite, or whose filtered sums might not be, become zero.
     void append(const Complex* samples, size_t count)
@@ -34,6 +46,9 @@ public:
             return;
         d_samples.erase(d_samples.begin(), d_samples.begin() + count);
         d_first += count;
+        // A long burst has passed. In a wide search, each channel would keep its room for ever.
+        if (d_samples.capacity() > 8 * (d_samples.size() + count))
+            d_samples.shrink_to_fit();
     }
 
 private:

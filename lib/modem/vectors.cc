@@ -29,17 +29,50 @@ std::complex<float> dot_product(const float* parts, const float* taps, size_t co
     return sum;
 }
 
+using Parts = hn::ScalableTag<float>;
+constexpr size_t samples = hn::MaxLanes(Parts()) / 2; // in a vector
+
+HWY_INLINE auto load(const Complex* from)
+{
+    return hn::LoadU(Parts(), reinterpret_cast<const float*>(from));
+}
+
+template <class V>
+HWY_INLINE V product(V x, V y)
+{
+    const V crossed = hn::Mul(hn::Reverse2(Parts(), x), hn::DupOdd(y));
+    return hn::Add(hn::Mul(x, hn::DupEven(y)), hn::OddEven(crossed, hn::Neg(crossed)));
+}
+
+void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sums)
+{
+    size_t i = 0;
+    for (; i + samples <= count; i += samples)
+        hn::StoreU(hn::Add(load(sums + i), product(load(a + i), load(b + i))), Parts(),
+                   reinterpret_cast<float*>(sums + i));
+    for (; i < count; i++)
+        sums[i] += times(a[i], b[i]);
+}
+
+void sum_of_products(const Complex* a, const Complex* b, size_t count, Complex* sum)
+{
+    auto sums = hn::Zero(Parts());
+    size_t i = 0;
+    for (; i + samples <= count; i += samples)
+        sums = hn::Add(sums, product(load(a + i), load(b + i)));
+    Complex each[samples], total;
+    hn::StoreU(sums, Parts(), reinterpret_cast<float*>(each));
+    for (const Complex part : each)
+        total += part;
+    for (; i < count; i++)
+        total += times(a[i], b[i]);
+    *sum = total;
+}
+
 /// Multiplies `a` by `b` and by `factor`. The last samples, which fill no vector, round alike.
 void multiply(const Complex* a, const Complex* b, Complex factor, size_t count, Complex* out)
 {
-    const hn::ScalableTag<float> d;
-    constexpr size_t samples = hn::MaxLanes(d) / 2;
-    const auto product = [&](auto x, auto y) HWY_ATTR {
-        const auto crossed = hn::Mul(hn::Reverse2(d, x), hn::DupOdd(y));
-        return hn::Add(hn::Mul(x, hn::DupEven(y)), hn::OddEven(crossed, hn::Neg(crossed)));
-    };
-    const auto load = [&](const Complex* from)
-                          HWY_ATTR { return hn::LoadU(d, reinterpret_cast<const float*>(from)); };
+    const Parts d;
     const auto common = hn::OddEven(hn::Set(d, factor.imag()), hn::Set(d, factor.real()));
     size_t i = 0;
     if (factor == Complex(1))
@@ -60,6 +93,8 @@ namespace gr::nbmlgd {
 
 HWY_EXPORT(dot_product);
 HWY_EXPORT(multiply);
+HWY_EXPORT(multiply_add);
+HWY_EXPORT(sum_of_products);
 
 std::complex<float> dot_product(const std::complex<float>* samples, const float* taps, size_t count)
 {
@@ -70,6 +105,18 @@ std::complex<float> dot_product(const std::complex<float>* samples, const float*
 void multiply(const Complex* a, const Complex* b, size_t count, Complex* out)
 {
     HWY_DYNAMIC_DISPATCH(multiply)(a, b, 1, count, out);
+}
+
+void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sums)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_add)(a, b, count, sums);
+}
+
+Complex sum_of_products(const Complex* a, const Complex* b, size_t count)
+{
+    Complex sum;
+    HWY_DYNAMIC_DISPATCH(sum_of_products)(a, b, count, &sum);
+    return sum;
 }
 
 // Each stretch is turned by one table, and then as a whole, so that no error adds up.

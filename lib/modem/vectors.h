@@ -20,6 +20,10 @@ Complex dot_product(const Complex* samples, const float* taps, size_t count);
 /// out = a b, sample by sample. `out` may be either.
 void multiply(const Complex* a, const Complex* b, size_t count, Complex* out);
 
+/// sums += a b, sample by sample.
+void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sums);
+Complex sum_of_products(const Complex* a, const Complex* b, size_t count);
+
 /// Turns sample i by phase + i step, in radians.
 void rotate(Complex* samples, size_t count, double phase, double step);
 

@@ -8,7 +8,7 @@ from ._loader import __version__  # isort: skip
 
 from ._aliases import aliased_module as __getattr__  # noqa: F401
 from ._native import instruction_set, instruction_sets, set_instruction_set
-from .bursts import MAX_BURST_BYTES, Burst, BurstFinder, find_bursts, modulate_burst
+from .bursts import MAX_BURST_BYTES, Burst, BurstFinder, BurstMaker, find_bursts, modulate_burst
 from .codes.bound import bound_bler, bound_ebn0_db
 from .codes.catalog import code_names, load_code, save_code
 from .codes.code import MAX_PAYLOAD_BYTES, Code
@@ -47,6 +47,7 @@ __all__ = [
     "MAX_PAYLOAD_BYTES",
     "Burst",
     "BurstFinder",
+    "BurstMaker",
     "Code",
     "DecodeResult",
     "DecodedPacket",

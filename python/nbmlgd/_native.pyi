@@ -171,9 +171,45 @@ class BurstDecoder:
     def __init__(self, format: BurstFormat, max_iterations: int) -> None: ...
     def payload(self, mode: int, payload_bytes: int, symbols: _Array) -> tuple[bytes, bool]: ...
 
+class ModeInfo:
+    number: int
+    modulation: str
+    rate_numerator: int
+    rate_denominator: int
+    tones: int
+
+def all_modes() -> list[ModeInfo]: ...
+
+class Band:
+    samples_per_symbol: float
+    center: float
+    real: bool
+    sample_rate: float
+    @staticmethod
+    def per_symbol(samples_per_symbol: float) -> Band: ...
+    @staticmethod
+    def in_hertz(sample_rate: float, symbol_rate: float, center: float) -> Band: ...
+
+class ReceiverSettings:
+    band: Band
+    def __init__(
+        self, band: Band, search: float | None, tones: int, max_iterations: int, real_time: bool
+    ) -> None: ...
+
+class TransmitterSettings:
+    def __init__(
+        self, band: Band, length_tag: str, lead_in: int, gap: int, pad_to: int, continuous: bool
+    ) -> None: ...
+
+class BurstSignal:
+    length: int
+    def next(self) -> _Array: ...
+
 class BurstModulator:
-    def __init__(self, format: BurstFormat, mode: int, samples_per_symbol: float) -> None: ...
-    def modulate(self, payload: _Array) -> _Array: ...
+    most_samples: ClassVar[int]
+    longest_lead_in: ClassVar[int]
+    def __init__(self, format: BurstFormat, mode: int, band: Band) -> None: ...
+    def signal(self, payload: _Array, lead_in: int) -> BurstSignal: ...
 
 class Burst:
     payload: bytes
@@ -181,14 +217,17 @@ class Burst:
     start: int
     length: int
     frequency: float
+    drift: float
+    mirrored: bool
     snr_db: float
     mode: int
     iterations: int
 
 class BurstDemodulator:
-    def __init__(
-        self, format: BurstFormat, samples_per_symbol: float, max_iterations: int
-    ) -> None: ...
+    settled: int
+    skipped: tuple[int, int]
+    def __init__(self, format: BurstFormat, settings: ReceiverSettings) -> None: ...
+    def push_audio(self, samples: _Array) -> list[Burst]: ...
     def push(self, samples: _Array) -> list[Burst]: ...
     def finish(self) -> list[Burst]: ...
 
@@ -250,19 +289,11 @@ class stream_decoder(_DecoderBlock):
     ) -> None: ...
 
 class burst_transmitter(_Block):
-    def __init__(
-        self, format: BurstFormat, mode: int, samples_per_symbol: float, length_tag: str
-    ) -> None: ...
+    def __init__(self, format: BurstFormat, mode: int, settings: TransmitterSettings) -> None: ...
     def _set_mode(self, mode: int) -> None: ...
 
 class burst_receiver(_DecoderBlock):
-    def __init__(
-        self,
-        format: BurstFormat,
-        samples_per_symbol: float,
-        max_iterations: int,
-        sample_rate: float,
-    ) -> None: ...
+    def __init__(self, format: BurstFormat, settings: ReceiverSettings) -> None: ...
 
 class encoder_pdu(_Block):
     def __init__(self, code: Code) -> None: ...

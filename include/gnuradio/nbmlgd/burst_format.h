@@ -22,7 +22,17 @@ struct BurstMode {
 
 /// A header names its mode by the place in this list.
 NBMLGD_API const std::vector<BurstMode>& burst_modes();
-/// The place of the mode with this modulation and rate. Throws std::invalid_argument if none has.
+
+/// What a mode of any waveform is to its user.
+struct ModeInfo {
+    size_t number; ///< for PSK, the place in burst_modes()
+    const char* modulation;
+    int rate_numerator, rate_denominator;
+    int tones; ///< 0 for PSK
+};
+NBMLGD_API const std::vector<ModeInfo>& all_modes();
+/// Both throw std::invalid_argument if there is no such mode.
+NBMLGD_API const ModeInfo& describe_mode(size_t number);
 NBMLGD_API size_t burst_mode(const std::string& modulation, int numerator, int denominator);
 
 struct BurstHeader {

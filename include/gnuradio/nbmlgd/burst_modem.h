@@ -1,26 +1,51 @@
 #pragma once
 
+#include <gnuradio/nbmlgd/band.h>
 #include <gnuradio/nbmlgd/burst_format.h>
 
-// Bursts as IQ samples, with root-raised-cosine pulses at 2 to 16 samples a symbol.
+// Bursts as samples. docs/bursts.md describes the modem.
 namespace gr::nbmlgd {
 
-class Pulse;
+class Sender;
+class Transmission;
+
+/// One burst's samples, a piece at a time, so that a long one needs little memory.
+class NBMLGD_API BurstSignal
+{
+public:
+    int64_t length() const;
+    /// The next samples, and none after the last. Of audio, the real parts count.
+    std::vector<std::complex<float>> next();
+
+private:
+    friend class BurstModulator;
+    BurstSignal(std::shared_ptr<const Transmission> transmission, double center);
+
+    std::shared_ptr<const Transmission> d_transmission;
+    double d_center;
+    int64_t d_done = 0;
+};
 
 class NBMLGD_API BurstModulator
 {
 public:
-    /// `mode` is a place in burst_modes().
+    /// What modulate() gives at most: 2 GiB. signal() has no such limit.
+    static constexpr int64_t most_samples = 1 << 28;
+    static constexpr size_t longest_lead_in = 10'000'000;
+
+    /// `mode` comes from burst_mode(). Throws std::invalid_argument if it does not fit the band.
+    BurstModulator(BurstFormat::sptr format, size_t mode, const Band& band);
     BurstModulator(BurstFormat::sptr format, size_t mode, double samples_per_symbol);
 
     /// The whole burst, with the tails of its pulses. Every magnitude is under 1.
     /// Throws std::invalid_argument for an empty or oversized payload.
     std::vector<std::complex<float>> modulate(const uint8_t* payload, size_t bytes) const;
+    /// The same in pieces, after `lead_in` symbols that carry nothing.
+    BurstSignal signal(const uint8_t* payload, size_t bytes, size_t lead_in = 0) const;
 
 private:
-    BurstFormat::sptr d_format;
-    size_t d_mode;
-    std::shared_ptr<const Pulse> d_pulse;
+    std::shared_ptr<const Sender> d_sender;
+    double d_center;
 };
 
 /// A burst whose header was good.
@@ -29,18 +54,39 @@ struct Burst {
     bool ok = false;              ///< the CRC passes
     int64_t start = 0;            ///< where the modulator's first sample lies in the stream
     int64_t length = 0;           ///< the samples that the modulator gives for it
-    double frequency = 0;         ///< in cycles per sample
+    double frequency = 0;         ///< its mean, in cycles per sample, with the band's center
     double snr_db = 0;            ///< Es/N0 of the payload's symbols
     size_t mode = 0;
-    int iterations = 0; ///< summed over the codewords
-    Symbols symbols;    ///< the payload's, synchronized and scaled to an amplitude of 1
+    int iterations = 0;    ///< summed over the codewords
+    Symbols symbols;       ///< the payload's, equalized and scaled to an amplitude of 1
+    double drift = 0;      ///< of the frequency, in cycles per sample for each sample
+    bool mirrored = false; ///< its spectrum was upside down. BPSK looks the same either way.
+};
+
+struct ReceiverSettings {
+    Band band = {};
+    /// How far from the center a burst may lie, in cycles per sample. By default that is a tenth of
+    /// the symbol rate for PSK, and two tone spacings for FSK.
+    std::optional<double> search = {};
+    int tones = 0; ///< 16 or 64 for FSK, and 0 for PSK
+    int64_t max_iterations = 50;
+    /// Skips work rather than fall behind the band's sample rate. Results then depend on timing.
+    bool real_time = false;
+};
+
+/// What a receiver has left undone to keep up.
+struct Skipped {
+    uint64_t bursts = 0;  ///< that had a good header, and were dropped or not tried in full
+    uint64_t samples = 0; ///< in which it did not look for preambles
 };
 
 /// Finds bursts in a stream. The result does not depend on how the stream is cut into calls, and
-/// a burst comes out before the tail of its last pulse is over.
+/// a burst comes out before its last sample is in.
 class NBMLGD_API BurstDemodulator
 {
 public:
+    /// Throws std::invalid_argument for settings that cannot work.
+    BurstDemodulator(BurstFormat::sptr format, const ReceiverSettings& settings);
     BurstDemodulator(BurstFormat::sptr format, double samples_per_symbol,
                      int64_t max_iterations = 50);
     ~BurstDemodulator();
@@ -53,12 +99,15 @@ public:
     /// counts as zero. If `poll` throws, call restart() before going on.
     std::vector<Burst> push(const std::complex<float>* samples, size_t count,
                             const Poll& poll = {});
+    std::vector<Burst> push_audio(const float* samples, size_t count, const Poll& poll = {});
     /// Returns the bursts that the stream's end has cut short, and then restarts.
     std::vector<Burst> finish(const Poll& poll = {});
     /// Forgets the stream, so that the next sample is number 0.
     void restart();
     /// No later burst will start before this sample.
     int64_t settled() const;
+    /// Since it was made.
+    Skipped skipped() const;
 
 private:
     struct State;

@@ -1,5 +1,4 @@
 #include "bindings.h"
-#include <gnuradio/nbmlgd/burst_blocks.h>
 #include <gnuradio/nbmlgd/channel_block.h>
 #include <gnuradio/nbmlgd/demapper_cf.h>
 #include <gnuradio/nbmlgd/encoder_bb.h>
@@ -110,31 +109,12 @@ void bind_coding_blocks(py::module_& module)
         "decoder"_a, "sign"_a, "A decoder object for the stock fec blocks.");
 }
 
-void bind_burst_blocks(py::module_& module)
-{
-    using SharedFormat = std::shared_ptr<BurstFormat>;
-    BlockClass<burst_transmitter>(module, "burst_transmitter", "Payload bytes to bursts.")
-        .def(py::init([](SharedFormat format, size_t mode, double sps, const std::string& tag) {
-                 return burst_transmitter::make(format, mode, sps, tag);
-             }),
-             "format"_a, "mode"_a, "samples_per_symbol"_a, "length_tag"_a)
-        .def("_set_mode", &burst_transmitter::set_mode, "mode"_a, "By its number in the header.");
-
-    bind_iteration_limit(
-        BlockClass<burst_receiver>(module, "burst_receiver", "Complex samples to payloads.")
-            .def(py::init([](SharedFormat format, double sps, int64_t limit, double sample_rate) {
-                     return burst_receiver::make(format, sps, limit, sample_rate);
-                 }),
-                 "format"_a, "samples_per_symbol"_a, "max_iterations"_a, "sample_rate"_a));
-}
-
 } // namespace
 
 void bind_blocks(py::module_& module)
 {
     bind_signal_blocks(module);
     bind_coding_blocks(module);
-    bind_burst_blocks(module);
 }
 
 } // namespace gr::nbmlgd

@@ -1,5 +1,5 @@
 #include "bindings.h"
-#include <gnuradio/nbmlgd/burst_modem.h>
+#include <gnuradio/nbmlgd/burst_blocks.h>
 
 namespace gr::nbmlgd {
 namespace {
@@ -28,7 +28,14 @@ void bind_format(py::module_& module)
         .def_readonly("repeats", &BurstMode::repeats)
         .def_readonly("pilot_spacing", &BurstMode::pilot_spacing)
         .def_readonly("head_amplitude", &BurstMode::head_amplitude);
-    module.def("burst_modes", burst_modes, "The table of modes.");
+    module.def("burst_modes", burst_modes, "The table of PSK's modes.");
+    py::class_<ModeInfo>(module, "ModeInfo", "A mode of any waveform.")
+        .def_readonly("number", &ModeInfo::number)
+        .def_readonly("modulation", &ModeInfo::modulation)
+        .def_readonly("rate_numerator", &ModeInfo::rate_numerator)
+        .def_readonly("rate_denominator", &ModeInfo::rate_denominator)
+        .def_readonly("tones", &ModeInfo::tones);
+    module.def("all_modes", all_modes, "The modes of every waveform.");
 
     py::class_<BurstFormat, SharedFormat>(module, "BurstFormat", "From payloads to symbols.")
         .def_static(
@@ -57,21 +64,71 @@ void bind_format(py::module_& module)
             "mode"_a, "payload_bytes"_a, "symbols"_a, "The payload, and whether its CRC holds.");
 }
 
+void bind_settings(py::module_& module)
+{
+    py::class_<Band>(module, "Band", "Where a signal lies in a stream.")
+        .def_static("per_symbol", Band::per_symbol, "samples_per_symbol"_a, "At no known rate.")
+        .def_static("in_hertz", Band::in_hertz, "sample_rate"_a, "symbol_rate"_a, "center"_a,
+                    "All in hertz.")
+        .def_readwrite("samples_per_symbol", &Band::samples_per_symbol)
+        .def_readwrite("real", &Band::real)
+        .def_readonly("center", &Band::center)
+        .def_readonly("sample_rate", &Band::sample_rate);
+    py::class_<ReceiverSettings>(module, "ReceiverSettings", "What a burst receiver is told.")
+        .def(py::init<Band, std::optional<double>, int, int64_t, bool>(), "band"_a, "search"_a,
+             "tones"_a, "max_iterations"_a, "real_time"_a)
+        .def_readonly("band", &ReceiverSettings::band);
+    py::class_<TransmitterSettings>(module, "TransmitterSettings", "What its block is told.")
+        .def(py::init<Band, std::string, size_t, size_t, size_t, bool>(), "band"_a, "length_tag"_a,
+             "lead_in"_a, "gap"_a, "pad_to"_a, "continuous"_a);
+}
+
+template <class Block>
+using BlockClass = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+void bind_burst_blocks(py::module_& module)
+{
+    BlockClass<burst_transmitter>(module, "burst_transmitter", "Payload bytes to bursts.")
+        .def(py::init([](SharedFormat format, size_t mode, const TransmitterSettings& settings) {
+                 return burst_transmitter::make(format, mode, settings);
+             }),
+             "format"_a, "mode"_a, "settings"_a)
+        .def("_set_mode", &burst_transmitter::set_mode, "mode"_a, "By its number.");
+
+    BlockClass<burst_receiver>(module, "burst_receiver", "Samples to payloads.")
+        .def(py::init([](SharedFormat format, const ReceiverSettings& settings) {
+                 return burst_receiver::make(format, settings);
+             }),
+             "format"_a, "settings"_a)
+        .def("max_iterations", &burst_receiver::max_iterations, "The iteration limit.")
+        .def("set_max_iterations", &burst_receiver::set_max_iterations, "max_iterations"_a,
+             "Changes the iteration limit, also while the flowgraph runs.");
+}
+
 } // namespace
 
 void bind_bursts(py::module_& module)
 {
     bind_format(module);
+    bind_settings(module);
+    bind_burst_blocks(module);
 
-    py::class_<BurstModulator>(module, "BurstModulator", "From payloads to IQ samples.")
-        .def(py::init<SharedFormat, size_t, double>(), "format"_a, "mode"_a, "samples_per_symbol"_a)
+    py::class_<BurstSignal>(module, "BurstSignal", "A burst's samples, in pieces.")
+        .def_property_readonly("length", &BurstSignal::length)
         .def(
-            "modulate",
-            [](const BurstModulator& modulator, const Array<uint8_t>& payload) {
-                return samples_from(
-                    [&] { return modulator.modulate(payload.data(), payload.size()); });
+            "next", [](BurstSignal& signal) { return samples_from([&] { return signal.next(); }); },
+            "The next samples, and none after the last.");
+    py::class_<BurstModulator>(module, "BurstModulator", "From payloads to samples.")
+        .def(py::init<SharedFormat, size_t, const Band&>(), "format"_a, "mode"_a, "band"_a)
+        .def_readonly_static("most_samples", &BurstModulator::most_samples)
+        .def_readonly_static("longest_lead_in", &BurstModulator::longest_lead_in)
+        .def(
+            "signal",
+            [](const BurstModulator& modulator, const Array<uint8_t>& payload, size_t lead_in) {
+                return without_gil(
+                    [&] { return modulator.signal(payload.data(), payload.size(), lead_in); });
             },
-            "payload"_a, "One burst.");
+            "payload"_a, "lead_in"_a, "One burst.");
 
     py::class_<Burst>(module, "Burst", "A burst whose header was good.")
         .def_property_readonly("payload",
@@ -80,6 +137,8 @@ void bind_bursts(py::module_& module)
         .def_readonly("start", &Burst::start)
         .def_readonly("length", &Burst::length)
         .def_readonly("frequency", &Burst::frequency)
+        .def_readonly("drift", &Burst::drift)
+        .def_readonly("mirrored", &Burst::mirrored)
         .def_readonly("snr_db", &Burst::snr_db)
         .def_readonly("mode", &Burst::mode)
         .def_readonly("iterations", &Burst::iterations);
@@ -96,8 +155,20 @@ void bind_bursts(py::module_& module)
         }
     };
     py::class_<BurstDemodulator>(module, "BurstDemodulator", "Finds bursts in a stream.")
-        .def(py::init<SharedFormat, double, int64_t>(), "format"_a, "samples_per_symbol"_a,
-             "max_iterations"_a)
+        .def(py::init<SharedFormat, const ReceiverSettings&>(), "format"_a, "settings"_a)
+        .def_property_readonly("settled", &BurstDemodulator::settled)
+        .def_property_readonly("skipped",
+                               [](const BurstDemodulator& self) {
+                                   return std::pair(self.skipped().bursts, self.skipped().samples);
+                               })
+        .def(
+            "push_audio",
+            [](BurstDemodulator& self, const Array<float>& in) {
+                return interruptible(self, [&](const Poll& poll) {
+                    return self.push_audio(in.data(), in.size(), poll);
+                });
+            },
+            "samples"_a, "The same for real samples.")
         .def(
             "push",
             [](BurstDemodulator& self, const Samples& in) {

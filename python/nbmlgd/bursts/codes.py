@@ -47,7 +47,7 @@ def payload_codes(rate: Fraction) -> list[Code]:
     return [link_code(size, rate) for size in SIZES]
 
 
-def mode_rate(mode: _native.BurstMode) -> Fraction:
+def mode_rate(mode: _native.BurstMode | _native.ModeInfo) -> Fraction:
     return Fraction(mode.rate_numerator, mode.rate_denominator)
 
 

@@ -1,47 +1,115 @@
-"""From payloads to IQ samples, and back."""
+"""From payloads to samples, and back."""
 
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._checks import Array, choice, floats, numeric, real, whole
-from ..codes.link_codes.rule import read_rate
+from .._checks import Array, floats, numeric
 from ..decoding.packets import Payload, payload_bytes
 from .codes import burst_format, mode_rate
+from .settings import (
+    ALL_MODES,
+    Rate,
+    lead_in_symbols,
+    make_band,
+    mode_number,
+    read_tones,
+    receiver_settings,
+)
+from .settings import MODES as MODES
+from .settings import MODULATIONS as MODULATIONS
 
 MAX_BURST_BYTES: int = _native.BurstFormat.max_payload_bytes
-#: Each mode's modulation and rate, by its number in the header.
-MODES = [(mode.modulation, mode_rate(mode)) for mode in _native.burst_modes()]
-MODULATIONS = tuple(dict.fromkeys(modulation for modulation, _ in MODES))
-
-Rate = float | Fraction | str
 
 
-def mode_number(rate: Rate, modulation: str) -> int:
-    """A rate may be rounded to two decimals, as in 0.67."""
-    name = modulation.lower() if isinstance(modulation, str) else modulation
-    choice("modulation", name, MODULATIONS)
-    wanted, rates = read_rate(rate), [each for kind, each in MODES if kind == name]
-    for each in rates:
-        if wanted is not None and abs(each - wanted) < 0.0051:
-            return MODES.index((name, each))
-    raise ValueError(f"with {name}, rate must be one of {', '.join(map(str, rates))}, not {rate}")
+class BurstMaker:
+    """Makes bursts with the settings of `modulate_burst`, whole or in pieces."""
+
+    def __init__(
+        self,
+        rate: Rate = 1 / 2,
+        modulation: str = "bpsk",
+        samples_per_symbol: float | None = None,
+        *,
+        sample_rate: float | None = None,
+        symbol_rate: float | None = None,
+        center: float = 0,
+        real: bool = False,
+        lead_in: float = 0,
+    ) -> None:
+        mode = ALL_MODES[mode_number(rate, modulation)]
+        self._band = make_band(
+            mode.tones, samples_per_symbol, sample_rate, symbol_rate, center, real
+        )
+        self._native = _native.BurstModulator(burst_format(), mode.number, self._band)
+        self._lead_in = lead_in_symbols(lead_in, self._band)
+
+    @property
+    def samples_per_symbol(self) -> float:
+        return self._band.samples_per_symbol
+
+    def _signal(self, payload: Payload, lead_in: float | None) -> _native.BurstSignal:
+        symbols = self._lead_in if lead_in is None else lead_in_symbols(lead_in, self._band)
+        return self._native.signal(payload_bytes(payload), symbols)
+
+    def _pieces(self, signal: _native.BurstSignal) -> Iterator[Array]:
+        while len(piece := signal.next()):
+            yield np.ascontiguousarray(piece.real) if self._band.real else piece
+
+    def pieces(self, payload: Payload, lead_in: float | None = None) -> Iterator[Array]:
+        """One burst's samples, in constant memory. A `lead_in` holds for this burst alone."""
+        return self._pieces(self._signal(payload, lead_in))
+
+    def samples(self, payload: Payload, lead_in: float | None = None) -> Array:
+        """The same as one array."""
+        signal, most = self._signal(payload, lead_in), _native.BurstModulator.most_samples
+        if signal.length > most:
+            raise ValueError(
+                f"this burst has {signal.length:,} samples, and one array may have {most:,}. "
+                "Take it from BurstMaker.pieces, or from the block"
+            )
+        samples, done = np.empty(signal.length, np.float32 if self._band.real else np.complex64), 0
+        for piece in self._pieces(signal):
+            samples[done : done + len(piece)] = piece
+            done += len(piece)
+        return samples
 
 
 def modulate_burst(
-    payload: Payload, rate: Rate = 1 / 2, modulation: str = "bpsk", samples_per_symbol: float = 4
+    payload: Payload,
+    rate: Rate = 1 / 2,
+    modulation: str = "bpsk",
+    samples_per_symbol: float | None = None,
+    *,
+    sample_rate: float | None = None,
+    symbol_rate: float | None = None,
+    center: float = 0,
+    real: bool = False,
+    lead_in: float = 0,
 ) -> Array:
     """One burst for 1 to 1,500 bytes, as complex64 samples whose magnitudes stay under 1.
 
-    `modulation` is "bpsk" or "qpsk". `rate` is 1/3, 1/2, 2/3, 3/4 or 7/8, or for BPSK also 1/6.
-    `samples_per_symbol` is from 2 to 16, and need not be whole.
+    `modulation` is "bpsk", "qpsk", "16fsk" or "64fsk". `rate` is 1/3, 1/2, 2/3 or 3/4, for PSK also
+    7/8, and for BPSK also 1/6. Give `sample_rate` and `symbol_rate` in hertz, or else
+    `samples_per_symbol`, which is 4 for PSK and twice the tones for FSK. The ratio need not be
+    whole. The signal lies around `center`, in hertz, and with `real` it is float32 audio. `lead_in`
+    puts that many seconds of signal before the preamble, to open a squelch or a VOX.
     """
-    mode, sps = mode_number(rate, modulation), real("samples_per_symbol", samples_per_symbol)
-    return _native.BurstModulator(burst_format(), mode, sps).modulate(payload_bytes(payload))
+    return BurstMaker(
+        rate,
+        modulation,
+        samples_per_symbol,
+        sample_rate=sample_rate,
+        symbol_rate=symbol_rate,
+        center=center,
+        real=real,
+        lead_in=lead_in,
+    ).samples(payload)
 
 
 @dataclass(frozen=True)
@@ -50,9 +118,9 @@ class Burst:
 
     #: The best guess, if the burst is not `ok`.
     payload: bytes
-    #: Where the first sample of `modulate_burst` lies in the stream.
+    #: Where the first sample of `modulate_burst` lies in the stream, after any lead-in.
     start: int
-    #: In cycles per sample.
+    #: Its mean, in cycles per sample. It includes the center.
     frequency: float
     #: Es/N0 of the payload's symbols.
     snr_db: float
@@ -64,54 +132,147 @@ class Burst:
     length: int
     #: Whether the CRC holds.
     ok: bool = True
+    #: Whether its spectrum was upside down. BPSK looks the same either way, and never says so.
+    mirrored: bool = False
+    #: These three need the sample rate. `seconds` is the time of `start`.
+    frequency_hz: float | None = None
+    seconds: float | None = None
+    drift_hz_per_s: float | None = None
 
 
-def _burst(found: _native.Burst) -> Burst:
-    modulation, rate = MODES[found.mode]
-    names = ("payload", "start", "frequency", "snr_db", "iterations", "length", "ok")
-    facts = {name: getattr(found, name) for name in names}
-    return Burst(rate=float(rate), modulation=modulation, **facts)
+def _burst(found: _native.Burst, sample_rate: float) -> Burst:
+    mode = ALL_MODES[found.mode]
+    names = ("payload", "start", "frequency", "snr_db", "iterations", "length", "ok", "mirrored")
+    facts: dict[str, Any] = {name: getattr(found, name) for name in names}
+    if sample_rate:
+        facts["frequency_hz"] = found.frequency * sample_rate
+        facts["seconds"] = found.start / sample_rate
+        facts["drift_hz_per_s"] = found.drift * sample_rate**2
+    return Burst(rate=float(mode_rate(mode)), modulation=mode.modulation, **facts)
+
+
+class Skipped(NamedTuple):
+    """What a receiver has left undone to keep up."""
+
+    #: They had a good header, and were dropped or not tried in full.
+    bursts: int
+    #: In these it did not look for preambles.
+    samples: int
 
 
 class BurstFinder:
     """Finds the bursts in a stream that comes in pieces, however it is cut.
 
-    It gives every burst with a good header, so look at each one's `ok`.
+    The settings are those of `find_bursts`. It gives every burst with a good header as soon as that
+    has ended, so look at each one's `ok`. With `real_time`, it skips work rather than take longer
+    than the samples last.
     """
 
-    def __init__(self, samples_per_symbol: float = 4, max_iterations: int = 50) -> None:
-        sps = real("samples_per_symbol", samples_per_symbol)
-        limit = whole("max_iterations", max_iterations)
-        self._native = _native.BurstDemodulator(burst_format(), sps, limit)
+    def __init__(
+        self,
+        samples_per_symbol: float | None = None,
+        max_iterations: int = 50,
+        *,
+        sample_rate: float | None = None,
+        symbol_rate: float | None = None,
+        center: float = 0,
+        search: float | None = None,
+        real: bool | None = None,
+        tones: int | None = None,
+        real_time: bool = False,
+    ) -> None:
+        count, is_audio = read_tones(tones), False if real is None else real
+        self._band = make_band(
+            count, samples_per_symbol, sample_rate, symbol_rate, center, is_audio
+        )
+        self._others = search, count, max_iterations, real_time
+        self._may_be_audio = real is None and self._band.center != 0
+        self._native = self._make()
         self._lock = threading.Lock()
 
+    def _make(self) -> _native.BurstDemodulator:
+        settings = receiver_settings(self._band, *self._others)
+        return _native.BurstDemodulator(burst_format(), settings)
+
+    @property
+    def samples_per_symbol(self) -> float:
+        return self._band.samples_per_symbol
+
+    @property
+    def settled(self) -> int:
+        """No later burst will start before this sample."""
+        with self._lock:
+            return self._native.settled
+
+    @property
+    def skipped(self) -> Skipped:
+        with self._lock:
+            return Skipped(*self._native.skipped)
+
+    def _settle_kind(self, samples: Array) -> None:
+        """The first samples show whether a stream with a center is audio."""
+        if self._may_be_audio and samples.size:
+            self._band.real = samples.dtype.kind != "c"
+            if self._band.real:
+                self._native = self._make()
+            self._may_be_audio = False
+
     def push(self, iq: ArrayLike) -> list[Burst]:
-        """Takes the next complex samples, and returns the bursts that end in them."""
+        """Takes the next samples, and returns the bursts that end in them."""
         samples = numeric("iq", iq, "iufc")
         if samples.ndim != 1:
             raise ValueError(f"iq must be one list of samples, but has shape {samples.shape}")
-        if samples.dtype.kind in "iu" and samples.size:
-            raise TypeError(
-                f"iq holds {samples.dtype}, not complex samples. If I and Q take turns, pass "
-                "iq.astype(numpy.float32).view(numpy.complex64)"
-            )
         with self._lock:
-            return list(map(_burst, self._native.push(floats(samples, np.complex64))))
+            self._settle_kind(samples)
+            if not samples.size:
+                return []
+            if self._band.real and samples.dtype.kind == "c":
+                raise TypeError(f"this stream is real audio, but iq holds {samples.dtype}")
+            if self._band.real:
+                return self._bursts(self._native.push_audio(floats(samples)))
+            if samples.dtype.kind in "iu":
+                raise TypeError(
+                    f"iq holds {samples.dtype}, not complex samples. If I and Q take turns, pass "
+                    "iq.astype(numpy.float32).view(numpy.complex64). For audio, give its center"
+                )
+            return self._bursts(self._native.push(floats(samples, np.complex64)))
 
     def finish(self) -> list[Burst]:
         """Returns the bursts that the stream's end has cut short. A new stream may follow."""
         with self._lock:
-            return list(map(_burst, self._native.finish()))
+            return self._bursts(self._native.finish())
+
+    def _bursts(self, found: list[_native.Burst]) -> list[Burst]:
+        return [_burst(each, self._band.sample_rate) for each in found]
 
 
 def find_bursts(
-    iq: ArrayLike, samples_per_symbol: float = 4, max_iterations: int = 50
+    iq: ArrayLike,
+    samples_per_symbol: float | None = None,
+    max_iterations: int = 50,
+    *,
+    sample_rate: float | None = None,
+    symbol_rate: float | None = None,
+    center: float = 0,
+    search: float | None = None,
+    real: bool | None = None,
+    tones: int | None = None,
 ) -> list[Burst]:
-    """The bursts in these complex samples whose CRC holds, in the order of their starts.
+    """The bursts in these samples whose CRC holds, in the order of their starts.
 
-    Gain, phase, timing and a DC offset do not matter, and the frequency may be off by a tenth of
-    the symbol rate. Each burst's header gives its length, rate and modulation.
+    Give the transmitter's rates, and for FSK its number of `tones`. Each burst's header gives the
+    rest. A burst may lie within `search` hertz of `center`: by default a tenth of the symbol rate
+    for PSK, and two tone spacings for FSK. With a center, an array of real numbers is audio.
     """
-    finder = BurstFinder(samples_per_symbol, max_iterations)
+    finder = BurstFinder(
+        samples_per_symbol,
+        max_iterations,
+        sample_rate=sample_rate,
+        symbol_rate=symbol_rate,
+        center=center,
+        search=search,
+        real=real,
+        tones=tones,
+    )
     found = [burst for burst in finder.push(iq) + finder.finish() if burst.ok]
     return sorted(found, key=lambda burst: burst.start)

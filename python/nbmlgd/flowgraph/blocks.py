@@ -5,11 +5,11 @@ from typing import Any
 from .. import _native
 from .._checks import flag, instance, random_seed, real, whole
 from .._native import Format
-from ..bursts.codes import burst_format
-from ..bursts.modem import Rate, mode_number
 from ..codes.code import Code
 from ..decoding.decoder import Decoder, sign_choice
 from ..decoding.samples import BITS, STEP, constellation_points, native_demapper, native_quantizer
+from .burst_blocks import burst_receiver as burst_receiver
+from .burst_blocks import burst_transmitter as burst_transmitter
 
 
 def _code(code: Code) -> _native.Code:
@@ -199,46 +199,6 @@ def encoder_pdu(code: Code) -> _native.encoder_pdu:
 def decoder_pdu(decoder: Decoder, invert: bool | str = False) -> _native.decoder_pdu:
     """Float soft bits on port `in` to payload bytes on `out`, or on `failed` if the CRC fails."""
     return _native.decoder_pdu(_decoder(decoder), sign_choice(invert))
-
-
-class burst_transmitter(_native.burst_transmitter):
-    """Payloads of 1 to 1,500 bytes on port `in` to the bursts of `modulate_burst`, back to back.
-
-    A burst's first sample is tagged `tx_sob`, with `length_tag`, and with the PDU's `tx_time` and
-    other `tx_` entries. Its last is tagged `tx_eob`. While no PDU waits, nothing comes out.
-    """
-
-    def __init__(
-        self,
-        rate: Rate = 1 / 2,
-        modulation: str = "bpsk",
-        samples_per_symbol: float = 4,
-        length_tag: str | None = "packet_len",
-    ) -> None:
-        mode, sps = mode_number(rate, modulation), real("samples_per_symbol", samples_per_symbol)
-        super().__init__(burst_format(), mode, sps, _key("length_tag", length_tag))
-
-    def set_mode(self, rate: Rate, modulation: str) -> None:
-        """Changes both for the bursts that have not yet begun, also while the flowgraph runs."""
-        self._set_mode(mode_number(rate, modulation))
-
-
-def burst_receiver(
-    samples_per_symbol: float = 4, max_iterations: int = 50, sample_rate: float | None = None
-) -> _native.burst_receiver:
-    """Complex samples to payload bytes on `out`, or on `failed` if only the header is good.
-
-    The metadata has `start`, `frequency`, `snr_db`, `rate`, `modulation` and `iterations`, as in
-    `Burst`, and `rx_time` if the stream has that tag. The time needs `rx_rate` tags or
-    `sample_rate`. The port `stats` publishes running totals, and `symbols` each payload's
-    synchronized symbols. `set_max_iterations` works while it runs.
-    """
-    return _native.burst_receiver(
-        burst_format(),
-        real("samples_per_symbol", samples_per_symbol),
-        whole("max_iterations", max_iterations),
-        0 if sample_rate is None else real("sample_rate", sample_rate),
-    )
 
 
 def fec_encoder(code: Code) -> Any:

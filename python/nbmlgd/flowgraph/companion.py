@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..bursts.modem import Rate, mode_number
+from ..bursts.modem import BurstMaker
+from ..bursts.settings import Rate, mode_number
 from ..codes.code import Code
 
 
@@ -25,6 +26,13 @@ def is_burst_mode(rate: Rate, modulation: str) -> bool:
         mode_number(rate, modulation)
     except (TypeError, ValueError):
         return False
+    return True
+
+
+def fits_band(modulation: str, samples_per_symbol: float, **band: Any) -> bool:
+    """Raises the reason if not, which Companion shows. A rate of 0 is one that is not given."""
+    given = {name: value for name, value in band.items() if value}
+    BurstMaker(1 / 2, modulation, None if "symbol_rate" in given else samples_per_symbol, **given)
     return True
 
 

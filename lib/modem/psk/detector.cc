@@ -1,6 +1,7 @@
-#include "modem/detector.h"
+#include "modem/psk/detector.h"
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 namespace gr::nbmlgd {
 namespace {
@@ -19,27 +20,28 @@ constexpr float silence = 1e-35f;
 
 } // namespace
 
-Detector::Detector(const Pulse& pulse) : d_pulse(pulse)
+Correlator::Correlator()
 {
     const std::vector<float> signs = BurstFormat::preamble(1);
-    Complex* in = d_forward.in();
+    Complex* in = forward.in();
     for (int bin = -highest_bin; bin <= highest_bin; bin++) {
         std::fill_n(in, fft_size, 0);
         for (int n = 0; n < word; n++)
             in[n] = signs[n] * std::polar<float>(1, 2 * M_PI * bin * n / fft_size);
         const Complex mean = std::accumulate(in, in + word, Complex()) / float(word);
         std::transform(in, in + word, in, [&](Complex x) { return x - mean; });
-        d_forward.run();
+        forward.run();
         for (int k = 0; k < fft_size; k++)
-            d_templates.push_back(std::conj(d_forward.out()[k]) / float(fft_size));
+            templates.push_back(std::conj(forward.out()[k]) / float(fft_size));
     }
-    restart();
 }
 
-void Detector::restart()
+Detector::Detector(const Pulse& pulse, Correlator& correlator, double frequency, double reach)
+    : d_pulse(pulse), d_correlator(correlator), d_frequency(frequency),
+      d_highest_bin(std::min<int>(Correlator::highest_bin, std::ceil(reach * fft_size) + 1)),
+      d_bins(2 * d_highest_bin + 1), d_scores(BurstFormat::most_repeats * 2 * d_bins),
+      d_peaks(2 * d_bins)
 {
-    d_scores.assign(BurstFormat::most_repeats * rows, Row{});
-    d_step = 0;
 }
 
 int64_t Detector::needs() const
@@ -48,24 +50,62 @@ int64_t Detector::needs() const
     return d_pulse.window(last).first + d_pulse.taps();
 }
 
-std::vector<Candidate> Detector::step(const History& history)
+int64_t Detector::first_needed() const
 {
+    const double sps = d_pulse.samples_per_symbol;
+    return Span::first(((d_step + 1 - BurstFormat::most_repeats) * word - Span::slip) * sps, sps);
+}
+
+void Detector::match(const History& history)
+{
+    const double sps = d_pulse.samples_per_symbol;
+    const int kept = d_has_matched ? word : 0;
+    const int64_t first = d_pulse.window((d_step * word + kept) * sps).first;
+    const Complex* samples = history.at(first);
+    if (d_frequency) {
+        std::vector<Complex>& turned = d_correlator.turned;
+        turned.assign(samples, samples + (needs() - first));
+        const double step = -d_frequency / sps;
+        rotate(turned.data(), turned.size(), 2 * M_PI * std::fmod(step * first, 1),
+               2 * M_PI * step);
+        samples = turned.data();
+    }
     for (int half : {0, 1}) {
         auto& matched = d_matched[half];
-        std::copy_n(matched.begin() + word, d_step ? word : 0, matched.begin());
-        for (int n = d_step ? word : 0; n < fft_size; n++) {
-            const auto window =
-                d_pulse.window((d_step * word + n + half / 2.0) * d_pulse.samples_per_symbol);
-            matched[n] = d_pulse.match(history.at(window.first), window);
+        std::copy_n(matched.begin() + word, kept, matched.begin());
+        for (int n = kept; n < fft_size; n++) {
+            const auto window = d_pulse.window((d_step * word + n + half / 2.0) * sps);
+            matched[n] = d_pulse.match(samples + (window.first - first), window);
         }
-        correlate(half);
     }
+    d_has_matched = true;
+}
+
+std::vector<Candidate> Detector::step(const History& history)
+{
+    match(history);
+    correlate(0);
+    correlate(1);
     std::vector<Candidate> found;
     for (const auto& [repeats, threshold] : thresholds)
         if (const auto candidate = best(repeats, threshold))
             found.push_back(*candidate);
     d_step++;
     return found;
+}
+
+void Detector::skip()
+{
+    clear(0);
+    clear(1);
+    d_has_matched = false;
+    d_step++;
+}
+
+void Detector::clear(int half)
+{
+    std::fill_n(&d_scores[place(0, half * d_bins)], d_bins, Row{});
+    std::fill_n(&d_peaks[half * d_bins], d_bins, Peaks{});
 }
 
 void Detector::correlate(int half)
@@ -81,13 +121,11 @@ void Detector::correlate(int half)
         std::nth_element(sizes.begin(), sizes.begin() + word - 1, sizes.end());
         peak = sizes[word - 1] ? fft_range * sizes[word - 1] : peak;
     }
-    if (peak < silence) {
-        std::fill_n(&d_scores[place(0, half * bins)], bins, Row{});
-        std::fill_n(&d_peaks[half * bins], bins, Peaks{}); // no preamble ends in silence
-        return;
-    }
+    if (peak < silence) // no preamble ends in silence
+        return clear(half);
 
-    Complex* in = d_forward.in();
+    Fft &forward = d_correlator.forward, &inverse = d_correlator.inverse;
+    Complex* in = forward.in();
     std::complex<double> sums[fft_size + 1] = {};
     double energies[fft_size + 1] = {};
     for (int n = 0; n < fft_size; n++) {
@@ -97,19 +135,21 @@ void Detector::correlate(int half)
         sums[n + 1] = sums[n] + std::complex<double>(in[n]);
         energies[n + 1] = energies[n] + std::norm(std::complex<double>(in[n]));
     }
-    Row weights;
+    std::array<float, word> weights;
     for (int n = 0; n < word; n++) {
         const double energy =
             energies[n + word] - energies[n] - std::norm(sums[n + word] - sums[n]) / word;
-        weights[n] = 1 / std::max(energy, rounding * energies[fft_size]);
+        weights[n] = score_unit / std::max(energy, rounding * energies[fft_size]);
     }
-    d_forward.run();
-    for (int bin = 0; bin < bins; bin++) {
-        multiply(d_forward.out(), &d_templates[bin * fft_size], fft_size, d_inverse.in());
-        d_inverse.run();
-        const int row = half * bins + bin;
+    forward.run();
+    const Complex* templates =
+        &d_correlator.templates[(Correlator::highest_bin - d_highest_bin) * fft_size];
+    for (int bin = 0; bin < d_bins; bin++) {
+        multiply(forward.out(), templates + bin * fft_size, fft_size, inverse.in());
+        inverse.run();
+        const int row = half * d_bins + bin;
         d_peaks[row] =
-            write_scores(d_inverse.out(), weights.data(),
+            write_scores(inverse.out(), weights.data(),
                          {scores(1, row).data(), scores(2, row).data(), scores(3, row).data()},
                          word, d_scores[place(0, row)].data());
     }
@@ -117,26 +157,33 @@ void Detector::correlate(int half)
 
 std::optional<Candidate> Detector::best(int repeats, float threshold) const
 {
-    std::optional<Candidate> found;
-    for (int row = 0; row < rows; row++) {
-        if (d_peaks[row][repeats / 2] <= threshold) // `repeats` is 1, 2 or 4
+    int highest = threshold * score_unit, best_row = -1, best_n = 0;
+    for (int row = 0; row < 2 * d_bins; row++) {
+        if (d_peaks[row][repeats / 2] <= highest) // `repeats` is 1, 2 or 4
             continue;
         Row sums = scores(0, row);
         for (int age = 1; age < repeats; age++)
             std::transform(sums.begin(), sums.end(), scores(age, row).begin(), sums.begin(),
                            std::plus());
         for (int n = 0; n < word; n++) {
-            bool even = sums[n] > threshold;
+            bool even = sums[n] > highest;
             for (int age = 0; even && age < repeats; age++)
                 even = scores(age, row)[n] > least_share * sums[n] / repeats;
-            if (!even)
-                continue;
-            threshold = sums[n];
-            found = {((d_step + 1) * word + n + row / bins / 2.0) * d_pulse.samples_per_symbol,
-                     double(row % bins - highest_bin) / fft_size, repeats};
+            if (even)
+                std::tie(highest, best_row, best_n) = std::tuple(sums[n], row, n);
         }
     }
-    return found;
+    if (best_row < 0)
+        return std::nullopt;
+
+    const double sps = d_pulse.samples_per_symbol;
+    const double time = ((d_step + 1 - repeats) * word + best_n + best_row / d_bins / 2.0) * sps;
+    return Candidate{Span::start(time, sps),
+                     d_frequency + double(best_row % d_bins - d_highest_bin) / fft_size,
+                     repeats,
+                     float(highest) / score_unit,
+                     Span::first(time - Span::slip * sps, sps),
+                     Span::end(time, (word + BurstFormat::header_length) * repeats, sps)};
 }
 
 } // namespace gr::nbmlgd

@@ -30,10 +30,12 @@ public:
     Complex match(const Complex* samples, Window window) const;
     Complex slope(const Complex* samples, Window window) const;
 
-    /// The samples in a burst of this many symbols.
-    size_t burst_length(size_t symbols) const;
-    /// One pulse for each symbol, so scaled that symbols up to 1 give magnitudes under 1.
-    std::vector<Complex> shape(const std::vector<Complex>& symbols) const;
+    /// The symbol periods that a burst of this many symbols lasts.
+    static size_t periods(size_t symbols) { return symbols - 1 + 2 * half_span; }
+    /// Adds one pulse for each symbol to the burst's samples from `first` on, so scaled that
+    /// symbols up to 1 give magnitudes under 1.
+    void shape(const std::vector<Complex>& symbols, int64_t first, size_t count,
+               Complex* out) const;
 
 private:
     size_t d_phases, d_taps;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gnuradio/nbmlgd/burst_format.h>
-#include "modem/baseband.h"
+#include "modem/psk/baseband.h"
 
 namespace gr::nbmlgd {
 
@@ -12,6 +12,7 @@ struct Estimate {
     double frequency; ///< that the Baseband has left, in cycles per symbol
     double amplitude; ///< of a symbol of 1
     double noise;     ///< its variance in each real dimension
+    double drift = 0; ///< of the frequency, for each symbol
 
     double snr() const { return amplitude * amplitude / (2 * noise); }
 };

@@ -1,6 +1,5 @@
-#include "modem/pulse.h"
+#include "modem/psk/pulse.h"
 #include "core/aligned.h"
-#include "core/require.h"
 #include <algorithm>
 #include <cmath>
 
@@ -36,8 +35,8 @@ std::vector<float> sampled_pulse(int half, double per_symbol, double total)
 } // namespace
 
 Pulse::Pulse(double sps)
-    : samples_per_symbol(require_range("samples_per_symbol", sps, 2, 16)),
-      d_phases(std::ceil(256 / sps)), d_taps(round_up(std::ceil(2 * half_span * sps), 8))
+    : samples_per_symbol(sps), d_phases(std::ceil(256 / sps)),
+      d_taps(round_up(std::ceil(2 * half_span * sps), 8))
 {
     const double per_symbol = d_phases * sps;
     const int half = half_span * per_symbol;
@@ -80,23 +79,25 @@ Complex Pulse::slope(const Complex* samples, Window window) const
     return dot_product(samples, &d_slopes[2 * window.phase * d_taps], d_taps);
 }
 
-size_t Pulse::burst_length(size_t symbols) const
+void Pulse::shape(const std::vector<Complex>& symbols, int64_t first, size_t count,
+                  Complex* out) const
 {
-    return std::ceil((symbols - 1 + 2 * half_span) * samples_per_symbol);
-}
-
-std::vector<Complex> Pulse::shape(const std::vector<Complex>& symbols) const
-{
-    std::vector<Complex> samples(burst_length(symbols.size()) + d_taps);
-    for (size_t n = 0; n < symbols.size(); n++) {
+    const int64_t end = first + count;
+    for (size_t n = std::max(0.0, (first - int64_t(d_taps)) / samples_per_symbol - 1);
+         n < symbols.size(); n++) {
         const Window place = window((n + half_span) * samples_per_symbol);
-        const float* taps = &d_bank[2 * place.phase * d_taps];
+        if (place.first >= end)
+            break;
+        const int64_t from = std::max(first, place.first);
+        const int64_t length = std::min<int64_t>(end, place.first + d_taps) - from;
+        if (length <= 0)
+            continue;
+        const float* taps = &d_bank[2 * (place.phase * d_taps + from - place.first)];
         const Complex value = d_safe_gain * symbols[n];
-        for (size_t tap = 0; tap < d_taps; tap++)
-            samples[place.first + tap] += value * taps[2 * tap];
+        for (int64_t i = 0; i < length; i++)
+            out[from - first + i] +=
+                Complex(value.real() * taps[2 * i], value.imag() * taps[2 * i + 1]);
     }
-    samples.resize(burst_length(symbols.size()));
-    return samples;
 }
 
 } // namespace gr::nbmlgd

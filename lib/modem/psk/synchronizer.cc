@@ -1,7 +1,7 @@
 // Phase and timing each have a Kalman filter, fed with the gradient of the symbols' likelihood.
 // A backward pass then gives each symbol the benefit of the later ones too (Rauch, Tung and
 // Striebel). Unlike a loop's, the gains follow what is known, so there is no time to lock.
-#include "modem/synchronizer.h"
+#include "modem/psk/synchronizer.h"
 #include <cmath>
 
 namespace gr::nbmlgd {
@@ -97,6 +97,19 @@ private:
     const double d_walk, d_slope_walk;
     std::vector<Track> d_tracks;
 };
+
+/// The factor of the square in the parabola that fits the values best, by symbols.
+double bend(const std::vector<Track>& tracks)
+{
+    const double count = tracks.size(), mean_square = (count * count - 1) / 12;
+    double along = 0, energy = 0;
+    for (size_t i = 0; i < tracks.size(); i++) {
+        const double shape = std::pow(i - (count - 1) / 2, 2) - mean_square;
+        along += shape * tracks[i].value;
+        energy += shape * shape;
+    }
+    return along / energy / (stride * stride);
+}
 
 /// What one symbol tells about the phase, and about the timing in symbols: the expected curvature
 /// of its log-likelihood.
@@ -221,6 +234,7 @@ Synchronized synchronize(const Baseband& baseband, const Estimate& estimate, siz
     result.estimate.time += timings[0].value * sps;
     result.estimate.phase = phases[0].value - turned * (stride - 1) / 2;
     result.estimate.frequency = turned / (2 * M_PI);
+    result.estimate.drift = bend(phases) / M_PI;
     return result;
 }
 

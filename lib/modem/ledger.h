@@ -1,0 +1,45 @@
+#pragma once
+
+#include "modem/waveform.h"
+#include <list>
+
+namespace gr::nbmlgd {
+
+/// The bursts that have been heard lately. It tells which are copies of one transmission.
+class Ledger
+{
+public:
+    struct Entry {
+        Footprint footprint; ///< with its start in symbols, and its frequency in the whole band
+        int64_t due;         ///< the sample at which it will be read
+        bool is_pending = true, is_reported = false;
+        std::optional<std::vector<uint8_t>> payload = {}; ///< if it was reported as good
+    };
+
+    explicit Ledger(const Waveform& waveform) : d_waveform(waveform) {}
+
+    /// Whether the burst that starts near here has been announced, so that a second look is vain.
+    bool has_heard(double start, double frequency) const;
+    /// The entry stays until it is closed and forget_before() passes its end.
+    Entry& add(const Footprint& footprint, int64_t due);
+    void forget_before(double symbol);
+    void clear() { d_entries.clear(); }
+
+    /// The stronger copy that is read last, if one is still to be read. A burst waits for it.
+    const Entry* stronger_copy(const Entry& entry) const;
+    /// From when later bursts lie too thickly on this one for it to be whole, in symbols.
+    std::optional<double> buried_from(const Entry& entry) const;
+    bool has_good_copy(const Entry& entry) const;
+    /// Notes how a burst was read, and says whether that is news.
+    bool close(Entry& entry, const Burst& burst);
+
+private:
+    bool share_a_channel(const Footprint& a, const Footprint& b) const;
+    /// Whether they look like copies before their payloads are known.
+    bool are_alike(const Entry& a, const Entry& b) const;
+
+    const Waveform& d_waveform;
+    std::list<Entry> d_entries;
+};
+
+} // namespace gr::nbmlgd

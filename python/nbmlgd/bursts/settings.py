@@ -1,0 +1,98 @@
+"""Turns a user's modes and frequencies into what the compiled modem takes, which checks limits."""
+
+import math
+from fractions import Fraction
+
+from .. import _checks, _native
+from .._checks import choice, flag, whole
+from ..codes.link_codes.rule import read_rate
+from .codes import mode_rate
+
+#: By their numbers.
+ALL_MODES = {mode.number: mode for mode in _native.all_modes()}
+#: The modulation and rate of each PSK mode, by its number in the header.
+MODES = [(mode.modulation, mode_rate(mode)) for mode in _native.burst_modes()]
+#: Each modulation's tones, or 0.
+TONES = {mode.modulation: mode.tones for mode in ALL_MODES.values()}
+MODULATIONS = tuple(TONES)
+
+Rate = float | Fraction | str
+
+
+def mode_number(rate: Rate, modulation: str) -> int:
+    """A rate may be rounded to two decimals, as in 0.67."""
+    name = modulation.lower() if isinstance(modulation, str) else modulation
+    choice("modulation", name, MODULATIONS)
+    wanted = read_rate(rate)
+    numbers = {mode_rate(mode): n for n, mode in ALL_MODES.items() if mode.modulation == name}
+    for each, number in numbers.items():
+        if wanted is not None and abs(each - wanted) < 0.0051:
+            return number
+    raise ValueError(f"with {name}, rate must be one of {', '.join(map(str, numbers))}, not {rate}")
+
+
+def _hertz(name: str, value: float, sample_rate: float | None) -> float:
+    if sample_rate is None:
+        raise ValueError(f"{name} needs the sample_rate")
+    return _checks.real(name, value)
+
+
+def make_band(
+    tones: int,
+    samples_per_symbol: float | None,
+    sample_rate: float | None,
+    symbol_rate: float | None,
+    center: float,
+    real: bool,
+) -> _native.Band:
+    """Without a `symbol_rate`, PSK has 4 samples a symbol, and FSK twice as many as tones."""
+    is_given = samples_per_symbol is not None
+    sps = _checks.real("samples_per_symbol", samples_per_symbol) if is_given else 2 * tones or 4
+    center = _hertz("center", center, sample_rate) if _checks.real("center", center) else 0
+    if symbol_rate is not None:
+        symbol_rate = _hertz("symbol_rate", symbol_rate, sample_rate)
+    if sample_rate is None:
+        band = _native.Band.per_symbol(sps)
+    else:
+        sample_rate = _checks.real("sample_rate", sample_rate)
+        band = _native.Band.in_hertz(sample_rate, 1 if symbol_rate is None else symbol_rate, center)
+    if symbol_rate is None:
+        band.samples_per_symbol = sps
+    elif is_given and not math.isclose(sps, band.samples_per_symbol, rel_tol=1e-6):
+        raise ValueError(
+            f"sample_rate and symbol_rate give {band.samples_per_symbol:g} samples a symbol, "
+            f"so leave out the samples_per_symbol of {sps:g}"
+        )
+    band.real = flag("real", real)
+    if band.real and not center:
+        raise ValueError("real audio needs the sample_rate and a center above 0, such as 1500 Hz")
+    return band
+
+
+def lead_in_symbols(seconds: float, band: _native.Band) -> int:
+    if not _checks.real("lead_in", seconds):
+        return 0
+    seconds = _hertz("lead_in", seconds, band.sample_rate or None)
+    symbol_rate = band.sample_rate / band.samples_per_symbol
+    longest = _native.BurstModulator.longest_lead_in / symbol_rate
+    if not 0 <= seconds <= longest:
+        raise ValueError(f"lead_in must be from 0 to {longest:g} seconds, not {seconds:g}")
+    return math.ceil(round(seconds * symbol_rate, 6))
+
+
+def read_tones(tones: int | None) -> int:
+    """Gives 0 for PSK."""
+    count = 0 if tones is None else whole("tones", tones)
+    if count not in TONES.values():
+        allowed = " or ".join(str(each) for each in TONES.values() if each)
+        raise ValueError(f"tones must be {allowed} for FSK, or left out for PSK, not {tones}")
+    return count
+
+
+def receiver_settings(
+    band: _native.Band, search: float | None, tones: int, max_iterations: int, real_time: bool
+) -> _native.ReceiverSettings:
+    if search is not None:
+        search = _hertz("search", search, band.sample_rate or None) / band.sample_rate
+    limit = whole("max_iterations", max_iterations)
+    return _native.ReceiverSettings(band, search, tones, limit, flag("real_time", real_time))

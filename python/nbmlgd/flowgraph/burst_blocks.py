@@ -1,0 +1,82 @@
+"""The burst modem's blocks. These check the arguments; the blocks themselves are C++."""
+
+from .. import _native
+from .._checks import flag, instance, whole
+from ..bursts.codes import burst_format
+from ..bursts.settings import (
+    ALL_MODES,
+    Rate,
+    lead_in_symbols,
+    make_band,
+    mode_number,
+    read_tones,
+    receiver_settings,
+)
+
+
+class burst_transmitter(_native.burst_transmitter):
+    """Payloads of 1 to 1,500 bytes on port `in` to the bursts of `modulate_burst`.
+
+    Each burst ends in `gap` samples of silence, and in more up to a multiple of `pad_to`. Its first
+    sample is tagged `tx_sob`, with `length_tag`, and with the PDU's `tx_time` and other `tx_`
+    entries. Its last is tagged `tx_eob`. While no PDU waits, nothing comes out, or silence if it
+    is `continuous`.
+    """
+
+    def __init__(
+        self,
+        rate: Rate = 1 / 2,
+        modulation: str = "bpsk",
+        samples_per_symbol: float | None = None,
+        length_tag: str | None = "packet_len",
+        *,
+        sample_rate: float | None = None,
+        symbol_rate: float | None = None,
+        center: float = 0,
+        real: bool = False,
+        lead_in: float = 0,
+        gap: int = 0,
+        pad_to: int = 1,
+        continuous: bool = False,
+    ) -> None:
+        mode = ALL_MODES[mode_number(rate, modulation)]
+        band = make_band(mode.tones, samples_per_symbol, sample_rate, symbol_rate, center, real)
+        _native.BurstModulator(burst_format(), mode.number, band)  # refuses a bad band first
+        settings = _native.TransmitterSettings(
+            band,
+            "" if length_tag is None else instance("length_tag", length_tag, str),
+            lead_in_symbols(lead_in, band),
+            whole("gap", gap, 0, 10**9),
+            whole("pad_to", pad_to, 1, 10**9),
+            flag("continuous", continuous),
+        )
+        super().__init__(burst_format(), mode.number, settings)
+
+    def set_mode(self, rate: Rate, modulation: str) -> None:
+        """Changes both for the bursts that have not yet begun, also while the flowgraph runs."""
+        self._set_mode(mode_number(rate, modulation))
+
+
+def burst_receiver(
+    samples_per_symbol: float | None = None,
+    max_iterations: int = 50,
+    sample_rate: float | None = None,
+    *,
+    symbol_rate: float | None = None,
+    center: float = 0,
+    search: float | None = None,
+    real: bool = False,
+    tones: int | None = None,
+    real_time: bool = False,
+) -> _native.burst_receiver:
+    """Samples to payload bytes on `out`, or on `failed` if only the header is good.
+
+    The settings are those of `BurstFinder`, and with `real` the input is floats. The metadata has
+    the facts of `Burst`, and `rx_time` if the stream has that tag. The time needs `rx_rate` tags or
+    `sample_rate`. The port `stats` publishes running totals, and `symbols` each payload's
+    equalized symbols. `set_max_iterations` works while it runs.
+    """
+    count, known_rate = read_tones(tones), None if sample_rate == 0 else sample_rate
+    band = make_band(count, samples_per_symbol, known_rate, symbol_rate, center, real)
+    settings = receiver_settings(band, search, count, max_iterations, real_time)
+    return _native.burst_receiver(burst_format(), settings)
