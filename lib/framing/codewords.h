@@ -40,13 +40,14 @@ public:
     Packet decode(const Decoder& decoder, const float* soft, Sign sign, const Poll& poll,
                   FailureWatch* watch = nullptr) const;
 
-private:
     /// Codewords that are shortened alike.
     struct Run {
         size_t codewords;
         RateMatching matching;
     };
+    const std::vector<Run>& runs() const { return d_runs; }
 
+private:
     size_t d_bytes;
     std::vector<Run> d_runs;
 };
