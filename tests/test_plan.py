@@ -17,7 +17,10 @@ def test_auto_tries_majority_logic_then_sum_product_then_the_other_readings():
     assert [p.reads for p in plan[2:]] == RETRIES
     assert [p.max_iterations for p in plan[2:]] == [30, 30, 30, 30, 50]
     assert [p.accepts for p in plan] == ["evidence"] * 2 + ["more evidence"] * 5
-    assert [p.reads for p in plan if p.takes != "failed"] == ["offset"]
+    assert [p.takes for p in plan] == ["failed"] * 2 + [
+        "hopeful or constant" if reads == "offset" else "hopeful" for reads in RETRIES
+    ]
+    assert [p.gives_up for p in plan] == [False] + [True] * 6
 
 
 def test_input_without_magnitudes_and_true_llrs_get_no_retry():
@@ -33,6 +36,7 @@ def test_a_named_algorithm_is_one_pass(name):
     (only,) = decoder.plan("int8")
     accepts = "evidence" if decoder.passes_messages else "checks"
     assert (only.algorithm, only.max_iterations, only.accepts) == (name, 7, accepts)
+    assert not only.gives_up
 
 
 def test_an_open_sign_doubles_each_pass_after_a_glance():

@@ -67,7 +67,11 @@ def test_llr_scale_and_a_named_algorithm_get_no_retries(rng):
 def test_a_failed_frame_keeps_the_result_of_its_first_reading():
     code = load("peg-128-64")
     samples = transmit(code, -1, 5)[2]
-    assert same_results(*(nbmlgd.Decoder(code, a).decode(samples) for a in ("auto", "fft-qspa")))
+    result = nbmlgd.Decoder(code).decode(samples)
+    assert not result.ok.any()
+    for frame, word, iterations in zip(samples, result.codewords, result.iterations):
+        first = nbmlgd.Decoder(code, "fft-qspa", int(iterations)).decode(frame)
+        assert np.array_equal(first.codewords, word)
 
 
 def test_rough_samples_decode_in_the_blocks_and_the_fec_api(rng):

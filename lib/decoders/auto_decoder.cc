@@ -42,16 +42,16 @@ struct Choices {
         Plan plan;
         if (shortcut && !request.needs_costs)
             plan.push_back(Pass::first(0, gaussian_reading, std::min(limit, *shortcut)));
-        plan.push_back(
-            Pass::first(qspa, has_true_scale ? gaussian_reading : likeliest_reading, limit));
-        if (has_true_scale || !request.has_samples())
+        const Reading& first = has_true_scale ? gaussian_reading : likeliest_reading;
+        plan.push_back(Pass::first(qspa, first, limit).giving_up());
+        if (has_true_scale || !has_magnitudes(request.format))
             return plan;
         plan.insert(
             plan.end(),
             {Pass::retry(qspa, interference_reading, shorter),
              Pass::retry(qspa, moving_gain_reading, shorter),
              // A large offset also looks like a constant word.
-             Pass::retry(qspa, offset_reading, shorter).taking(Pass::Takes::failed_or_constant),
+             Pass::retry(qspa, offset_reading, shorter).taking(Pass::Takes::hopeful_or_constant),
              Pass::retry(qspa, llr_reading, shorter), Pass::retry(qspa, sign_reading, limit)});
         return plan;
     }

@@ -1,6 +1,7 @@
 #include "decoders/batch.h"
 #include "core/marginals.h"
 #include "decoders/input/evidence.h"
+#include "decoders/input/weakness.h"
 
 namespace gr::nbmlgd {
 namespace {
@@ -18,12 +19,12 @@ void normalize_logs(float* logs, size_t count)
 
 } // namespace
 
-bool Batch::finish(size_t frame, bool satisfied, int iterations, int period,
+bool Batch::finish(size_t frame, Ending ending, int iterations, int period,
                    const int8_t* quantized) const
 {
     const uint8_t* word = codeword(frame);
     std::optional<float> lead;
-    if (satisfied && input.matching().admits(word)) {
+    if (ending == Ending::codeword && input.matching().admits(word)) {
         const Demand demand{d_pass.accepts == Pass::Accepts::more_evidence,
                             d_findings.leads ? Findings::sure_lead : -HUGE_VALF};
         lead = d_pass.accepts == Pass::Accepts::checks
@@ -31,6 +32,11 @@ bool Batch::finish(size_t frame, bool satisfied, int iterations, int period,
                    : weigh_evidence(input, frame, word, quantized, demand);
     }
     FrameStatus& status = d_findings.results.status[frame];
+    // With an open sign, a frame must be hopeless with both.
+    if (d_pass.takes == Pass::Takes::failed && d_pass.gives != Pass::Gives::success)
+        status.hopeless = (ending == Ending::rest || ending == Ending::limit) && d_pass.gives_up &&
+                          (d_pass.gives == Pass::Gives::result || status.hopeless) &&
+                          is_plainly_weak(input, frame, ending == Ending::rest);
     if (d_pass.gives != Pass::Gives::result) {
         const bool is_contest = d_pass.gives == Pass::Gives::better && status.ok &&
                                 d_findings.leads[frame] < Findings::sure_lead;
@@ -42,7 +48,7 @@ bool Batch::finish(size_t frame, bool satisfied, int iterations, int period,
         d_findings.leads[frame] = *lead;
     status.iterations = iterations;
     status.ok = lead.has_value();
-    status.period = satisfied ? 0 : period;
+    status.period = ending == Ending::codeword ? 0 : period;
     status.stage = d_pass.stage;
     status.inverted = d_pass.invert;
     return wants_beliefs();

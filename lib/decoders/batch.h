@@ -21,11 +21,21 @@ struct Findings {
     bool is_for(const Pass& pass, size_t frame) const
     {
         const uint8_t* word = results.codewords + frame * n;
-        return !results.status[frame].ok ||
-               (pass.gives == Pass::Gives::better && leads[frame] < sure_lead) ||
-               (pass.takes == Pass::Takes::failed_or_constant &&
+        const FrameStatus& status = results.status[frame];
+        if (!status.ok)
+            return !status.hopeless || pass.takes == Pass::Takes::failed;
+        return (pass.gives == Pass::Gives::better && leads[frame] < sure_lead) ||
+               (pass.takes == Pass::Takes::hopeful_or_constant &&
                 std::equal(word + 1, word + n, word));
     }
+};
+
+/// Why an engine has stopped work on a frame.
+enum class Ending {
+    codeword, ///< its word meets every check
+    limit,    ///< it has had all its iterations
+    rest,     ///< further iterations would change nothing
+    blank     ///< it holds no information
 };
 
 /// What the threads of one pass share.
@@ -52,6 +62,9 @@ public:
 
     const FrontEnd& input;
     const int max_iterations;
+
+    int planned_iterations() const { return d_pass.max_iterations; }
+    bool gives_up() const { return d_pass.gives_up; }
 
     /// How many frames all threads together will claim.
     size_t pending() const { return d_shared.pending; }
@@ -83,17 +96,17 @@ public:
 
     uint8_t* codeword(size_t frame) const { return d_words + frame * input.code().n(); }
 
-    /// Takes a frame whose codeword() has been written. `satisfied` says that it meets every check.
+    /// Takes a frame whose codeword() has been written.
     /// An engine that still has the frame's `quantized` values saves time by giving them.
     /// Returns whether write_beliefs() must follow.
-    bool finish(size_t frame, bool satisfied, int iterations, int period = 0,
+    bool finish(size_t frame, Ending ending, int iterations, int period = 0,
                 const int8_t* quantized = nullptr) const;
 
     /// Fails a frame that holds no information, although the all-zero word is a codeword.
     bool finish_blank(size_t frame) const
     {
         std::fill_n(codeword(frame), input.code().n(), 0);
-        return finish(frame, false, 0);
+        return finish(frame, Ending::blank, 0);
     }
 
     bool wants_beliefs() const

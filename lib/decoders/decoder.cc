@@ -153,6 +153,8 @@ bool Decoder::passes_messages() const
     return d_state->pools.back().stage.reads == Stage::Reads::costs;
 }
 
+bool Decoder::searches() const { return false; }
+
 size_t Decoder::frame_items(Format format) const
 {
     return FrontEnd::frame_items(code()->field(), code()->matching(), format);

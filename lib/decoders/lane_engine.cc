@@ -68,7 +68,7 @@ void LaneEngine::refill(Batch& batch)
         const auto frame = d_exhausted ? std::nullopt : batch.claim();
         d_exhausted = !frame;
         if (frame) {
-            d_lanes[lane] = {*frame, 0, false};
+            d_lanes[lane] = {*frame, 0, Ending::limit};
             fresh |= lane_bit(lane);
         }
     });
@@ -81,10 +81,13 @@ void LaneEngine::refill(Batch& batch)
 /// Stops the frames that are decoded or out of iterations. Their words wait in their lanes.
 void LaneEngine::retire(const Batch& batch)
 {
-    const LaneSet unsatisfied = check(batch);
+    const LaneSet unsatisfied = check(batch), at_rest = resting();
     for_each_lane(d_busy, [&](size_t lane) {
-        d_lanes[lane].satisfied = !(unsatisfied & lane_bit(lane));
-        if (d_lanes[lane].satisfied || d_lanes[lane].iterations >= batch.max_iterations)
+        Lane& own = d_lanes[lane];
+        own.ending = !(unsatisfied & lane_bit(lane)) ? Ending::codeword
+                     : at_rest & lane_bit(lane)      ? Ending::rest
+                                                     : Ending::limit;
+        if (own.ending != Ending::limit || own.iterations >= batch.max_iterations)
             d_retired |= lane_bit(lane);
     });
     d_busy &= ~d_retired;

@@ -31,6 +31,8 @@ protected:
     virtual void iterate(const Batch& batch) = 0;
     /// Which of the busy lanes hold no codeword.
     virtual LaneSet check(const Batch& batch) = 0;
+    /// Which of those have come to rest, if the batch gives up on such frames.
+    virtual LaneSet resting() const { return 0; }
     /// Writes the words of these lanes, and finishes their frames.
     virtual void finish(Batch& batch, LaneSet lanes) = 0;
 
@@ -40,7 +42,7 @@ protected:
     struct Lane {
         size_t frame;
         int iterations;
-        bool satisfied;
+        Ending ending;
     };
     Lane d_lanes[max_lanes] = {};
 

@@ -32,8 +32,9 @@ PassInfo describe(const Pass& pass, const std::string& algorithm, const std::str
     info.reads = reads;
     info.inverted = pass.invert;
     info.max_iterations = pass.max_iterations;
-    info.takes = "failed";
-    if (pass.takes == Pass::Takes::failed_or_constant)
+    info.gives_up = pass.gives_up;
+    info.takes = pass.takes == Pass::Takes::failed ? "failed" : "hopeful";
+    if (pass.takes == Pass::Takes::hopeful_or_constant)
         info.takes += " or constant";
     if (pass.gives == Pass::Gives::better)
         info.takes += " or unsure";

@@ -12,16 +12,14 @@ struct Request {
     int max_iterations;
     /// It brings symbol likelihoods or multiplied copies, or wants posteriors.
     bool needs_costs;
-
-    /// Whether the input has magnitudes, which can be read in more than one way.
-    bool has_samples() const { return format == Format::int8 || format == Format::float32; }
 };
 
 /// One attempt of one stage on the frames of a call.
 struct Pass {
     enum class Takes {
         failed,
-        failed_or_constant ///< also those that have decoded as one value repeated
+        hopeful,            ///< those that failed, but for the hopeless
+        hopeful_or_constant ///< also those that have decoded as one value repeated
     };
     /// What makes a codeword `ok`.
     enum class Accepts {
@@ -42,6 +40,8 @@ struct Pass {
     Accepts accepts = Accepts::evidence;
     Gives gives = Gives::result;
     bool invert = false;
+    /// Sum-product stops when its messages have come to rest. See Rest.
+    bool gives_up = false;
 
     static Pass first(uint8_t stage, const Reading& reading, int max_iterations)
     {
@@ -49,13 +49,17 @@ struct Pass {
     }
     static Pass retry(uint8_t stage, const Reading& reading, int max_iterations)
     {
-        return {stage,         &reading, max_iterations, Takes::failed, Accepts::more_evidence,
-                Gives::success};
+        return first(stage, reading, max_iterations)
+            .taking(Takes::hopeful)
+            .accepting(Accepts::more_evidence)
+            .giving(Gives::success)
+            .giving_up();
     }
     Pass taking(Takes changed) const { return with(&Pass::takes, changed); }
     Pass accepting(Accepts changed) const { return with(&Pass::accepts, changed); }
     Pass giving(Gives changed) const { return with(&Pass::gives, changed); }
     Pass inverting(bool changed) const { return with(&Pass::invert, changed); }
+    Pass giving_up() const { return with(&Pass::gives_up, true); }
     Pass limited_to(int iterations) const { return with(&Pass::max_iterations, iterations); }
 
 private:

@@ -123,6 +123,7 @@ class PassInfo:
     max_iterations: int
     takes: str
     accepts: str
+    gives_up: bool
 
 class Decoder:
     iteration_limit: ClassVar[int]

@@ -2,6 +2,7 @@
 
 #include <gnuradio/nbmlgd/code.h>
 #include <gnuradio/nbmlgd/sign.h>
+#include <chrono>
 #include <map>
 #include <optional>
 #include <string>
@@ -50,6 +51,15 @@ constexpr size_t item_bytes(Format format)
     return format == Format::int8 || format == Format::hard_bits ? 1 : sizeof(float);
 }
 
+/// By when a call should end. To meet that, the decoder spends less on the frames that do not
+/// decode at once, and drops its last passes first. It is a goal: a call can end some milliseconds
+/// late.
+struct Deadline {
+    std::chrono::steady_clock::time_point due;
+    /// What each frame may take on average. Time to spare beyond that goes to the hard frames.
+    double seconds_per_frame;
+};
+
 struct Frames {
     const void* data;
     Format format;
@@ -62,6 +72,8 @@ struct Frames {
     /// How these frames were sent, if not as the decoder's code says. It must stem from that code's
     /// own, and then gives the sizes of frames, words and messages.
     const RateMatching* matching = nullptr;
+    /// Only with this do results depend on timing.
+    std::optional<Deadline> deadline = {};
 
     static Frames of(const void* data, Format format, size_t count)
     {
@@ -90,6 +102,12 @@ struct Frames {
         changed.matching = &how;
         return changed;
     }
+    Frames due_by(Deadline limit) const
+    {
+        Frames changed = *this;
+        changed.deadline = limit;
+        return changed;
+    }
 };
 
 struct FrameStatus {
@@ -100,6 +118,20 @@ struct FrameStatus {
     uint8_t period = 0;    ///< 1 or 2 if majority logic failed at a periodic point
     uint8_t stage = 0;     ///< an index into Decoder::stages()
     bool inverted = false; ///< the frame was read with the opposite sign
+    /// `auto` gave up: sum-product came to rest far from any codeword, and the input looks like a
+    /// steady signal that is simply too weak.
+    bool hopeless = false;
+    bool hurried = false; ///< it failed, and a deadline had cut the work on it short
+};
+
+/// Room for the likeliest codewords of each frame, the likeliest first. Any array may be null.
+struct Candidates {
+    size_t count = 0;             ///< for each frame
+    uint8_t* codewords = nullptr; ///< n symbols each
+    uint8_t* messages = nullptr;  ///< k symbols each
+    /// Minus each one's log-likelihood, up to a constant for the frame. Where there are too few
+    /// words, the first is repeated at an infinite cost.
+    float* costs = nullptr;
 };
 
 struct Results {
@@ -110,6 +142,8 @@ struct Results {
     uint8_t* messages = nullptr; ///< optional, k symbols per frame
     /// Optional, like `posteriors`: what the code adds to each input, as the decoder has read it.
     float* extrinsic = nullptr;
+    /// Optional, for a decoder that searches(). It then searches on the frames that decode too.
+    Candidates candidates = {};
 
     static Results into(uint8_t* codewords, FrameStatus* status) { return {codewords, status}; }
     Results with_messages(uint8_t* place) const
@@ -125,6 +159,12 @@ struct Results {
         changed.extrinsic = for_extrinsic;
         return changed;
     }
+    Results with_candidates(Candidates room) const
+    {
+        Results changed = *this;
+        changed.candidates = room;
+        return changed;
+    }
 };
 
 /// One attempt that a decoder makes, in words. docs/rough-samples.md explains them.
@@ -133,8 +173,9 @@ struct PassInfo {
     std::string reads; ///< what it takes the input for
     bool inverted = false;
     int max_iterations = 0;
-    std::string takes;   ///< which frames
-    std::string accepts; ///< what makes a codeword `ok`
+    std::string takes;     ///< which frames
+    std::string accepts;   ///< what makes a codeword `ok`
+    bool gives_up = false; ///< it stops on a frame whose messages have come to rest
 };
 
 /// Any of the algorithms on one code. Several threads may call decode() at once, and a frame's
@@ -144,6 +185,7 @@ class NBMLGD_API Decoder
 public:
     static constexpr int iteration_limit = 1000000;
     static constexpr int thread_limit = 256;
+    static constexpr int candidate_limit = 4096;
 
     /// A parameter that is left out gets a good value for the code; an unknown one is an error.
     explicit Decoder(Code::sptr code, const std::string& algorithm = "auto",
@@ -162,6 +204,8 @@ public:
     std::vector<PassInfo> plan(Format format = Format::float32, Sign sign = Sign::plain) const;
     /// Whether it takes Format::likelihoods and gives posteriors.
     bool passes_messages() const;
+    /// Whether it gives Candidates.
+    bool searches() const;
     /// How many frames a call should bring for full speed.
     size_t preferred_batch() const;
     size_t frame_items(Format format) const;

@@ -19,6 +19,9 @@ struct StreamOptions {
     bool packed = false;
     /// Takes each frame with whichever sign decodes, and tags it `inverted`, true or false.
     bool auto_invert = false;
+    /// Input items a second to sustain, by spending less on the frames that fail. Those are then
+    /// tagged `hurried`. With 0, no frame is hurried, and no result depends on timing.
+    double min_rate = 0;
 
     Sign sign() const { return sign_of(invert, auto_invert); }
     void set_sign(Sign sign)

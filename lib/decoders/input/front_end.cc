@@ -3,6 +3,7 @@
 #include "decoders/input/noise_estimate.h"
 #include <algorithm>
 #include <cfloat>
+#include <utility>
 
 namespace gr::nbmlgd {
 namespace {
@@ -98,6 +99,20 @@ const int8_t* FrontEnd::quantized(size_t frame, int8_t* scratch) const
     const int8_t full_scale = -(1 << (d_settings.bits - 1));
     gather_bits(d_matching, d_code.field().bits(), sent, 127, full_scale, scratch);
     return scratch;
+}
+
+void FrontEnd::hard_decisions(size_t frame, uint8_t* word) const
+{
+    const size_t count = d_code.code_bits();
+    float* values = workspace.sent_llrs(items());
+    samples(frame, values);
+    if (!d_matching.is_plain()) {
+        const float* sent = std::exchange(values, workspace.mother_llrs(count));
+        gather_bits(d_matching, d_code.field().bits(), sent, FLT_MAX, -1.0f, values);
+    }
+    uint8_t* signs = workspace.bits(count);
+    std::transform(values, values + count, signs, [](float y) { return y > 0; });
+    pack_symbols(signs, d_code.n(), d_code.field().bits(), word);
 }
 
 void FrontEnd::samples(size_t frame, float* out) const

@@ -7,6 +7,12 @@
 
 namespace gr::nbmlgd {
 
+/// Whether the input has magnitudes, which can be read in more than one way.
+constexpr bool has_magnitudes(Format format)
+{
+    return format == Format::int8 || format == Format::float32;
+}
+
 /// How a decoder reads its input.
 struct InputSettings {
     explicit InputSettings(const Parameters& parameters);
@@ -81,6 +87,8 @@ public:
 
     /// Quantized, in `scratch` if it needs converting. Null if it is blank.
     const int8_t* quantized(size_t frame, int8_t* scratch) const;
+    /// The signs alone, as symbols. Not for frames that are by_symbol().
+    void hard_decisions(size_t frame, uint8_t* word) const;
     /// Whether the frames say more about a symbol than its bits can, so that only costs() serves.
     bool by_symbol() const { return format() == Format::likelihoods || d_matching.multiplies(); }
     /// As log(P(1)/P(0)). If sent_llrs() is false, so is this, and `out` holds zeros.

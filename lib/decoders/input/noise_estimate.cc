@@ -47,12 +47,19 @@ double amplitude_for_mean(double mean)
     return std::cbrt(std::max(std::pow(mean, 3) - std::pow(mean_magnitude(0), 3), 1e-3));
 }
 
-double hard_bit_llr(double rate)
+bool has_outliers(const Level& level, double s)
 {
-    const double crossover = bisect(
-        0.5, [&](double p) { return 1 + p * std::log2(p) + (1 - p) * std::log2(1 - p) > rate; });
-    return std::log(1.5 / crossover - 1);
+    constexpr double reach = 5; // deviations
+    return level.peak > (s + reach) / mean_magnitude(s) * level.mean;
 }
+
+double crossover_limit(double rate)
+{
+    return bisect(
+        0.5, [&](double p) { return 1 + p * std::log2(p) + (1 - p) * std::log2(1 - p) > rate; });
+}
+
+double hard_bit_llr(double rate) { return std::log(1.5 / crossover_limit(rate) - 1); }
 
 Level normalize(float* values, size_t count)
 {
@@ -79,7 +86,6 @@ GaussianFit fit_gaussian(const Samples& frame)
     constexpr double noiseless = 1.001; // a moment ratio this low means a slicer's output
     // A clipping receiver looks quieter than it is, and must not make every bit certain.
     constexpr double surest = 3;
-    constexpr double reach = 5; // deviations
     if (!frame.level.count)
         return {1, false};
     const double ratio = moment_ratio(frame.values, frame.count, frame.level);
@@ -87,8 +93,7 @@ GaussianFit fit_gaussian(const Samples& frame)
     const double s =
         std::min(std::max(amplitude_over_sigma(ratio), waterfall(rate, frame.count)), surest);
     const double llr = ratio > noiseless ? mean_llr(s) : hard_bit_llr(rate);
-    return {float(llr / frame.level.mean),
-            frame.level.peak > (s + reach) / mean_magnitude(s) * frame.level.mean};
+    return {float(llr / frame.level.mean), has_outliers(frame.level, s)};
 }
 
 } // namespace gr::nbmlgd

@@ -43,12 +43,17 @@ double amplitude_for_mean(double mean);
 /// The s that gives this moment_ratio(), from 0 to 100.
 double amplitude_over_sigma(double moment_ratio);
 
+/// Whether some sample lies farther out than the noise reaches.
+bool has_outliers(const Level& level, double s);
+
 struct GaussianFit {
     float llr_scale;   ///< turns the samples into log(P(1)/P(0))
     bool has_outliers; ///< some sample lies farther out than the noise reaches
 };
 GaussianFit fit_gaussian(const Samples& frame);
 
+/// The share of wrong hard bits at which the capacity equals `rate`.
+double crossover_limit(double rate);
 /// The LLR of a hard bit, at a somewhat lower crossover than a code of this rate could correct.
 double hard_bit_llr(double rate);
 

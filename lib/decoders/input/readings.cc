@@ -1,6 +1,7 @@
 // docs/rough-samples.md says what each reading is for.
 #include "decoders/input/readings.h"
 #include "decoders/input/channel_chain.h"
+#include "decoders/input/steadiness.h"
 #include <optional>
 
 namespace gr::nbmlgd {
@@ -97,7 +98,7 @@ double steady_likelihood(const Samples& frame, const Magnitudes& magnitudes)
 /// The signal is steady and the noise is not: impulses, bursts, or fading after an equalizer.
 bool read_interference(const Samples& frame)
 {
-    if (!frame.level.count)
+    if (!frame.level.count || steady_amplitude(frame))
         return false;
     const Magnitudes magnitudes(frame);
     const int median = magnitudes.median();

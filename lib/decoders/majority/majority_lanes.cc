@@ -51,7 +51,7 @@ private:
         d_kernels.store(d_state, words);
         for_each_lane(lanes, [&](size_t lane) {
             const Lane& own = d_lanes[lane];
-            batch.finish(own.frame, own.satisfied, own.iterations, d_period[lane], d_soft[lane]);
+            batch.finish(own.frame, own.ending, own.iterations, d_period[lane], d_soft[lane]);
         });
     }
 

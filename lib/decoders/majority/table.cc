@@ -64,7 +64,7 @@ public:
                 clip();
         }
         std::copy(d_decision.begin(), d_decision.end(), batch.codeword(frame));
-        batch.finish(frame, satisfied(), k, period(k), soft);
+        batch.finish(frame, satisfied() ? Ending::codeword : Ending::limit, k, period(k), soft);
     }
 
 private:

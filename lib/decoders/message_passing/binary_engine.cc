@@ -75,7 +75,7 @@ private:
     {
         std::transform(beliefs, beliefs + d_code.n(), batch.codeword(lane.frame),
                        [](int8_t belief) { return belief < 0; });
-        if (!batch.finish(lane.frame, lane.satisfied, lane.iterations))
+        if (!batch.finish(lane.frame, lane.ending, lane.iterations))
             return;
         // What the channel said beyond a prior's range counts again, unless it was overruled.
         const float range = d_rule.max_prior / d_rule.steps_per_nat;
@@ -92,13 +92,15 @@ private:
         if (!read(batch, frame, beliefs))
             return;
         std::transform(beliefs, beliefs + d_code.n(), beliefs, std::negate());
-        Lane lane{frame, 0, false};
-        while (!(lane.satisfied = is_codeword(beliefs)) && lane.iterations < batch.max_iterations) {
-            iterate_alone(beliefs, lane.iterations++ > 0);
+        int iterations = 0;
+        bool satisfied;
+        while (!(satisfied = is_codeword(beliefs)) && iterations < batch.max_iterations) {
+            iterate_alone(beliefs, iterations++ > 0);
             if (batch.cancelled())
                 return;
         }
-        finish_alone(batch, lane, beliefs);
+        finish_alone(batch, {frame, iterations, satisfied ? Ending::codeword : Ending::limit},
+                     beliefs);
     }
 
     bool is_codeword(const int8_t* beliefs) const
@@ -175,7 +177,7 @@ private:
         d_kernels.store(d_beliefs.data(), d_code.n(), lanes, d_signs.data(), words);
         for_each_lane(lanes, [&](size_t lane) {
             const Lane& own = d_lanes[lane];
-            batch.finish(own.frame, own.satisfied, own.iterations, 0,
+            batch.finish(own.frame, own.ending, own.iterations, 0,
                          batch.input.by_symbol() ? nullptr : row(lane));
         });
     }

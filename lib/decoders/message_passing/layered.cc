@@ -4,7 +4,7 @@
 namespace gr::nbmlgd {
 
 LayeredEngine::LayeredEngine(const Code& code, Order order)
-    : d_code(code), d_schedule(code, order), d_frame(code),
+    : d_code(code), d_schedule(code, order), d_rest(code), d_frame(code),
       d_decisions(round_up(d_schedule.max_step_edges(), 4))
 {
 }
@@ -21,20 +21,36 @@ void LayeredEngine::decode_frame(Batch& batch, size_t frame)
     uint8_t* word = batch.codeword(frame);
     const bool informative = d_frame.read(batch.input, frame, word);
     d_schedule.start(word);
-    const std::optional<int> iterations = informative ? iterate(batch) : 0;
-    if (iterations && batch.finish(frame, informative && d_schedule.is_done(), *iterations))
-        write_beliefs(batch, frame, *iterations > 0);
+    const auto outcome = informative ? iterate(batch, word) : Outcome{Ending::blank, 0};
+    if (outcome && batch.finish(frame, outcome->ending, outcome->iterations))
+        write_beliefs(batch, frame, outcome->iterations > 0);
 }
 
-std::optional<int> LayeredEngine::iterate(Batch& batch)
+bool LayeredEngine::is_at_rest(const Batch& batch, const uint8_t* word, int iteration)
+{
+    // What the checks that were left out will say is not known yet.
+    if (d_schedule.leaves_checks_out(iteration + 1))
+        return false;
+    const float moved = movement(word), bar = d_rest.bar(iteration, batch.planned_iterations());
+    if (d_schedule.leaves_checks_out(iteration))
+        return false;
+    return moved <= bar * d_schedule.checks() && moved <= bar * d_schedule.failed_checks();
+}
+
+std::optional<LayeredEngine::Outcome> LayeredEngine::iterate(Batch& batch, const uint8_t* word)
 {
     constexpr size_t edges_between_polls = 4096;
-    const size_t checks = d_schedule.checks(), limit = checks * batch.max_iterations;
+    const size_t checks = d_schedule.checks();
     int iterations = 0;
-    for (size_t edges = 0; !d_schedule.is_done() && d_schedule.updates() < limit;) {
-        if (!iterations)
-            start(d_frame);
-        iterations += d_schedule.updates() >= iterations * checks;
+    for (size_t edges = 0; !d_schedule.is_done();) {
+        if (d_schedule.updates() >= iterations * checks) {
+            if (iterations && batch.gives_up() && is_at_rest(batch, word, iterations))
+                return Outcome{Ending::rest, iterations};
+            if (iterations == batch.max_iterations)
+                return Outcome{Ending::limit, iterations};
+            if (!iterations++)
+                start(d_frame);
+        }
         const Schedule::Step step = d_schedule.next();
         update(step, d_decisions.data());
         d_schedule.record(d_decisions.data());
@@ -44,7 +60,7 @@ std::optional<int> LayeredEngine::iterate(Batch& batch)
                 return std::nullopt;
         }
     }
-    return iterations;
+    return Outcome{Ending::codeword, iterations};
 }
 
 void LayeredEngine::write_beliefs(const Batch& batch, size_t frame, bool started)

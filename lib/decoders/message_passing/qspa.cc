@@ -63,7 +63,7 @@ public:
           d_channel(code), d_checks(code, d_schedule.max_step_edges()),
           d_beliefs(code.n() * q + vector_bytes), d_messages((code.edges() + 1) * q, 1),
           d_priors(d_checks.is_heavy(code.columns().max_weight()) ? code.n() * q : 0),
-          d_keys(round_up(d_schedule.max_step_edges(), 4) * lanes)
+          d_keys(round_up(d_schedule.max_step_edges(), 4) * lanes), d_levels(code.n())
     {
     }
 
@@ -145,6 +145,21 @@ private:
         }
     }
 
+    int32_t movement(const uint8_t* word) override
+    {
+        const float* row = d_beliefs.data();
+        int32_t sum = 0;
+        for (int32_t& level : d_levels) {
+            int32_t bits;
+            std::memcpy(&bits, row + *word++, sizeof bits);
+            const int32_t now = bits >> Rest::level_shift;
+            sum += std::min(std::abs(now - level), Rest::largest_move);
+            level = now;
+            row += q;
+        }
+        return sum;
+    }
+
     void belief(size_t symbol, float* out) override
     {
         const float* row = &d_beliefs[symbol * q];
@@ -156,7 +171,7 @@ private:
     Checks d_checks;
     AlignedVector<float> d_beliefs, d_messages;
     AlignedVector<float> d_priors; // kept only if a column is heavy
-    AlignedVector<int32_t> d_keys;
+    AlignedVector<int32_t> d_keys, d_levels;
 };
 
 template <size_t q = 2>

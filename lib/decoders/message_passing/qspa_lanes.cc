@@ -69,7 +69,7 @@ public:
           d_edges(code.edges() + ahead), d_slots(code.edges()),
           d_inputs(code.n() * size + vector_bytes, 1),
           d_priors(d_checks.is_heavy(code.columns().max_weight()) ? d_inputs.size() : 0),
-          d_keys(code.n() * lanes)
+          d_keys(code.n() * lanes), d_levels(d_keys)
     {
         uint32_t slots = 0;
         for (uint32_t j = 0; j < code.n(); j++) {
@@ -117,23 +117,41 @@ public:
     /// Those of the lanes `among` that fail a check.
     LaneSet unsatisfied(LaneSet among) const
     {
-        const hn::Repartition<uint8_t, decltype(d)> d8;
-        const uint8_t* products = d_code.field().nibble_products(0);
         const Edge* edge = d_edges.data();
         LaneSet failed = 0;
         for (const uint32_t weight : d_schedule.weights()) {
-            auto sum = hn::Zero(d8);
-            for (const Edge* end = edge + weight; edge != end; edge++) {
-                const auto key = hn::Load(di, &d_keys[edge->symbol * lanes]);
-                const auto value = hn::BitCast(d8, hn::AndNot(key, hn::Set(di, q - 1)));
-                const auto times_h = hn::LoadDup128(d8, products + 32 * edge->entry);
-                sum = hn::Xor(sum, hn::TableLookupBytes(times_h, value));
-            }
-            failed |= among & lanes_where(di, hn::Gt(hn::BitCast(di, sum), hn::Zero(di)));
+            failed |= among & lanes_where(di, fails(edge, weight));
             if (failed == among)
                 break;
+            edge += weight;
         }
         return failed;
+    }
+
+    void count_failed_checks(int32_t* counts) const
+    {
+        const Edge* edge = d_edges.data();
+        auto sum = hn::Zero(di);
+        for (const uint32_t weight : d_schedule.weights()) {
+            sum = hn::Sub(sum, hn::VecFromMask(di, fails(edge, weight)));
+            edge += weight;
+        }
+        hn::StoreU(sum, di, counts);
+    }
+
+    /// How far each lane's levels have moved since the last call, as Rest counts that.
+    void measure_movement(int32_t* moved)
+    {
+        const int32_t* keys = d_keys.data();
+        int32_t* levels = d_levels.data();
+        auto sum = hn::Zero(di);
+        for (size_t at = 0, end = d_keys.size(); at < end; at += lanes) {
+            const auto level = hn::ShiftRight<Rest::level_shift>(hn::Load(di, keys + at));
+            const auto move = hn::Abs(hn::Sub(level, hn::Load(di, levels + at)));
+            sum = hn::Add(sum, hn::Min(move, hn::Set(di, Rest::largest_move)));
+            hn::Store(level, di, levels + at);
+        }
+        hn::StoreU(sum, di, moved);
     }
 
     /// A symbol without checks keeps its hard decision.
@@ -154,6 +172,21 @@ private:
         uint32_t symbol, entry;
         uint32_t next; ///< of the same symbol, in this iteration or the next
     };
+
+    /// The lanes whose decisions fail the check with these edges.
+    HWY_INLINE hn::Mask<hn::ScalableTag<int32_t>> fails(const Edge* edge, size_t weight) const
+    {
+        const hn::Repartition<uint8_t, decltype(d)> d8;
+        const uint8_t* products = d_code.field().nibble_products(0);
+        auto sum = hn::Zero(d8);
+        for (const Edge* end = edge + weight; edge != end; edge++) {
+            const auto key = hn::Load(di, &d_keys[edge->symbol * lanes]);
+            const auto value = hn::BitCast(d8, hn::AndNot(key, hn::Set(di, q - 1)));
+            const auto times_h = hn::LoadDup128(d8, products + 32 * edge->entry);
+            sum = hn::Xor(sum, hn::TableLookupBytes(times_h, value));
+        }
+        return hn::Gt(hn::BitCast(di, sum), hn::Zero(di));
+    }
 
     void form_anew(size_t own)
     {
@@ -229,7 +262,7 @@ private:
     std::vector<uint32_t> d_slots;             // where each edge's message is now
     AlignedVector<float> d_inputs, d_messages; // an input is a symbol's message to its next check
     AlignedVector<float> d_priors;             // kept only if a column is heavy
-    AlignedVector<int32_t> d_keys;
+    AlignedVector<int32_t> d_keys, d_levels;
     LaneSet d_started = 0; // the lanes that hold messages
 };
 
@@ -239,7 +272,7 @@ class Engine final : public LaneEngine
 public:
     Engine(const Code& code, std::unique_ptr<LayeredEngine> lone)
         : LaneEngine(lanes, 0.3 * code.n() / (code.edges() + 1), lone_speed), d_code(code),
-          d_lone(std::move(lone)), d_frame(code), d_priors(code),
+          d_lone(std::move(lone)), d_rest(code), d_frame(code), d_priors(code),
           d_row(round_up(code.n() * q, vector_bytes) + vector_bytes + 16)
     {
     }
@@ -268,12 +301,17 @@ private:
                 rows[lane] = free_row;
                 return d_priors.compute(d_frame, std::exchange(free_row, free_row + d_row));
             }
-            batch.finish(frame, satisfied, 0);
+            batch.finish(frame,
+                         satisfied     ? Ending::codeword
+                         : informative ? Ending::limit
+                                       : Ending::blank,
+                         0);
             fresh &= ~lane_bit(lane);
         });
         if (fresh)
             d_state->restart(rows, fresh);
         d_unsatisfied |= fresh;
+        d_resting = 0;
         return fresh;
     }
 
@@ -282,32 +320,56 @@ private:
         [[maybe_unused]] const FlushSubnormals guard;
         d_state->iterate();
         d_unsatisfied = d_state->unsatisfied(busy());
+        d_resting = batch.gives_up() ? find_resting(batch) : 0;
         // A lane that waits for a refill does not keep its word.
         for_each_lane(busy(), [&](size_t lane) {
             const bool last = d_lanes[lane].iterations + 1 == batch.max_iterations;
-            if (last || !(d_unsatisfied & lane_bit(lane)))
+            if (last || ((~d_unsatisfied | d_resting) & lane_bit(lane)))
                 d_state->write_word(lane, batch.codeword(d_lanes[lane].frame));
         });
     }
 
     LaneSet check(const Batch&) override { return d_unsatisfied; }
+    LaneSet resting() const override { return d_resting; }
+
+    LaneSet find_resting(const Batch& batch)
+    {
+        int32_t moved[lanes], failed[lanes];
+        const auto those_at_rest = [&](LaneSet among) {
+            LaneSet found = 0;
+            for_each_lane(among, [&](size_t lane) {
+                const float bar =
+                    d_rest.bar(d_lanes[lane].iterations + 1, batch.planned_iterations());
+                found |= LaneSet(float(moved[lane]) <= bar * failed[lane]) << lane;
+            });
+            return found;
+        };
+        d_state->measure_movement(moved);
+        // Counting the failed checks pays only if a lane would be at rest with all of them.
+        std::fill_n(failed, lanes, d_lone->schedule().checks());
+        const LaneSet slow = those_at_rest(d_unsatisfied);
+        if (slow)
+            d_state->count_failed_checks(failed);
+        return those_at_rest(slow);
+    }
 
     void finish(Batch& batch, LaneSet done) override
     {
         [[maybe_unused]] const FlushSubnormals guard;
         for_each_lane(done, [&](size_t lane) {
-            batch.finish(d_lanes[lane].frame, d_lanes[lane].satisfied, d_lanes[lane].iterations);
+            batch.finish(d_lanes[lane].frame, d_lanes[lane].ending, d_lanes[lane].iterations);
         });
     }
 
     const Code& d_code;
     const std::unique_ptr<LayeredEngine> d_lone;
+    const Rest d_rest;
     SoftFrame d_frame;
     Priors d_priors;
     const size_t d_row; // an odd number of cache lines, so that the rows spread over the cache
     AlignedVector<float> d_rows;
     std::optional<State<q>> d_state;
-    LaneSet d_unsatisfied = 0;
+    LaneSet d_unsatisfied = 0, d_resting = 0;
 };
 
 template <size_t q = 2>

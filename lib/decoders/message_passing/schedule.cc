@@ -98,6 +98,25 @@ Schedule::Step Schedule::take_from_layer(Wanted wanted)
     return {d_step_edges.data(), weights, d_step_size, count};
 }
 
+size_t Schedule::failed_checks() const
+{
+    if (d_order == Order::adaptive)
+        return d_unsatisfied;
+    size_t failed = 0;
+    for (size_t i = 0; i < checks(); i++) {
+        uint8_t sum = 0;
+        for (uint32_t e = d_check_start[i]; e < d_check_start[i + 1]; e++)
+            sum ^= d_code.field().multiply(d_edges[e].entry, d_word[d_edges[e].symbol]);
+        failed += sum != 0;
+    }
+    return failed;
+}
+
+bool Schedule::leaves_checks_out(int iteration) const
+{
+    return d_order == Order::adaptive && size_t(iteration) <= iterations_with_rest;
+}
+
 Schedule::Step Schedule::next()
 {
     const bool resting = d_order == Order::adaptive && d_updates < iterations_with_rest * checks();

@@ -44,6 +44,10 @@ public:
     /// Whether the word has been tested, and is a codeword.
     bool is_done() const { return !d_unsatisfied; }
 
+    size_t failed_checks() const;
+    /// Whether this iteration, counted from 1, may pass satisfied checks by.
+    bool leaves_checks_out(int iteration) const;
+
     /// How many checks next() has given in this frame.
     size_t updates() const { return d_updates; }
 

@@ -63,7 +63,7 @@ void bind_packets(py::module_& module)
 
 void bind_decoders(py::module_& module)
 {
-    PYBIND11_NUMPY_DTYPE(FrameStatus, iterations, ok, period, stage, inverted);
+    PYBIND11_NUMPY_DTYPE(FrameStatus, iterations, ok, period, stage, inverted, hopeless, hurried);
 
     py::class_<AlgorithmInfo>(module, "AlgorithmInfo", "A row of the table of algorithms.")
         .def_readonly("name", &AlgorithmInfo::name)
@@ -99,7 +99,8 @@ void bind_decoders(py::module_& module)
         .def_readonly("inverted", &PassInfo::inverted)
         .def_readonly("max_iterations", &PassInfo::max_iterations)
         .def_readonly("takes", &PassInfo::takes)
-        .def_readonly("accepts", &PassInfo::accepts);
+        .def_readonly("accepts", &PassInfo::accepts)
+        .def_readonly("gives_up", &PassInfo::gives_up);
 
     py::class_<Decoder>(module, "Decoder", "Any of the algorithms on one code.")
         .def(py::init<std::shared_ptr<Code>, std::string, Parameters, int64_t>(), "code"_a,

@@ -54,6 +54,8 @@ class Pass(NamedTuple):
     #: Which frames it takes, and what makes a codeword `ok`.
     takes: str
     accepts: str
+    #: Whether it stops on a frame whose messages have come to rest.
+    gives_up: bool
 
 
 @dataclass(frozen=True, eq=False)

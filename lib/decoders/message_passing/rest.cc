@@ -1,0 +1,37 @@
+#include "decoders/message_passing/rest.h"
+#include <cmath>
+
+namespace gr::nbmlgd {
+namespace {
+
+// These were fitted to 24 codes over GF(2) to GF(256), with column weights from 2 to 16, so that
+// about one frame is given up wrongly for each hundred that fail anyway.
+
+/// Of the bits that the failed checks lack, at column weight 2.
+constexpr double least_progress = 0.1;
+/// The longer a frame has failed, the less likely it is to decode. The bar has doubled by then.
+constexpr float doubling_iteration = 12;
+/// Heavier columns pass through a narrower stretch before they decode, and more so in large fields.
+/// The bar falls as the weight to this power for each bit of a symbol.
+constexpr double narrowing_per_bit = 0.9;
+/// With more iterations than this, slower progress still leads to a codeword.
+constexpr float usual_iterations = 50;
+
+} // namespace
+
+Rest::Rest(const Code& code)
+{
+    const double bits = code.field().bits(), weight = double(code.edges()) / code.n();
+    d_bar = least_progress * std::pow(2 / std::max(weight, 2.0), narrowing_per_bit * bits) * bits *
+            (1 << (23 - level_shift));
+}
+
+float Rest::bar(int iteration, int max_iterations) const
+{
+    if (iteration < 2)
+        return -1;
+    const float haste = std::min(usual_iterations / max_iterations, 1.0f);
+    return d_bar * haste * (1 + haste * iteration / doubling_iteration);
+}
+
+} // namespace gr::nbmlgd

@@ -1,0 +1,62 @@
+"""`auto` stops early on frames that cannot decode, and on next to no others."""
+
+import numpy as np
+import pytest
+from gnuradio import nbmlgd
+from gnuradio.nbmlgd.simulation.channels import rough
+
+CODES = {
+    "link": lambda: nbmlgd.link_code(384, 1 / 2),
+    "high rate": lambda: nbmlgd.link_code(96, 7 / 8),
+    "three checks": lambda: nbmlgd.peg_code(120, 60, 3, 64),
+    "in lanes": lambda: nbmlgd.peg_code(204, 102, 3, 16),
+    "binary": lambda: nbmlgd.peg_code(600, 300, 3, 2),
+}
+
+
+def transmit(code, ebn0_db, frames, channel=rough.awgn):
+    return rough.transmit(code, ebn0_db, channel, frames, np.random.default_rng(4))
+
+
+@pytest.mark.parametrize("name", CODES)
+def test_noise_gets_few_iterations_but_not_from_a_named_algorithm(name):
+    code = CODES[name]()
+    noise = np.random.default_rng(0).standard_normal((60, code.code_bits))
+    assert np.median(nbmlgd.Decoder(code).decode(noise).iterations) < 20
+    assert np.median(nbmlgd.Decoder(code, "fft-qspa").decode(noise).iterations) == 50
+
+
+@pytest.mark.parametrize(
+    ("name", "ebn0_db"),
+    [("link", 0.9), ("high rate", 3.5), ("three checks", 1.9), ("in lanes", 1.5)],
+)
+def test_giving_up_loses_few_frames_that_would_decode(name, ebn0_db):
+    code = CODES[name]()
+    messages, _, llrs = transmit(code, ebn0_db, 1500)
+    early, full = (
+        (nbmlgd.Decoder(code, algorithm, llr_scale=1).decode(llrs).messages != messages)
+        .any(1)
+        .sum()
+        for algorithm in ("auto", "fft-qspa")
+    )
+    assert full > 150 and early <= 1.03 * full
+
+
+@pytest.mark.parametrize("name", ["in lanes", "binary"])
+def test_a_frame_is_given_up_alike_in_a_lane_and_alone(name):
+    code = CODES[name]()
+    samples, decoder = transmit(code, 0.3, 80)[1], nbmlgd.Decoder(code)
+    together, alone = decoder.decode(samples), [decoder.decode(frame) for frame in samples]
+    assert (~together.ok & (together.iterations < 50)).sum() > 20
+    assert list(together.iterations) == [each.iterations for each in alone]
+    assert np.array_equal(together.codewords, [each.codewords for each in alone])
+
+
+def test_good_signs_under_magnitudes_that_look_like_noise_still_decode():
+    code, rng = nbmlgd.link_code(1000, 7 / 8), np.random.default_rng(0)
+    messages = rng.integers(0, code.q, (100, code.k))
+    signs = 2.0 * code.to_bits(code.encode(messages)) - 1
+    signs[:, ::300] *= -1
+    decoder = nbmlgd.Decoder(code)
+    sliced = decoder.decode(signs).ok.sum()
+    assert decoder.decode(signs * np.abs(rng.standard_normal(signs.shape))).ok.sum() >= sliced > 90
