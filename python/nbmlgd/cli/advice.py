@@ -1,27 +1,126 @@
 """What `receive` can tell of an input that gave no payload."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from .._checks import Array
+from ..bursts.settings import TONES
+from ..bursts.survey import Signal, Survey
 from ..recordings import iq
 from ..recordings.sample_types import SAMPLE_TYPES
 from .air import Air
 
 #: How much of an input's start is kept, to try other settings on.
-HEAD_BYTES = 1 << 20
+_HEAD_BYTES = 1 << 20
+#: A larger share of clipped values is worth a word. A clean FSK burst has about 3%.
+_CLIPPED = 0.1
+#: A signal is as wide as the settings say if it is within this factor.
+_WIDTH_TOLERANCE = 1.25
+_SIGNALS_NAMED = 3
 
 
 def _decodes(samples: Array, air: Air) -> bool:
-    finder = air.finder()
+    try:
+        finder = replace(air, real_time=False).finder()
+    except ValueError:  # these settings do not go together
+        return False
     return any(burst.ok for burst in finder.push(samples) + finder.finish())
 
 
-def other_setting(head: bytes, reader: iq.IqReader, air: Air) -> str:
-    """The setting under which the input's start gives a payload, if there is one."""
-    for kind in SAMPLE_TYPES if reader.kind in SAMPLE_TYPES else ():
-        if kind != reader.kind and _decodes(iq.raw_samples(head, kind), air):
-            return f"the input decodes as {kind}, not as {reader.kind}; pass --format {kind}"
-    for sps in range(2, 17):
-        if sps != air.sps and _decodes(reader.convert(head), replace(air, samples_per_symbol=sps)):
-            return f"the input decodes at {sps} samples a symbol; pass --samples-per-symbol {sps}"
-    return ""
+def _hertz(value: float) -> str:
+    """As the options take it."""
+    scale, prefix = (
+        (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e4 else (1, "")
+    )
+    return f"{round(value) / scale:.4g}{prefix}"
+
+
+class Advisor:
+    """Keeps an input's start, and a survey of all of it."""
+
+    def __init__(self, reader: iq.IqReader, air: Air, samples_per_symbol: float) -> None:
+        self._reader, self._air, self._sps = reader, air, samples_per_symbol
+        self._width = (air.tones or 1) / samples_per_symbol
+        self._head, self._survey = b"", Survey(self._width, air.real)
+
+    def add(self, data: bytes, samples: Array) -> None:
+        self._head += data[: _HEAD_BYTES - len(self._head)]
+        self._survey.add(samples)
+
+    def _alternatives(self) -> Iterator[tuple[Array, Air, str]]:
+        reader, air, head = self._reader, self._air, self._head
+        for kind in SAMPLE_TYPES if reader.kind in SAMPLE_TYPES else ():
+            if kind != reader.kind:
+                text = f"as {kind}, not as {reader.kind}; pass --format {kind}"
+                yield iq.raw_samples(head, kind, air.real), air, text
+            text = "as I and Q; leave out --real" if air.real else "as audio; pass --real"
+            text += f" --format {kind}" * (kind != reader.kind and not air.real)
+            if kind == reader.kind or not air.real:
+                yield (
+                    iq.raw_samples(head, kind, not air.real),
+                    replace(air, real=not air.real),
+                    text,
+                )
+        samples = reader.convert(head)
+        for tones in set(TONES.values()) - {air.tones or 0}:
+            text = f"as FSK; pass --tones {tones}" if tones else "as PSK; leave out --tones"
+            yield samples, replace(air, tones=tones), text
+        if air.center and not air.real:
+            text = f"with I and Q swapped; pass --center={_hertz(-air.center)}"
+            yield samples, replace(air, center=-air.center), text
+        for sps in range(2, 17) if air.symbol_rate is None and not air.tones else ():
+            if sps != self._sps:
+                text = f"at {sps} samples a symbol; pass --samples-per-symbol {sps}"
+                yield samples, replace(air, samples_per_symbol=sps), text
+
+    def other_setting(self) -> str:
+        """The setting under which the input's start gives a payload, if there is one."""
+        found = (text for samples, air, text in self._alternatives() if _decodes(samples, air))
+        return next((f"the input decodes {text}" for text in found), "")
+
+    def _place(self, cycles: float) -> str:
+        if rate := self._air.sample_rate:
+            hertz = round(cycles * rate)
+            return f"{hertz:,} Hz" if abs(hertz) < 1e4 else f"{hertz / 1e3:,.1f} kHz"
+        return f"{cycles:.3f} cycles a sample"
+
+    def _described(self, signal: Signal) -> str:
+        what = f"a signal about {self._place(signal.width)} wide" if signal.width else "a carrier"
+        return f"{what} at {self._place(signal.frequency)}, {signal.level_db:.0f} dB above the rest"
+
+    def _remedy(self, signal: Signal) -> str:
+        air, rate = self._air, self._air.sample_rate or 1
+        center, width = (air.center or 0) / rate, self._width
+        search = air.search / rate if air.search else (2 if air.tones else 0.1) / self._sps
+        remedies = []
+        if (distance := abs(signal.frequency - center)) > search:
+            place, wider = _hertz(signal.frequency * rate), _hertz((distance + width / 4) * rate)
+            remedies += [
+                f"That is outside the search, {self._place(search)} around {self._place(center)};",
+                f"try --center={place}, or --search {wider}."
+                if air.sample_rate
+                else "give --sample-rate, and --center or --search.",
+            ]
+        if not 1 / _WIDTH_TOLERANCE < signal.width / width < _WIDTH_TOLERANCE:
+            remedies.append(f"With these rates, a burst would be {self._place(width)} wide.")
+        return " ".join(remedies) or "It fits the settings, but it is weak, distorted or no burst."
+
+    def what_was_seen(self) -> str:
+        survey = self._survey
+        survey.finish()
+        if survey.is_silent:
+            return "Every sample is zero."
+        if survey.not_finite:
+            return "Some samples are not finite numbers; check --format."
+        if not (signals := survey.signals()):
+            lines = ["No signal stands out of the noise; check --format, the tuning and the gain."]
+        else:
+            first, *others = sorted(signals, key=lambda each: not each.width)[:_SIGNALS_NAMED]
+            lines = [
+                f"There is {self._described(first)}.",
+                self._remedy(first) if first.width else "",
+            ]
+            lines += [f"There is also {self._described(each)}." for each in others]
+        if survey.clipped > _CLIPPED:
+            lines.append(f"{survey.clipped:.0%} of the values are at full scale.")
+        return " ".join(filter(None, lines))

@@ -1,15 +1,30 @@
 """The settings on which a transmitter and a receiver must agree, and their options."""
 
 import functools
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import click
 
-from ..bursts import BurstFinder
+from ..bursts.modem import BurstFinder, BurstMaker
+from ..bursts.settings import TONES
 from . import options as opt
+from .values import COUNT, HERTZ
 
-DEFAULT_SAMPLES_PER_SYMBOL = 4.0
+#: The modem's arguments, as its messages name them.
+_ARGUMENT = re.compile(r"\b(?:the )?(sample_rate|symbol_rate|lead_in)\b|^(center|search|tones)\b")
+
+
+@contextmanager
+def _naming_flags() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        text = _ARGUMENT.sub(lambda m: "--" + (m[1] or m[2]).replace("_", "-"), str(error))
+        raise ValueError(text) from None
 
 
 @dataclass(frozen=True)
@@ -18,52 +33,88 @@ class Air:
 
     samples_per_symbol: float | None = None
     sample_rate: float | None = None
+    symbol_rate: float | None = None
+    center: float | None = None
+    real: bool = False
+    tones: int | None = None
+    search: float | None = None
+    real_time: bool = False
+
+    def __post_init__(self) -> None:
+        if self.sample_rate is not None and not 1 <= self.sample_rate <= 1e9:
+            raise ValueError(f"--sample-rate must be from 1 to 1e9, not {self.sample_rate:g}")
 
     def completed(self, **told: Any) -> "Air":
         """With what a recording tells, where the user has said nothing."""
-        open_names = [each.name for each in fields(self) if getattr(self, each.name) is None]
-        return replace(self, **{name: told[name] for name in open_names if name in told})
+        names = {each.name for each in fields(self) if getattr(self, each.name) is None}
+        if not names >= (speed := {"samples_per_symbol", "symbol_rate"}):
+            names -= speed
+        return replace(self, **{name: told[name] for name in names & set(told)})
 
-    @property
-    def sps(self) -> float:
-        given = self.samples_per_symbol
-        return DEFAULT_SAMPLES_PER_SYMBOL if given is None else given
+    def for_modulation(self, modulation: str) -> "Air":
+        if self.tones not in (None, TONES[modulation]):
+            raise ValueError(f"--tones {self.tones} does not go with --modulation {modulation}")
+        return replace(self, tones=TONES[modulation])
+
+    def _band(self) -> dict[str, Any]:
+        if self.real and not self.center:
+            raise ValueError("audio needs --center, the middle of its signal, such as 1500 Hz")
+        names = ("samples_per_symbol", "sample_rate", "symbol_rate", "real")
+        return {name: getattr(self, name) for name in names} | {"center": self.center or 0}
+
+    def maker(self, rate: str, modulation: str, lead_in: float) -> BurstMaker:
+        with _naming_flags():
+            return BurstMaker(rate, modulation, lead_in=lead_in, **self._band())
 
     def finder(self, max_iterations: int = 50) -> BurstFinder:
-        return BurstFinder(self.sps, max_iterations)
+        others: dict[str, Any] = {n: getattr(self, n) for n in ("search", "tones", "real_time")}
+        with _naming_flags():
+            return BurstFinder(max_iterations=max_iterations, **self._band(), **others)
 
 
-def _sample_rate(
-    _context: click.Context, _option: click.Parameter, rate: float | None
-) -> float | None:
-    if rate is not None and not 1 <= rate <= 1e9:
-        raise ValueError(f"--sample-rate must be from 1 to 1e9, not {rate:g}")
-    return rate
+def gathered(kind: Any, name: str) -> Callable[[opt.Command], opt.Command]:
+    """Hands a command the options that are fields of the dataclass `kind` as one argument."""
+
+    def gathering(command: opt.Command) -> opt.Command:
+        @functools.wraps(command)
+        def call(**options: Any) -> Any:
+            given = {f.name: options.pop(f.name) for f in fields(kind) if f.name in options}
+            return command(**{name: kind(**given)}, **options)
+
+        return call
+
+    return gathering
 
 
-def _gathered(command: opt.Command) -> opt.Command:
-    @functools.wraps(command)
-    def gathered(**options: Any) -> Any:
-        given = {each.name: options.pop(each.name, None) for each in fields(Air)}
-        return command(air=Air(**given), **options)
-
-    return gathered
-
-
-#: The command gets them as `air`.
+#: The command gets them, and those of `search_options`, as `air`.
 air_options = opt.stacked(
     click.option(
         "--sample-rate",
-        type=float,
-        callback=_sample_rate,
-        help="In hertz.  [default: a WAV or SigMF input's; 48000 for a WAV output]",
+        type=HERTZ,
+        help="Such as 48k or 2.4M.  [default: a recording's own; 48k for WAV and sound cards]",
     ),
+    click.option("--symbol-rate", type=HERTZ, help="For FSK, also the spacing of the tones."),
     click.option(
         "--samples-per-symbol",
         "--sps",
         "samples_per_symbol",
         type=float,
-        help="From 2 to 16.  [default: 4]",
+        help="In place of --symbol-rate.  [default: 4, and for FSK twice the tones]",
     ),
-    _gathered,
+    click.option("--center", type=HERTZ, help="Where the signal lies in the band.  [default: 0]"),
+    click.option("--real", is_flag=True, help="The samples are audio, not I and Q."),
+    gathered(Air, "air"),
+)
+search_options = opt.stacked(
+    click.option(
+        "--search",
+        type=HERTZ,
+        help="How far from the center a burst may lie.  "
+        "[default: a tenth of the symbol rate, and for FSK two tones]",
+    ),
+    click.option("--tones", type=COUNT, help="16 or 64, for FSK.", hidden=not any(TONES.values())),
+    click.option(
+        "--real-time", is_flag=True, help="Skip work rather than fall behind a live radio."
+    ),
+    click.option("--max-iterations", type=COUNT, default=50, help="For each codeword."),
 )

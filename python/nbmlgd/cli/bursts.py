@@ -7,72 +7,64 @@ from contextlib import closing
 from typing import BinaryIO
 
 import click
-import numpy as np
 
-from .._checks import Array, whole
-from ..bursts import MAX_BURST_BYTES, modulate_burst
-from ..bursts.modem import MODULATIONS
+from .._checks import whole
+from ..bursts import MAX_BURST_BYTES
 from ..bursts.numbering import MAX_DATA_BYTES, is_numbered, numbered_payloads
+from ..bursts.outbox import Outgoing, without_waiting
 from ..bursts.payloads import cut
 from ..bursts.reassembly import NumberedWriter
 from ..recordings.byte_stream import file_chunks
-from .air import Air, air_options
-from .pipes import ends, reading, require_target, writing_late
+from .air import Air, air_options, search_options
+from .pipes import ends, is_named_file, reading, require_target, writing_late
 from .process import warn
 from .reception import Reception
 from .sample_ends import Target, format_option, open_source
+from .sending import Sender, Sending, sending_options
 from .values import COUNT
 
 
 @click.command()
 @ends
-@click.option("--rate", default="1/2", help="1/3, 1/2, 2/3, 3/4 or 7/8, and for BPSK also 1/6.")
-@click.option("--modulation", type=click.Choice(MODULATIONS, case_sensitive=False), default="bpsk")
-@click.option("--gap", type=COUNT, default=0, help="Samples of silence after each burst.")
+@click.option("--numbered", is_flag=True, help="Say in each burst where its bytes belong.")
+@click.option("--lines", is_flag=True, help="Send each line at once, in a burst of its own.")
 @click.option(
     "--payload-bytes",
     type=COUNT,
     default=MAX_BURST_BYTES,
     help="At most this many of the input's bytes go into a burst.",
 )
-@click.option("--numbered", is_flag=True, help="Say in each burst where its bytes belong.")
-@click.option("--lines", is_flag=True, help="Send each line at once, in a burst of its own.")
-@format_option
 @air_options
+@sending_options
+@format_option
 def transmit(
     *,
     source: str,
     target: str,
     overwrite: bool,
-    rate: str,
-    modulation: str,
-    gap: int,
-    payload_bytes: int,
     numbered: bool,
     lines: bool,
-    kind: str | None,
+    payload_bytes: int,
     air: Air,
+    sending: Sending,
+    kind: str | None,
 ) -> None:
-    """Turn a file into the samples of bursts. - is standard input or output."""
+    """Turn a file into the samples of bursts.
+
+    - is standard input or output, and the TARGET audio: is a sound card.
+    """
     whole("--payload-bytes", payload_bytes, 1, MAX_BURST_BYTES)
-    whole("--gap", gap, 0, 10**9)
-    modulate_burst(
-        b"?", rate, modulation, air.sps
-    )  # refuses bad settings before anything is written
-    output, silence = Target(target, kind, air), np.zeros(1 << 16, np.complex64)
-
-    def parts(payloads: Iterator[bytes]) -> Iterator[Array]:
-        for payload in payloads:
-            yield modulate_burst(payload, rate, modulation, air.sps)
-            yield from (silence[:left] for left in range(gap, 0, -len(silence)))
-
+    output = Target(target, kind, air.for_modulation(sending.modulation), sending.continuous)
+    sender = Sender(sending, output.air)
     with reading(source) as file:
         output.require_free(overwrite, os.fstat(file.fileno()))
         if numbered:
             payloads = numbered_payloads(file, min(payload_bytes, MAX_DATA_BYTES), lines)
         else:
             payloads = cut(file_chunks(file), payload_bytes, lines)
-        output.write(parts(payloads), f"{modulation}, rate {rate}", numbered)
+        items = map(Outgoing, payloads)
+        samples = sender.samples(without_waiting(items) if output.continuous else items)
+        output.write(samples, sender.mode, numbered)
 
 
 def _write_plain(payloads: Iterator[bytes], file: Callable[[], BinaryIO]) -> None:
@@ -99,6 +91,11 @@ def _write_numbered(
     return is_whole
 
 
+def _say_what_was_seen(reception: Reception) -> None:
+    if reception.samples and not reception.good + reception.failed:
+        warn(f"found no burst. {reception.advisor.what_was_seen()}")
+
+
 @click.command()
 @ends
 @click.option("--numbered", is_flag=True, help="Put each byte in its place, and name what is lost.")
@@ -109,9 +106,9 @@ def _write_numbered(
     help="How many bursts late a numbered one may come, if the output is not a named file.",
 )
 @click.option("--keep-failed", is_flag=True, help="Also write the best guess at a failed burst.")
-@click.option("--max-iterations", type=COUNT, default=50, help="For each codeword.")
-@format_option
 @air_options
+@search_options
+@format_option
 def receive(
     *,
     source: str,
@@ -124,15 +121,15 @@ def receive(
     kind: str | None,
     air: Air,
 ) -> None:
-    """Find bursts in samples, and write their payloads. - is standard input or output.
+    """Find bursts in samples, and write their payloads.
 
-    A line for each burst goes to standard error. A terminal gets no raw bytes: there, the lines
-    show the whole payloads. The exit status is 1 if a burst fails its CRC, or with --numbered if
-    a byte is missing.
+    - is standard input or output, and the SOURCE audio: is a sound card. A line for each burst goes
+    to standard error. A terminal gets no raw bytes: there, the lines show the whole payloads. The
+    exit status is 1 if a burst fails its CRC, or with --numbered if a byte is missing.
     """
     whole("--window", window, 0, 10**6)
     to_terminal = target == "-" and sys.stdout.isatty()
-    to_file = target != "-" and (os.path.isfile(target) or not os.path.exists(target))
+    to_file = is_named_file(target)
     with open_source(source, kind, air) as found:
         require_target(target, overwrite, *found.files)
         if (numbered := numbered or found.numbered) and keep_failed:
@@ -144,7 +141,7 @@ def receive(
 
         def payloads() -> Iterator[bytes]:
             yield from (burst.payload for burst in bursts if burst.ok or keep_failed)
-            if not reception.good and (advice := reception.other_setting()):
+            if not reception.good and (advice := reception.advisor.other_setting()):
                 raise ValueError(advice)
 
         try:
@@ -158,13 +155,10 @@ def receive(
                     _write_plain(payloads(), file)
                     is_whole = not reception.failed
         except KeyboardInterrupt as stop:
+            _say_what_was_seen(reception)
             stop.args = (reception.totals(),)
             raise
     click.echo(f"# {reception.totals()}", err=True)
-    if reception.samples and not reception.good + reception.failed:
-        warn(
-            "found no burst. Check --format and --samples-per-symbol, and that the frequency is "
-            "off by less than a tenth of the symbol rate"
-        )
+    _say_what_was_seen(reception)
     if not is_whole:
         raise click.exceptions.Exit(1)

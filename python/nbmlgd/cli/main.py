@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from .._loader import __version__
-from . import bench, bursts, codes, demo, env, plot, replay, reproduce, simulate, streams, tune
+from . import bench, bursts, codes, demo, env, plot, replay, reproduce, simulate, streams, tnc, tune
 from .options import with_flags
 from .process import handling, open_missing_streams, say, terminate, warn
 
@@ -43,6 +43,7 @@ for _command in (
     streams.decode,
     bursts.transmit,
     bursts.receive,
+    tnc.tnc,
     simulate.simulate,
     plot.plot,
     replay.replay,

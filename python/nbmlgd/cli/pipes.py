@@ -12,10 +12,10 @@ import click
 
 from . import options as opt
 
-_PATH = click.Path(dir_okay=False, allow_dash=True)
+PATH = click.Path(dir_okay=False, allow_dash=True)
 ends = opt.stacked(
-    click.argument("source", type=_PATH, default="-"),
-    click.argument("target", type=_PATH, default="-"),
+    click.argument("source", type=PATH, default="-"),
+    click.argument("target", type=PATH, default="-"),
     opt.overwrite_option,
 )
 
@@ -31,6 +31,11 @@ def reading(source: str) -> Iterator[BinaryIO]:
         raise ValueError("name an input file, or pipe the input in")
     else:
         yield sys.stdin.buffer
+
+
+def is_named_file(target: str) -> bool:
+    """Not a pipe or a device, and not standard output."""
+    return target != "-" and (os.path.isfile(target) or not os.path.exists(target))
 
 
 def require_target(target: str | Path, overwrite: bool, *inputs: os.stat_result) -> None:

@@ -1,12 +1,14 @@
-"""Searches an input for bursts, and shows them and the progress on standard error."""
+"""Searches a source for bursts, and shows them and the progress on standard error."""
 
-from collections.abc import Generator, Iterator
+import math
+import threading
+from collections.abc import Generator
 from contextlib import nullcontext
 
 import click
 
 from ..bursts import Burst
-from . import advice
+from .advice import Advisor
 from .burst_table import BurstTable
 from .console import progress_bar
 from .sample_ends import Source
@@ -16,42 +18,73 @@ class Reception:
     """With `in_order`, a burst waits for those that began before it."""
 
     def __init__(
-        self, source: Source, max_iterations: int, in_order: bool, shown_bytes: int | None = 16
+        self,
+        source: Source,
+        max_iterations: int,
+        in_order: bool,
+        shown_bytes: int | None = 16,
+        bar: bool = True,
     ) -> None:
-        self._source, self._in_order = source, in_order
+        self._reader, self._in_order = source.reader, in_order
         self._finder, self._bar = source.air.finder(max_iterations), progress_bar()
+        self._shows_bar = bar and not self._bar.disable
+        self._task = self._bar.add_task("", total=source.size)
         self._table = BurstTable(self._echo, shown_bytes, source.air.sample_rate)
-        self._head = b""
+        self._waiting: list[Burst] = []
+        self._busy = threading.Lock()
+        self.advisor = Advisor(source.reader, source.air, self._finder.samples_per_symbol)
         self.good = self.failed = self.samples = 0
 
     def _echo(self, line: str) -> None:
-        if self._bar.disable:
-            click.echo(line, err=True)
-        else:
+        if self._shows_bar:
             self._bar.console.out(line, highlight=False)
+        else:
+            click.echo(line, err=True)
 
     def totals(self) -> str:
         """As in the block's statistics, the bursts include the failed ones."""
-        return (
+        text = (
             f"{self.good + self.failed} bursts, {self.failed} failed, in {self.samples:,} samples"
         )
+        if any(skipped := self._finder.skipped):
+            text += f"; to keep up, skipped {skipped.bursts} bursts and {skipped.samples:,} samples"
+        return text
 
-    def other_setting(self) -> str:
-        return advice.other_setting(self._head, self._source.reader, self._source.air)
+    def _released(self, found: list[Burst], settled: float) -> list[Burst]:
+        if self._in_order:
+            bursts = sorted(self._waiting + found, key=lambda burst: burst.start)
+            found = [burst for burst in bursts if burst.start <= settled]
+            self._waiting = bursts[len(found) :]
+        for burst in found:
+            self.good += burst.ok
+            self.failed += not burst.ok
+            self._table.add(burst)
+        return found
 
-    def _found(self) -> Iterator[Burst]:
-        reader, task = self._source.reader, self._bar.add_task("", total=self._source.size)
-        for data in reader.sample_chunks():
-            self._head += data[: advice.HEAD_BYTES - len(self._head)]
-            self.samples += len(samples := reader.convert(data))
-            yield from self._finder.push(samples)
-            self._bar.update(task, advance=len(data), description=self.totals())
-        yield from self._finder.finish()
+    def _push(self, data: bytes) -> list[Burst]:
+        with self._busy:
+            self.samples += len(samples := self._reader.convert(data))
+            found = self._released(self._finder.push(samples), self._finder.settled)
+            if not self.good:
+                self.advisor.add(data, samples)
+            self._bar.update(self._task, advance=len(data), description=self.totals())
+            return found
+
+    def _finish(self) -> list[Burst]:
+        with self._busy:
+            return self._released(self._finder.finish(), math.inf)
 
     def bursts(self) -> Generator[Burst, None, None]:
-        with nullcontext() if self._bar.disable else self._bar:
-            for burst in self._found():
-                self.good += burst.ok
-                self.failed += not burst.ok
-                self._table.add(burst)
-                yield burst
+        """Those that wait also come out before an error in the source, or Ctrl-C, is raised."""
+        with self._bar if self._shows_bar else nullcontext():
+            try:
+                for data in self._reader.sample_chunks():
+                    yield from self._push(data)
+            except (KeyboardInterrupt, OSError, ValueError):
+                yield from self._released([], math.inf)
+                raise
+            yield from self._finish()
+
+    def stop(self) -> None:
+        """Holds up the thread that runs `bursts` for good, at a place where the program can end."""
+        self._busy.acquire()

@@ -1,29 +1,32 @@
 """Where the modem's commands read and write samples: by --format, the name and the content."""
 
+import fcntl
 import os
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import asdict
-from typing import NamedTuple
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, replace
+from typing import BinaryIO, NamedTuple
 
 import click
 
 from .._checks import Array, choice
-from ..recordings import iq, sigmf
+from ..recordings import iq, sigmf, sound_card
 from ..recordings.byte_stream import file_chunks
 from ..recordings.foreign import refuse_name
-from ..recordings.sample_types import SAMPLE_TYPES
+from ..recordings.sample_types import SAMPLE_TYPES, item_type
 from ..recordings.sigmf_metadata import Description
 from ..recordings.wav import WAV_TYPES
 from .air import Air
-from .pipes import reading, require_target, writing
+from .pipes import is_named_file, reading, require_target, writing
 from .process import warn
 
 _FORMATS = (*SAMPLE_TYPES, "wav", "sigmf")
-#: The sample rate of a WAV file, if the user names none.
+#: The sample rate of a WAV file or a sound card, if the user names none.
 _AUDIO_RATE = 48_000
+#: About this much of a continuous stream may wait in a pipe.
+_PIPE_SECONDS = 0.05
 
 
 def _format(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:
@@ -49,31 +52,52 @@ class Source(NamedTuple):
     #: Whether the recording says that its payloads are numbered.
     numbered: bool = False
 
+    @property
+    def is_pipe(self) -> bool:
+        return any(stat.S_ISFIFO(f.st_mode) or stat.S_ISSOCK(f.st_mode) for f in self.files)
+
+
+def _channels(air: Air) -> int:
+    return 1 if air.real else 2
+
+
+def _is_sigmf_source(name: str, kind: str | None) -> bool:
+    """A recording's metadata gives its format, unless only its samples are named."""
+    if name != "-" and not os.path.exists(name) and sigmf.files_of(name)[0].exists():
+        return True
+    is_raw = name.lower().endswith(sigmf.DATA) and kind is not None
+    return kind == "sigmf" or (sigmf.is_sigmf(name) and not is_raw)
+
 
 @contextmanager
-def open_source(name: str, kind: str | None, air: Air) -> Iterator[Source]:
-    """A SigMF recording's metadata gives its format, unless only its samples are named."""
-    lacks_ending = not os.path.exists(name) and os.path.exists(sigmf.files_of(name)[0])
-    is_raw = name.lower().endswith(sigmf.DATA) and kind is not None
-    if kind == "sigmf" or (lacks_ending and name != "-") or (sigmf.is_sigmf(name) and not is_raw):
-        if name == "-":
-            raise ValueError("a SigMF recording cannot come through a pipe; name its file")
-        with sigmf.open_recording(name) as (metadata, chunks, size, files):
-            if metadata.real:
-                raise ValueError("its samples are real, but the receiver takes complex ones")
-            reader = iq.IqReader(chunks, metadata.kind, metadata.real)
-            air = air.completed(sample_rate=metadata.sample_rate, **metadata.settings)
-            numbered = metadata.settings.get("numbered", False)
-            yield Source(reader, air, size, [path.stat() for path in files], numbered)
-        return
+def _sigmf_source(name: str, air: Air) -> Iterator[Source]:
+    if name == "-":
+        raise ValueError("a SigMF recording cannot come through a pipe; name its file")
+    with sigmf.open_recording(name) as (metadata, chunks, size, files):
+        if air.real and not metadata.real:
+            raise ValueError(f"{name} holds I and Q, so leave out --real")
+        air = air.completed(sample_rate=metadata.sample_rate, **metadata.settings)
+        reader = iq.IqReader(chunks, metadata.kind, metadata.real)
+        numbered = metadata.settings.get("numbered", False)
+        yield Source(reader, air, size, [path.stat() for path in files], numbered)
+
+
+@contextmanager
+def _card_source(name: str, air: Air) -> Iterator[Source]:
+    air = replace(air, sample_rate=(rate := air.sample_rate or _AUDIO_RATE), real_time=True)
+    with sound_card.recording(name, rate, _channels(air)) as chunks:
+        yield Source(iq.IqReader(chunks, sound_card.KIND, air.real), air, None, [])
+
+
+@contextmanager
+def _stream_source(name: str, kind: str | None, air: Air) -> Iterator[Source]:
     with reading(name) as file:
         named = iq.format_by_ending(name)
         if named == "wav" and kind in SAMPLE_TYPES:  # its header decides, if it has one
-            reader = iq.IqReader(file_chunks(file), None, otherwise=kind)
+            reader = iq.IqReader(file_chunks(file), None, air.real, otherwise=kind)
         else:
-            reader = iq.IqReader(file_chunks(file), kind or named)
+            reader = iq.IqReader(file_chunks(file), kind or named, air.real)
         if reader.wav:
-            reader.wav.require_channels((2,), "IQ samples take two")
             air = air.completed(sample_rate=reader.wav.sample_rate or None)
         status = os.fstat(file.fileno())
         yield Source(
@@ -81,16 +105,67 @@ def open_source(name: str, kind: str | None, air: Air) -> Iterator[Source]:
         )
 
 
+@contextmanager
+def open_source(
+    name: str, kind: str | None, air: Air, usual_rate: float | None = None
+) -> Iterator[Source]:
+    """`usual_rate` is the sample rate if neither the user nor the source tells one."""
+    if sound_card.is_card(name):
+        opening = _card_source(name, air)
+    elif _is_sigmf_source(name, kind):
+        opening = _sigmf_source(name, air)
+    else:
+        opening = _stream_source(name, kind, air)
+    with opening as source:
+        if source.reader.real and not air.real and not source.air.center:
+            raise ValueError(
+                "the recording has 1 channel, but no --center. Its samples are real audio, so give "
+                "the middle of its signal, such as 1500 Hz"
+            )
+        air = replace(source.air, real=source.reader.real).completed(sample_rate=usual_rate)
+        yield source._replace(air=air)
+
+
+def source_air(name: str, kind: str | None, air: Air) -> Air:
+    """With what the source tells, as far as that can be had without waiting for it."""
+    if sound_card.is_card(name):
+        return air.completed(sample_rate=_AUDIO_RATE)
+    if name == "-" or (os.path.exists(name) and not os.path.isfile(name)):
+        return air
+    with open_source(name, kind, air) as source:
+        return source.air
+
+
+def _shorten(pipe: BinaryIO, size: int) -> None:
+    """Silence that waits in a pipe delays the next burst."""
+    with suppress(OSError):  # it is no pipe
+        if size < fcntl.fcntl(pipe, fcntl.F_GETPIPE_SZ):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, size)
+
+
 class Target:
     """Refuses what cannot be written when it is made, and opens nothing before `write`."""
 
-    def __init__(self, name: str, kind: str | None, air: Air) -> None:
+    def __init__(self, name: str, kind: str | None, air: Air, continuous: bool) -> None:
+        self._name, self._is_card = name, sound_card.is_card(name)
         named = iq.format_by_ending(name)
-        self._name, self._is_sigmf = name, kind == "sigmf" or sigmf.is_sigmf(name)
+        if self._is_card:
+            kind = named = sound_card.KIND
+        self._is_sigmf = kind == "sigmf" or sigmf.is_sigmf(name)
         self._is_wav = kind == "wav" or (named == "wav" and not self._is_sigmf)
         raw = [each for each in (kind, named) if each is not None and each in SAMPLE_TYPES]
         self._kind = raw[0] if raw and kind != "wav" else "int16" if self._is_wav else "float32"
-        self.air = air.completed(sample_rate=_AUDIO_RATE) if self._is_wav else air
+        self.air = air.completed(sample_rate=_AUDIO_RATE) if self._is_wav or self._is_card else air
+        self.continuous = continuous or self._is_card
+        self._require_fitting(continuous)
+        if not self._is_sigmf and named in SAMPLE_TYPES:
+            if kind not in (None, named):
+                warn(f"{name} is written as {kind}, but its ending stands for {named}")
+            elif air.real and name.lower().endswith(SAMPLE_TYPES[named].iq_names):
+                warn(f"{name} is written as real audio, but its ending stands for I and Q")
+
+    def _require_fitting(self, continuous: bool) -> None:
+        name = self._name
         if name == "-" and (self._is_sigmf or sys.stdout.isatty()):
             raise ValueError(
                 "name an output file" + ", or pipe the output on" * (not self._is_sigmf)
@@ -101,24 +176,33 @@ class Target:
             raise ValueError(f"a WAV file holds {', '.join(WAV_TYPES)}, not {self._kind}")
         if not self._is_sigmf:
             refuse_name(name)
-            if named in SAMPLE_TYPES and kind not in (None, named):
-                warn(f"{name} is written as {kind}, but its ending stands for {named}")
+        if continuous and not self._is_card:
+            is_file = stat.S_ISREG(os.fstat(1).st_mode) if name == "-" else is_named_file(name)
+            if is_file or self._is_sigmf:
+                raise ValueError("--continuous would fill the disk; it is for a pipe to a radio")
 
     def require_free(self, overwrite: bool, *inputs: os.stat_result) -> None:
-        for path in map(str, sigmf.files_of(self._name)) if self._is_sigmf else [self._name]:
-            require_target(path, overwrite, *inputs)
+        if not self._is_card:
+            for path in map(str, sigmf.files_of(self._name)) if self._is_sigmf else [self._name]:
+                require_target(path, overwrite, *inputs)
 
     def write(self, parts: Iterable[Array], mode: str, numbered: bool = False) -> None:
         """A SigMF recording notes the `mode` in words, and the settings for a receiver."""
-        air = self.air
+        air, rate = self.air, self.air.sample_rate or _AUDIO_RATE
         if self._is_sigmf:
-            settings = asdict(air) | {"samples_per_symbol": air.sps, "numbered": numbered}
-            text = f"gr-nbmlgd bursts: {mode}, {air.sps:g} samples a symbol"
-            description = Description(self._kind, False, air.sample_rate, text, settings)
+            settings, text = asdict(air) | {"numbered": numbered}, f"gr-nbmlgd bursts: {mode}"
+            description = Description(self._kind, air.real, air.sample_rate, text, settings)
             sigmf.write_recording(self._name, parts, description)
             return
-        with writing(self._name) as file:
+        with (
+            sound_card.playing(self._name, rate, _channels(air))
+            if self._is_card
+            else writing(self._name)
+        ) as file:
+            if self.continuous:
+                sample_bytes = _channels(air) * item_type(self._kind).itemsize
+                _shorten(file, int(_PIPE_SECONDS * rate * sample_bytes))
             if self._is_wav:
-                iq.write_wav(file, parts, self._kind, 2, round(air.sample_rate or _AUDIO_RATE))
+                iq.write_wav(file, parts, self._kind, _channels(air), round(rate))
             else:
                 iq.write_raw(file, parts, self._kind)

@@ -88,3 +88,22 @@ VALUES = _Parsed("values", parse_values)
 COUNT = _Parsed("integer", _count)
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+def _quantity(units: dict[str, Decimal], examples: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        number = r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?) ?(.*)"
+        match = re.fullmatch(number, text.strip().replace("\u2212", "-").replace("_", ""))
+        if not match or match[2] not in units:
+            raise ValueError(f"write {text!r} as in {examples}")
+        return float(Decimal(match[1]) * units[match[2]])
+
+    return parse
+
+
+_PREFIXES = {"": 1, "k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9}
+_HERTZ_UNITS = {p + unit: Decimal(n) for p, n in _PREFIXES.items() for unit in ("", "Hz", "hz")}
+HERTZ = _Parsed("hertz", _quantity(_HERTZ_UNITS, "9600, 48k or 2.4M"))
+SECONDS = _Parsed(
+    "seconds", _quantity({"": Decimal(1), "s": Decimal(1), "ms": Decimal("0.001")}, "0.3 or 300ms")
+)

@@ -1,0 +1,79 @@
+"""How `transmit` and `tnc` turn payloads into a stream of samples, and the options for that."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import click
+import numpy as np
+
+from .._checks import Array, whole
+from ..bursts.modem import MODULATIONS
+from ..bursts.outbox import Outgoing
+from . import options as opt
+from .air import Air, gathered
+from .values import COUNT, SECONDS
+
+_PIECE_SAMPLES = 1 << 16
+#: A continuous stream looks for a payload after this much silence.
+_IDLE_SECONDS, _IDLE_SAMPLES_WITHOUT_A_RATE = 0.01, 4096
+
+
+@dataclass(frozen=True)
+class Sending:
+    rate: str
+    modulation: str
+    lead_in: float
+    gap: int
+    pad_to: int
+    continuous: bool
+
+
+#: The command gets them as `sending`.
+sending_options = opt.stacked(
+    click.option("--rate", default="1/2", help="1/3, 1/2, 2/3, 3/4 or 7/8; for BPSK also 1/6."),
+    click.option(
+        "--modulation", type=click.Choice(MODULATIONS, case_sensitive=False), default="bpsk"
+    ),
+    click.option(
+        "--lead-in",
+        type=SECONDS,
+        default=0.0,
+        help="Seconds of signal before each burst, to open a squelch or a VOX.",
+    ),
+    click.option("--gap", type=COUNT, default=0, help="Samples of silence after each burst."),
+    click.option(
+        "--pad-to", type=COUNT, default=1, help="Then fill up to a multiple of this many samples."
+    ),
+    click.option("--continuous", is_flag=True, help="Write silence whenever no burst waits."),
+    gathered(Sending, "sending"),
+)
+
+
+class Sender:
+    """Refuses bad settings when it is made."""
+
+    def __init__(self, sending: Sending, air: Air) -> None:
+        self._gap = whole("--gap", sending.gap, 0, 10**9)
+        self._pad_to = whole("--pad-to", sending.pad_to, 1, 10**9)
+        self._maker = air.maker(sending.rate, sending.modulation, sending.lead_in)
+        self._zeros = np.zeros(_PIECE_SAMPLES, np.float32 if air.real else np.complex64)
+        self._idle = int(_IDLE_SECONDS * (air.sample_rate or 0)) or _IDLE_SAMPLES_WITHOUT_A_RATE
+        sps = self._maker.samples_per_symbol
+        self.mode = f"{sending.modulation}, rate {sending.rate}, {sps:g} samples a symbol"
+        self.bursts = 0
+
+    def _silence(self, count: int) -> Iterator[Array]:
+        return (self._zeros[:left] for left in range(count, 0, -_PIECE_SAMPLES))
+
+    def samples(self, items: Iterable[Outgoing | None]) -> Iterator[Array]:
+        """None stands for a moment in which nothing waits."""
+        for item in items:
+            if item is None:
+                yield from self._silence(self._idle)
+                continue
+            length = self._gap
+            for piece in self._maker.pieces(item.payload, item.lead_in):
+                length += len(piece)
+                yield piece
+            yield from self._silence(self._gap + -length % self._pad_to)
+            self.bursts += 1

@@ -1,0 +1,150 @@
+"""`nbmlgd tnc`: the modem behind KISS over TCP."""
+
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+
+import click
+
+from .._checks import whole
+from ..bursts.kiss_server import KissServer
+from ..bursts.outbox import Outbox
+from .air import Air, air_options, search_options
+from .options import overwrite_option
+from .pipes import PATH
+from .process import handling, terminate, warn
+from .reception import Reception
+from .sample_ends import Source, Target, format_option, open_source, source_air
+from .sending import Sender, Sending, sending_options
+from .values import COUNT
+
+#: After a signal, the frames that wait have this long to leave.
+_GRACE_SECONDS = 3
+
+
+class _Log:
+    """Lines from several threads. None may be printing while the interpreter ends."""
+
+    def __init__(self) -> None:
+        self._lock, self._open = threading.Lock(), True
+
+    def note(self, text: str) -> None:
+        with self._lock:
+            if self._open:
+                click.echo(f"# {text}", err=True)
+
+    def warn(self, text: str) -> None:
+        with self._lock:
+            if self._open:
+                warn(text)
+
+    def close(self) -> None:
+        with self._lock:
+            self._open = False
+
+
+@contextmanager
+def _closing_on_signals(outbox: Outbox) -> Iterator[None]:
+    """A signal ends the TNC in order, so that its recording is whole. A second one is abrupt."""
+    received: list[int] = []
+
+    def handle(number: int, _frame: object) -> None:
+        if received:
+            terminate(received[0])
+        received.append(number)
+        outbox.close()
+        signal.alarm(_GRACE_SECONDS)
+
+    with handling(handle, signal.SIGINT, signal.SIGALRM):
+        try:
+            yield
+        finally:
+            signal.alarm(0)
+
+
+class _Receiver:
+    """Hands the source's bursts to the clients. It runs in a thread of its own."""
+
+    def __init__(self, opening: AbstractContextManager[Source], max_iterations: int) -> None:
+        self._opening, self._max_iterations = opening, max_iterations
+        self._reception: Reception | None = None
+
+    def run(self, server: KissServer, outbox: Outbox, log: _Log) -> None:
+        with self._opening as source:
+            if source.size:  # a recording would be over before anyone listens
+                server.visited.wait()
+            self._reception = Reception(source, self._max_iterations, in_order=False, bar=False)
+            for burst in self._reception.bursts():
+                if burst.ok:
+                    server.broadcast(burst.payload)
+        log.note("the source has ended")
+        if source.is_pipe:
+            outbox.close()
+
+    def stop(self) -> str:
+        """Returns the totals."""
+        if not self._reception:
+            return "nothing"
+        self._reception.stop()
+        return self._reception.totals()
+
+
+@click.command()
+@click.argument("source", type=PATH)
+@click.argument("target", type=PATH)
+@overwrite_option
+@click.option("--port", type=COUNT, default=8001, help="The TCP port; 0 takes a free one.")
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    help="The address to listen on. Whoever reaches it can transmit.",
+)
+@air_options
+@search_options
+@sending_options
+@format_option
+def tnc(
+    *,
+    source: str,
+    target: str,
+    overwrite: bool,
+    port: int,
+    host: str,
+    air: Air,
+    sending: Sending,
+    max_iterations: int,
+    kind: str | None,
+) -> None:
+    """Serve KISS over TCP, so that packet programs can use the modem.
+
+    Bursts in the samples of SOURCE go to every client, and the clients' frames go to TARGET as
+    bursts. Each is a file, a pipe, - for standard input or output, or audio: for a sound card.
+    It runs until Ctrl-C, or until a pipe that is its SOURCE ends.
+    """
+    air = source_air(source, kind, air.for_modulation(sending.modulation))
+    output = Target(target, kind, air, sending.continuous)
+    sender, outbox, log = Sender(sending, output.air), Outbox(), _Log()
+    output.air.finder(max_iterations)  # refuses bad settings before anything is written
+    inputs = []
+    with suppress(OSError):
+        inputs.append(os.fstat(0) if source == "-" else os.stat(source))
+    output.require_free(overwrite, *inputs)
+    receiver = _Receiver(open_source(source, kind, air, output.air.sample_rate), max_iterations)
+    try:
+        server = KissServer(host, whole("--port", port, 0, 65535), outbox, log.note, log.warn)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise ValueError(f"cannot listen on {host}, port {port}: {cause}") from None
+    with _closing_on_signals(outbox), closing(log), closing(server):
+        log.note(f"KISS on {host}, port {server.port}")
+        outbox.run(server.serve)
+        # Opening a named pipe waits for its other end, so neither side may wait for the other.
+        outbox.run(lambda: receiver.run(server, outbox, log))
+        try:
+            output.write(sender.samples(outbox.items(wait=not output.continuous)), sender.mode)
+        finally:
+            log.note(f"sent {sender.bursts} bursts; received {receiver.stop()}")
+            if len(outbox):
+                log.warn("frames that still waited were not sent")
