@@ -74,7 +74,10 @@ def test_simulate_and_plot_draw_it(tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [([], "--plot"), (["--plot", "a.png", "--modulation", "16qam"], "not for 16qam")],
+    [
+        ([], "--plot"),
+        (["--plot", "a.png", "--channel", "rayleigh"], "not for the channel rayleigh"),
+    ],
 )
 def test_simulate_refuses_before_it_runs(tmp_path, options, cause):
     result = command(*SIMULATE, "--bound", *options, cwd=tmp_path)

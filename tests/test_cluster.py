@@ -24,7 +24,7 @@ import os, pathlib, time
 from gnuradio.nbmlgd.simulation.trials import Trial
 folder = pathlib.Path({folder!r})
 def held(trial, first, *rest, run=Trial.run):
-    if trial.ebn0_db == 5:
+    if trial.level == 5:
         (folder / "held").touch()
         if {deadly}:
             os._exit(1)
@@ -148,7 +148,7 @@ def test_a_worker_builds_a_code_once_for_all_its_threads_and_points(monkeypatch)
         build(self, state)
 
     monkeypatch.setattr(nbmlgd.Code, "__setstate__", slowly)
-    trials = [Trial(nbmlgd.Decoder(code), Link(), ebn0).prepared() for ebn0 in range(6)] * 2
+    trials = [Trial(nbmlgd.Decoder(code), Link(), ebn0) for ebn0 in range(6)] * 2
     with ThreadPoolExecutor(6) as threads:
         done = threads.map(lambda t: cluster._run_on_worker(*cluster._pickled(t), 0, 9), trials)
         iterations = [outcome.iterations.tolist() for outcome, _ in done]

@@ -39,7 +39,15 @@ from .flowgraph.blocks import (
     symbol_decoder_fb,
     tone_demapper_ff,
 )
-from .simulation import Point, load_failures, load_results, simulate, tune
+from .simulation import (
+    Point,
+    load_failures,
+    load_results,
+    plot_results,
+    simulate,
+    simulate_bursts,
+    tune,
+)
 
 __all__ = [
     "ALGORITHMS",
@@ -87,12 +95,14 @@ __all__ = [
     "load_results",
     "modulate_burst",
     "peg_code",
+    "plot_results",
     "quantize",
     "quantizer_fb",
     "quasi_cyclic_code",
     "save_code",
     "set_instruction_set",
     "simulate",
+    "simulate_bursts",
     "symbol_decoder_fb",
     "tone_demapper_ff",
     "tune",

@@ -71,7 +71,7 @@ def finished_points(
                     done = max(
                         point.frames / limits.max_frames, point.frame_errors / limits.max_errors
                     )
-                    text = f"{point.decoder} at {point.ebn0_db:g} dB: "
+                    text = f"{point.decoder} at {point.level_text}: "
                     text += f"{point.frame_errors} errors in {point.frames:,} frames"
                     bar.update(task, completed=done, description=text)
                     point = next(steps)

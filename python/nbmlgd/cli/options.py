@@ -1,8 +1,6 @@
 """The options that several commands share."""
 
 import functools
-import itertools
-import math
 import os
 import re
 from collections.abc import Callable
@@ -13,12 +11,12 @@ import click
 
 from .._checks import whole
 from ..codes.catalog import load_with_layout
-from ..codes.code import Code
 from ..codes.formats import ENTRIES, MATRICES, READ_AS
-from ..decoding.decoder import ALGORITHMS, MAX_THREADS, PARAMETERS, Decoder
+from ..decoding.decoder import ALGORITHMS, MAX_THREADS, PARAMETERS
 from ..simulation import link
 from ..simulation.channels.gaussian import CSI
 from ..simulation.modulation import MODULATIONS
+from ..simulation.own_code import is_file_reference, load_from_file
 from .values import COUNT, INFO_POSITIONS, POSITIONS
 
 Command = Callable[..., Any]
@@ -121,9 +119,11 @@ def parameter_options(kind: click.ParamType) -> Callable[[Command], Command]:
 channel_options = stacked(
     click.option(
         "--channel",
-        type=click.Choice(link.CHANNELS),
         default="awgn",
-        help="rayleigh fades. impulses and bursts add another transmitter's noise to awgn.",
+        help=f"{', '.join(link.CHANNELS)}, or your own function as FILE.py:NAME.",
+        callback=lambda _context, _option, text: load_from_file(text)
+        if is_file_reference(text)
+        else text,
     ),
     click.option(
         "--fading-length",
@@ -147,7 +147,10 @@ channel_options = stacked(
         help="What the receiver does with the gain.",
     ),
     click.option(
-        "--modulation", type=click.Choice(list(MODULATIONS), case_sensitive=False), default="bpsk"
+        "--modulation",
+        default="bpsk",
+        callback=lambda _context, _option, text: text.lower(),
+        help=f"{', '.join(MODULATIONS)}, or 4fsk to 256fsk.",
     ),
 )
 
@@ -156,28 +159,6 @@ def take_parameters(options: dict[str, Any]) -> dict[str, Any]:
     """Removes the decoder parameters from a command's options, and returns those given."""
     taken = {name: options.pop(name) for name in _DECODER_OPTIONS}
     return {name: value for name, value in taken.items() if value is not None}
-
-
-def swept_decoders(code: Code, names: str, sweeps: dict[str, list[float]]) -> list[Decoder]:
-    """Each algorithm with every combination of the values for the parameters that it has."""
-    plain = [Decoder(code, name.strip().lower()) for name in dict.fromkeys(names.split(","))]
-    grids = [
-        {
-            k: v
-            for k, v in sweeps.items()
-            if k == "max_iterations" or k in ALGORITHMS[d.algorithm].parameters
-        }
-        for d in plain
-    ]
-    if unused := [name for name in sweeps if not any(name in grid for grid in grids)]:
-        raise ValueError(f"no decoder among {names} has the parameter {unused[0]}")
-    if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > 200:
-        raise ValueError(f"the sweep has {count} decoders; the limit is 200")
-    return [
-        decoder.replace(**dict(zip(grid, values)))
-        for decoder, grid in zip(plain, grids)
-        for values in itertools.product(*grid.values())
-    ]
 
 
 def require_writable(path: Path, may_exist: bool) -> None:

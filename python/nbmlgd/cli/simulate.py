@@ -1,23 +1,35 @@
 """`nbmlgd simulate`."""
 
+from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from ..codes.code import Code
+from ..simulation.api import frame_trials
+from ..simulation.bursts import BurstLink, BurstTrial
 from ..simulation.campaign import Campaign
+from ..simulation.channels.air import MODELS
+from ..simulation.channels.discrete import UNITS
 from ..simulation.link import Link
+from ..simulation.own_code import OwnCodeError
 from ..simulation.point import Point
 from ..simulation.pool import ClusterError, Workers
 from ..simulation.receiver import DEMAPPING, QUANTIZERS
-from ..simulation.runner import MAX_POINTS, Limits
-from ..simulation.trials import Trial
+from ..simulation.runner import Limits
+from ..simulation.trials import AnyTrial
 from ..simulation.workers import open_workers
 from . import options as opt
 from .console import Table, comment, finished_points, rate_text
+from .decoder_lists import DECODERS_HELP, swept_decoders
 from .values import COUNT, FILE, FOLDER, VALUES
+
+#: The options that only bursts have.
+_OF_BURSTS = ("rate", "samples_per_symbol")
 
 
 def _labels(points: list[Point]) -> dict[tuple[str, str], str]:
@@ -27,7 +39,7 @@ def _labels(points: list[Point]) -> dict[tuple[str, str], str]:
     for name, words in decoders:
         siblings = [other.split() for algorithm, other in decoders if algorithm == name]
         swept = [word for word in words.split() if not all(word in other for other in siblings)]
-        labels[name, words] = ",".join([name, *swept])
+        labels[name, words] = ",".join([name, *swept]).replace(" ", "_")
     return labels
 
 
@@ -39,14 +51,18 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
         )
     )
     for name, words in labels:
-        comment(f"{name}: {words}")
-    values = list(dict.fromkeys(point.ebn0_db for point in campaign.points))
+        comment(f"{name}: {words}" if words else name)
+    values = list(dict.fromkeys(point.level for point in campaign.points))
+    by_probability = campaign.points[0].ebn0_db is None
+    axis, column, unit = (
+        ("Probability", "probability", "") if by_probability else ("Eb/N0", "ebn0_db", " dB")
+    )
     comment(
-        f"Eb/N0, {len(values)} point{'s' * (len(values) > 1)}: "
-        f"{', '.join(f'{x} dB' for x in values)}"
+        f"{axis}, {len(values)} point{'s' * (len(values) > 1)}: "
+        f"{', '.join(f'{x}{unit}' for x in values)}"
     )
     titles = (
-        "decoder ebn0_db frames frame_errors undetected bler bler_95% ber iterations stop".split()
+        f"decoder {column} frames frame_errors undetected bler bler_95% ber iterations stop".split()
     )
     table = Table(titles, [max(map(len, labels.values())), 0, 10, 0, 0, 9, 15, 9, 0, 10])
     with closing(finished_points(campaign.run(workers), campaign.limits)) as points:
@@ -54,7 +70,7 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
             low, high = p.bler_interval
             table.row(
                 labels[p.decoder, p.parameters],
-                p.ebn0_db,
+                p.level,
                 p.frames,
                 p.frame_errors,
                 p.undetected_errors,
@@ -66,12 +82,64 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
             )
 
 
-@click.command()
-@opt.code_option
-@click.option("--decoder", default="auto", help="One algorithm, or several between commas.")
+def _refuse_given(names: Sequence[str], reason: str) -> None:
+    context = click.get_current_context()
+    for option in context.command.params:
+        if (
+            option.name in names
+            and context.get_parameter_source(option.name) != ParameterSource.DEFAULT
+        ):
+            raise ValueError(f"{option.opts[0]} {reason}")
+
+
+def _burst_trials(
+    payload_bytes: int, ebn0: list[float] | None, options: dict[str, Any]
+) -> list[BurstTrial]:
+    own = {each.name for each in fields(BurstLink)}
+    of_frames = ["code", "decoder", "probability", "save_failures", *(options.keys() - own)]
+    _refuse_given(of_frames, "is for a code's frames, not for --burst")
+    if ebn0 is None:
+        raise ValueError("bursts need --ebn0")
+    limits = options.pop("max_iterations") or [BurstLink.max_iterations]
+    given = {name: value for name, value in options.items() if name in own}
+    links = [BurstLink(payload_bytes=payload_bytes, max_iterations=x, **given) for x in limits]
+    return [BurstTrial(link, level) for link in links for level in ebn0]
+
+
+def _frame_trials(
+    code: Code | None,
+    names: str,
+    ebn0: list[float] | None,
+    probability: list[float] | None,
+    options: dict[str, Any],
+) -> Sequence[AnyTrial]:
+    _refuse_given(_OF_BURSTS, "is for --burst")
+    if code is None and names == "auto":
+        raise ValueError("give --code to simulate a code's frames, or --burst for the modem")
+    decoders = swept_decoders(code, names, opt.take_parameters(options))
+    link = Link(**{name: value for name, value in options.items() if name not in _OF_BURSTS})
+    try:
+        return frame_trials(decoders, link, ebn0, probability)
+    except ValueError as error:
+        text = str(error).replace(" ebn0_db", " --ebn0").replace(" probability", " --probability")
+        raise ValueError(text) from None
+
+
+@click.command(epilog=f"A burst's channel is a sum of these: {', '.join(MODELS)}.")
+@opt.with_code(click.option("--code", help=opt.CODE_HELP))
+@click.option("--decoder", default="auto", help=DECODERS_HELP)
+@click.option("--burst", type=COUNT, metavar="BYTES", help="Send bursts of this size instead.")
+@click.option("--rate", default="1/2", help="The bursts' rate.")
 @click.option(
-    "--ebn0", type=VALUES, required=True, help="In dB: 4.5, or 4,4.5,5, or START:END:STEP."
+    "--samples-per-symbol",
+    "--sps",
+    "samples_per_symbol",
+    type=float,
+    help="For bursts.  [default: 4, or twice the tones]",
 )
+@click.option("--ebn0", type=VALUES, help="In dB: 4.5, or 4,4.5,5, or START:END:STEP.")
+@click.option("--probability", type=VALUES, help="In its place, for erasure and symmetric.")
+@click.option("--per", type=click.Choice(UNITS), help="What those two hit.  [default: bit]")
 @click.option(
     "--max-errors", type=COUNT, default=Limits.max_errors, help="Frame errors that end a point."
 )
@@ -95,8 +163,9 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
 @click.option(
     "--demap",
     type=click.Choice(DEMAPPING),
-    default="bits",
-    help="symbols gives message passing q likelihoods per symbol.",
+    default="auto",
+    help="symbols gives message passing q likelihoods per symbol. auto does so for tones and "
+    "for wrong symbols.",
 )
 @click.option(
     "--quantizer",
@@ -110,9 +179,11 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
 @opt.scheduler_option
 def simulate(
     *,
-    code: Code,
+    code: Code | None,
     decoder: str,
-    ebn0: list[float],
+    burst: int | None,
+    ebn0: list[float] | None,
+    probability: list[float] | None,
     max_errors: int,
     max_frames: int,
     output: Path | None,
@@ -129,14 +200,14 @@ def simulate(
 
     Every decoder parameter takes a list or a range, like --ebn0, and all combinations run. All
     decoders see the same noise, and a seed gives the same counts on any number of cores.
+
+    With --burst, whole bursts go through the modem and a --channel such as "ccir(poor, 1600)" or
+    "echo(db=-6) + drift(1e-4)".
     """
-    decoders = opt.swept_decoders(code, decoder, opt.take_parameters(others))
-    if len(decoders) * len(ebn0) > MAX_POINTS:
-        raise ValueError(
-            f"the run has {len(decoders) * len(ebn0)} points; the limit is {MAX_POINTS}"
-        )
-    link = Link(**others)
-    trials = [Trial(each, link, value) for each in decoders for value in ebn0]
+    if burst is None:
+        trials = _frame_trials(code, decoder, ebn0, probability, others)
+    else:
+        trials = _burst_trials(burst, ebn0, others)
     campaign = Campaign(trials, Limits(max_frames, max_errors), output, overwrite, save_failures)
     if resume and not campaign.resumes:
         raise ValueError("--resume needs an --output that holds a run, and no --overwrite")
@@ -154,7 +225,7 @@ def simulate(
         if output and plot.resolve() == output.resolve():
             raise ValueError("--output and --plot name the same file")
 
-    with open_workers(workers, scheduler) as pool:
+    with open_workers(workers, scheduler, trials) as pool:
         if campaign.resumes:
             comment(
                 f"Resuming the run in {output}" + (f", and drawing {plot} again" if plot else "")
@@ -168,7 +239,7 @@ def simulate(
             _print_run(campaign, pool)
         except KeyboardInterrupt:
             raise KeyboardInterrupt(*[advice] * bool(output)) from None
-        except ClusterError as error:
-            raise ClusterError(f"{error}. {advice}" if output else error) from None
+        except (ClusterError, OwnCodeError) as error:
+            raise type(error)(f"{error}. {advice}" if output else error) from None
     if plot:
         plots.plot_runs([(campaign.settings, campaign.points)], plot, bound=bound)

@@ -59,7 +59,7 @@ def _savings(
     m: Measurements, code: str, better: str, worse: str, experiment: str = "iterations"
 ) -> dict[float, float]:
     pairs = zip(m.curve(code, better, experiment), m.curve(code, worse, experiment))
-    return {a.ebn0_db: 100 * (1 - a.mean_iterations / b.mean_iterations) for a, b in pairs}
+    return {a.level: 100 * (1 - a.mean_iterations / b.mean_iterations) for a, b in pairs}
 
 
 def _saving(
@@ -106,7 +106,7 @@ def _floor_near(m: Measurements, algorithm: str) -> Claim:
 
 def _floor_below(m: Measurements, algorithm: str) -> Claim:
     tail = m.curve(C1, algorithm)[-3:]
-    ours = ", ".join(f"{_rate_text(p.word_errors, p)} at {p.ebn0_db} dB" for p in tail)
+    ours = ", ".join(f"{_rate_text(p.word_errors, p)} at {p.level} dB" for p in tail)
     low, high = binomial_interval(tail[-1].word_errors, tail[-1].frames)
     holds = True if high < 1e-5 else False if low > 1e-5 else None
     return Claim(f"{algorithm.upper()} takes the floor on {C1} below this", "1e-05", ours, holds)
@@ -115,10 +115,7 @@ def _floor_below(m: Measurements, algorithm: str) -> Claim:
 def _best(m: Measurements, code: str, parameter: str, at: float, paper: str) -> Claim:
     sweep = m.sweep(parameter, code)
     rates = {
-        value: word_error_rate(p)
-        for value, curve in sweep.items()
-        for p in curve
-        if p.ebn0_db == at
+        value: word_error_rate(p) for value, curve in sweep.items() for p in curve if p.level == at
     }
     best = min(rates, key=rates.__getitem__)
     ours = best if best == paper else f"{best}: WER {rates[best]:.1e}, against {rates[paper]:.1e}"

@@ -130,9 +130,7 @@ def crossing(curve: Sequence[Point], rate: float) -> float:
     for a, b in zip(curve, curve[1:]):
         above, below = word_error_rate(a), word_error_rate(b)
         if above >= rate > below > 0:
-            return a.ebn0_db + (b.ebn0_db - a.ebn0_db) * math.log(above / rate) / math.log(
-                above / below
-            )
+            return a.level + (b.level - a.level) * math.log(above / rate) / math.log(above / below)
     return math.nan
 
 
@@ -149,10 +147,10 @@ class Measurements:
 
     def curve(self, code: str, algorithm: str, experiment: str = "bler") -> list[Point]:
         found = (p for p in self.points(experiment, code) if p.decoder == algorithm)
-        return sorted(found, key=lambda point: point.ebn0_db)
+        return sorted(found, key=lambda point: point.level)
 
     def at(self, code: str, algorithm: str, ebn0_db: float, experiment: str = "bler") -> Point:
-        return next(p for p in self.curve(code, algorithm, experiment) if p.ebn0_db == ebn0_db)
+        return next(p for p in self.curve(code, algorithm, experiment) if p.level == ebn0_db)
 
     def sweep(
         self, experiment: str, code: str, parameter: str | None = None

@@ -1,51 +1,63 @@
 """Many points, kept in a results file as they run, so that any run can be resumed."""
 
 import hashlib
+import re
 import time
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
-from .._loader import __version__
 from .failures import load_failures, save_failures
+from .own_code import fingerprint
 from .point import Point
 from .pool import Workers
 from .results import Results, load_results, save_results
 from .runner import Limits, advance
-from .trials import Trial
+from .trials import AnyTrial, Trial, written_settings
 
 _SECONDS_BETWEEN_SAVES = 5
+#: A point's key, after the digest of its code.
+_Key = tuple[str | None, str, str, float, int]
+
+
+def _key(point: Point) -> _Key:
+    return point.settings.get("code_digest"), *point.key
+
+
+def _short_digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:6]
 
 
 class Campaign:
-    """Trials on one code and one link. Constructing it checks everything and writes nothing."""
+    """Trials on one link. Constructing it checks everything and writes nothing."""
 
     def __init__(
         self,
-        trials: list[Trial],
+        trials: Sequence[AnyTrial],
         limits: Limits,
         path: Path | None = None,
         overwrite: bool = False,
         failures_folder: Path | None = None,
     ) -> None:
         self.limits, self._path, self._failures_folder = limits, path, failures_folder
-        self._trials = {trial.new_point().key: trial for trial in trials}
-        self._points = {key: trial.new_point() for key, trial in self._trials.items()}
-        code = trials[0].decoder.code
-        identity = {"code_digest": code.digest, **asdict(trials[0].link)}
-        described = {
-            "program": f"gr-nbmlgd {__version__}",
-            "code": code.name,
-            "code_bits": code.code_bits,
-        }
-        settings = described | identity | asdict(limits)
-        self.settings = {name: str(value) for name, value in settings.items() if value is not None}
+        identity = trials[0].identity
+        if path and any(trial.identity != identity for trial in trials):
+            raise ValueError(f"{path} can hold only one code; simulate each into a file of its own")
+        self._trials: dict[_Key, AnyTrial] = {}
+        self._points: dict[_Key, Point] = {}
+        self._keys: dict[int, _Key] = {}
+        for trial in trials:
+            self._add(trial)
+        #: For each of the user's decoders and channels, what tells whether it has changed.
+        self._own = {name: fingerprint(part) for t in trials for name, part in t.own_parts.items()}
+        self.settings = written_settings(self.points[0].settings | asdict(limits))
         #: What the user should know about the rows that the file holds already.
         self.notes: list[str] = []
 
         self._saved: list[Point] | None = None
+        self._fingerprints = {_short_digest(name): value for name, value in self._own.items()}
         self.resumes = bool(path and path.is_file() and path.stat().st_size and not overwrite)
         if path and self.resumes:
             self._adopt(load_results(path), list(identity))
@@ -53,6 +65,14 @@ class Campaign:
             file = self._failures_file(self._points[key])
             if file and file.exists() and not (overwrite or self._points[key].frames):
                 raise ValueError(f"{file} exists; choose another folder or pass --overwrite")
+
+    def _add(self, trial: AnyTrial) -> None:
+        point = trial.new_point()
+        key = self._keys[id(trial)] = _key(point)
+        first = self._trials.setdefault(key, trial)
+        if list(map(id, first.own_parts.values())) != list(map(id, trial.own_parts.values())):
+            raise ValueError(f"two decoders are called {point.decoder!r}; give each its own name")
+        self._points.setdefault(key, point)
 
     def _adopt(self, stored: Results, identity: list[str]) -> None:
         advice = "choose another file or pass --overwrite"
@@ -66,7 +86,7 @@ class Campaign:
             past = (
                 point.frames > self.limits.max_frames or point.frame_errors > self.limits.max_errors
             )
-            if past and point.key in self._trials:
+            if past and _key(point) in self._trials:
                 raise ValueError(f"{self._path} holds a run with higher limits; {advice}")
         revisions = {p.key[:-1]: p.revision for p in self._points.values()}
         changed = Counter(
@@ -79,9 +99,20 @@ class Campaign:
             f"That decoder has changed, so revision {new} is counted in rows of its own."
             for (decoder, old, new), count in changed.items()
         ]
-        kept = {point.key: point for point in stored.points}
+        kept = {_key(point): point for point in stored.points}
         self._points = kept | {key: kept.get(key, point) for key, point in self._points.items()}
         self._saved = stored.points
+        earlier = dict(re.findall(r"(\w+):(\w+)", stored.settings.get("own_code", "")))
+        self.notes += [
+            f"{name} has changed since {self._path} was written, and its counts go on from those "
+            "in the file. If it now gives other results, rename it or overwrite the file."
+            for name, value in self._own.items()
+            if earlier.get(_short_digest(name), value) != value
+        ]
+        self._fingerprints = earlier | self._fingerprints
+
+    def point_of(self, trial: AnyTrial) -> Point:
+        return self._points[self._keys[id(trial)]]
 
     @property
     def points(self) -> list[Point]:
@@ -92,18 +123,24 @@ class Campaign:
         if not self._failures_folder:
             return None
         words = point.parameters + f" revision={point.revision}" * (point.revision > 1)
-        settings = hashlib.sha256(words.encode()).hexdigest()[:6]
-        return self._failures_folder / f"{point.decoder}_{point.ebn0_db}dB_{settings}.npz"
+        name = re.sub(r"[^\w-]", "_", point.decoder, flags=re.ASCII)
+        digest = _short_digest(words + point.decoder * (name != point.decoder))
+        level = f"p{point.probability}" if point.ebn0_db is None else f"{point.ebn0_db}dB"
+        return self._failures_folder / f"{name}_{level}_{digest}.npz"
 
     def _save(self, point: Point | None = None, first_frame: int = 0) -> None:
         """`point` is the one under way, which this run took up at `first_frame`."""
         if point and point.failed_frames and (file := self._failures_file(point)):
             earlier = load_failures(file).frames.tolist() if first_frame and file.exists() else []
             file.parent.mkdir(parents=True, exist_ok=True)
-            save_failures(self._trials[point.key], earlier + point.failed_frames, file)
+            trial = self._trials[_key(point)]
+            assert isinstance(trial, Trial)
+            save_failures(trial, earlier + point.failed_frames, file)
         points = [point for point in self._points.values() if point.frames]
         if self._path and points != self._saved:
-            save_results(Results(self.settings, points), self._path)
+            own = " ".join(f"{name}:{value}" for name, value in self._fingerprints.items())
+            settings = self.settings | ({"own_code": own} if own else {})
+            save_results(Results(settings, points), self._path)
             self._saved = points
 
     def run(self, workers: Workers) -> Generator[Point, None, None]:

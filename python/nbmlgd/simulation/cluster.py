@@ -16,9 +16,12 @@ from typing import Any
 
 from .._loader import __version__
 from ..codes.code import Code
-from ..decoding.decoder import ALGORITHMS
+from ..decoding.decoder import ALGORITHMS, Decoder
+from .bursts import RECEIVER_REVISION
+from .own_code import blaming, own_modules
+from .own_decoder import rebuilt_subclass, subclass_parts
 from .pool import ClusterError, Workers, timed
-from .trials import Outcome, Trial
+from .trials import AnyTrial, Outcome
 
 #: Dask gives a task up after as many.
 _MAX_DEATHS = 4
@@ -29,42 +32,60 @@ _RELEASE_EXPRESSION = f"__import__({__name__!r}, fromlist=['release']).release()
 def release() -> str:
     """What must be the same on all machines, for their counts to be."""
     revisions = ".".join(str(info.revision) for info in ALGORITHMS.values())
-    return f"gr-nbmlgd {__version__} with decoder revisions {revisions}"
+    return f"gr-nbmlgd {__version__} with decoder revisions {revisions}.{RECEIVER_REVISION}"
 
 
 _building = threading.Lock()
 _code = lru_cache(maxsize=2)(pickle.loads)
 
 
-@lru_cache(maxsize=4)
-def _trial(code: bytes, rest: bytes) -> Trial:
+@lru_cache(maxsize=64)
+def _trial(code: bytes, rest: bytes, _thread: int) -> AnyTrial:
+    """Each thread has its own, since a user's decoder may keep state."""
+
     class Reader(pickle.Unpickler):
         def persistent_load(self, _: object) -> Any:
             return _code(code)
 
-    trial: Trial = Reader(io.BytesIO(rest)).load()
+    trial: AnyTrial = Reader(io.BytesIO(rest)).load()
     return trial
 
 
 def _run_on_worker(code: bytes, rest: bytes, first: int, count: int) -> tuple[Outcome, float]:
     # Unpickling a large code builds its encoder, which takes seconds and much memory. So one
     # thread does it for all, and the code is kept from one point to the next.
-    with _building:
-        trial = _trial(code, rest)
+    with _building, blaming("loading the trial on a worker"):
+        trial = _trial(code, rest, threading.get_ident())
     return timed(trial, first, count)
-
-
-class _PicklerWithoutCode(pickle.Pickler):
-    def persistent_id(self, item: object) -> str | None:
-        return "code" if isinstance(item, Code) else None
 
 
 _pickled_code = lru_cache(maxsize=1)(pickle.dumps)
 
 
-def _pickled(trial: Trial) -> tuple[bytes, bytes]:
-    _PicklerWithoutCode(rest := io.BytesIO()).dump(trial)
-    return _pickled_code(trial.decoder.code), rest.getvalue()
+def _pickled(trial: AnyTrial) -> tuple[bytes, bytes]:
+    """The code, and all the rest. A user's own modules go along, unless they are installed."""
+    import cloudpickle
+
+    class Writer(cloudpickle.CloudPickler):  # type: ignore[misc]
+        def persistent_id(self, item: object) -> str | None:
+            return "code" if isinstance(item, Code) and item == trial.code else None
+
+        def reducer_override(self, item: object) -> Any:
+            if isinstance(item, Decoder) and type(item) is not Decoder:
+                return rebuilt_subclass, subclass_parts(item)
+            return super().reducer_override(item)
+
+    known = cloudpickle.list_registry_pickle_by_value()
+    modules = [m for m in own_modules(trial.own_parts.values()) if m.__name__ not in known]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        with blaming(f"sending {' and '.join(trial.own_parts) or 'the trial'} to the cluster"):
+            Writer(rest := io.BytesIO()).dump(trial)
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    return _pickled_code(trial.code), rest.getvalue()
 
 
 class Cluster:
@@ -75,6 +96,7 @@ class Cluster:
         #: The threads of each such worker, by its address.
         self.threads: dict[str, int] = {}
         self._fits: dict[str, bool] = {}
+        self._last: tuple[AnyTrial, tuple[bytes, bytes]] | None = None
 
     @contextmanager
     def talking(self) -> Iterator[None]:
@@ -114,8 +136,10 @@ class Cluster:
             warnings.warn(f"a worker is left out: it needs {release()}, but {fault}", stacklevel=1)
         return max(sum(self.threads.values()), 1)
 
-    def submit(self, trial: Trial, first: int, count: int, _: threading.Event) -> "_Task":
-        return _Task(self, (*_pickled(trial), first, count))
+    def submit(self, trial: AnyTrial, first: int, count: int, _: threading.Event) -> "_Task":
+        if not self._last or self._last[0] is not trial:
+            self._last = trial, _pickled(trial)
+        return _Task(self, (*self._last[1], first, count))
 
 
 class _Task:

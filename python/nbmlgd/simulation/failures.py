@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._checks import Array
 from .._files import PathLike, read_bytes, replacing
+from .._native import Format
 from ..codes.formats.arrays import npz_arrays, npz_listing
 from ..codes.formats.building import build_code
 from ..codes.formats.listing import to_matrix
@@ -15,6 +17,7 @@ from ..codes.formats.own_note import version as note_version
 from ..codes.formats.source import MAX_FILE_BYTES
 from ..codes.formats.writing import npz_members
 from ..decoding.decoder import Decoder, DecodeResult
+from .own_decoder import OwnDecoder, adopted
 from .trials import MAX_KEPT_FAILURES, Trial
 
 #: Version 2 is written for a code whose matrix file has version 2, and differs only in that.
@@ -25,30 +28,46 @@ FORMAT_VERSION = 2
 class Failures:
     """Frames that a decoder got wrong in a simulation."""
 
+    #: For a user's own decoder, which the file cannot hold, this is `auto` or the base class's.
     decoder: Decoder
-    ebn0_db: float
+    ebn0_db: float | None
     #: Their numbers in the simulation.
     frames: Array
     #: The codewords, and what the decoder was given: soft bits, or (n, q) log-likelihoods.
     sent: Array
     received: Array
+    probability: float | None = None
+    #: The name of the user's decoder, if one of those failed.
+    own_decoder: str | None = None
 
-    def replay(self, decoder: Decoder) -> DecodeResult:
-        return (decoder.decode_symbols if self.received.ndim == 3 else decoder.decode)(
-            self.received
-        )
+    def replay(self, decoder: Any) -> DecodeResult:
+        """`decoder` is any that `simulate` takes."""
+        chosen, by_symbol = adopted(decoder), self.received.ndim == 3
+        if isinstance(chosen, Decoder):
+            return (chosen.decode_symbols if by_symbol else chosen.decode)(self.received)
+        if by_symbol and not chosen.takes_symbols:
+            raise ValueError(
+                f"these frames are symbol likelihoods, and {chosen.culprit} has no decode_symbols"
+            )
+        kind = Format.likelihoods if by_symbol else Format.float32
+        return chosen._run(self.received.copy(), self.sent.shape[:1], kind)
 
 
 def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
     """Sends these frames again, and stores as many as `load_failures` can read."""
-    trial = trial.prepared()
-    decoder, numbers = trial.decoder, sorted(set(frames))
-    sample = trial.link.transmit(decoder, trial.ebn0_db, 0, 1)
+    decoder, numbers = trial.set_decoder, sorted(set(frames))
+    sample = trial.link.transmit(decoder, trial.level, 0, 1)
     room = MAX_FILE_BYTES // 2 // (sample.received.nbytes + sample.codewords.nbytes)
     numbers = numbers[: min(MAX_KEPT_FAILURES, room)]
     if not numbers:
         return
-    sent = [trial.link.transmit(decoder, trial.ebn0_db, number, 1) for number in numbers]
+    sent = [trial.link.transmit(decoder, trial.level, number, 1) for number in numbers]
+    facts: dict[str, Any] = {"code_name": decoder.code.name, "ebn0_db": trial.level}
+    if trial.link.has_probability:
+        facts |= {"ebn0_db": np.nan, "probability": trial.level}
+    if isinstance(decoder, OwnDecoder):
+        facts["own_decoder"] = decoder.algorithm
+        decoder = Decoder.replace(decoder.base or Decoder(decoder.code))
     with replacing(path) as file:
         np.savez_compressed(
             file,
@@ -56,10 +75,10 @@ def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
             algorithm=decoder.algorithm,
             parameter_names=list(decoder.settings),
             parameter_values=list(decoder.settings.values()),
-            ebn0_db=trial.ebn0_db,
             frames=numbers,
             sent=np.concatenate([frame.codewords for frame in sent]),
             received=np.concatenate([frame.received for frame in sent]),
+            **facts,
             **npz_members(decoder.code),
         )
 
@@ -80,8 +99,13 @@ def load_failures(path: PathLike) -> Failures:
         frames, sent, received = (arrays[name] for name in ("frames", "sent", "received"))
         if sent.shape != (len(frames), code.n) or len(received) != len(frames):
             raise ValueError("its arrays differ in length")
+        if "code_name" in arrays:
+            code.name = str(arrays["code_name"].item())
         decoder = Decoder(code, arrays["algorithm"].item(), **settings)
-        return Failures(decoder, float(arrays["ebn0_db"]), frames, sent, received)
+        probability = float(arrays["probability"]) if "probability" in arrays else None
+        ebn0_db = float(arrays["ebn0_db"]) if probability is None else None
+        own = str(arrays["own_decoder"].item()) if "own_decoder" in arrays else None
+        return Failures(decoder, ebn0_db, frames, sent, received, probability, own)
     except KeyError as error:
         raise ValueError(
             f"{path}: it is not a file of failing frames, as it lacks {error}"

@@ -11,9 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from .._checks import choice
 from .._files import replacing
 from ..codes.bound import bound_bler, bound_ebn0_db
 from ..codes.catalog import code_names, load_code
+from ..decoding.decoder import ALGORITHMS
 from .point import Point, binomial_interval
 
 FORMATS = ("png", "pdf", "svg")
@@ -21,6 +23,19 @@ FORMATS = ("png", "pdf", "svg")
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "osD^P*Xph"
 EBN0_LABEL = "$E_b/N_0$ (dB)"
+#: Probabilities that span more than this factor get a logarithmic axis.
+_LOGARITHMIC_SPAN = 20
+#: The settings that a label names if curves differ in them.
+_LINK_OPTIONS = (
+    "demap",
+    "csi",
+    "quantizer",
+    "known_noise",
+    "fading_length",
+    "interference_share",
+    "interference_db",
+    "samples_per_symbol",
+)
 #: The settings and the points of each run.
 Runs = Sequence[tuple[dict[str, str], Sequence[Point]]]
 
@@ -68,13 +83,14 @@ def draw_curve(
     axes: Axes, points: Sequence[Point], quantity: Quantity, label: str, index: int, **style: Any
 ) -> None:
     """Rates get 95% intervals. The first point with no events shows its bound as a triangle."""
-    points = sorted(points, key=lambda point: point.ebn0_db)
+    # From the worst channel to the best.
+    points = sorted(points, key=lambda p: -p.level if p.ebn0_db is None else p.level)
     style = {
         "color": COLOURS[index % len(COLOURS)],
         "marker": MARKERS[index % len(MARKERS)],
     } | style
     seen = [p for p in points if quantity.counts(p)[0] or not quantity.is_rate]
-    x, y = [p.ebn0_db for p in seen], [np.divide(*quantity.counts(p)) for p in seen]
+    x, y = [p.level for p in seen], [np.divide(*quantity.counts(p)) for p in seen]
     axes.plot(x, y, label=label, markersize=4.5, linewidth=1.3, **style)
     if not quantity.is_rate:
         return
@@ -82,30 +98,42 @@ def draw_curve(
     if quantity.independent and seen:
         low, high = zip(*(binomial_interval(*quantity.counts(p)) for p in seen))
         axes.vlines(x, low, high, color=style["color"], linewidth=0.8)
-    for p in itertools.islice(
-        (p for p in points if p not in seen and p.ebn0_db > min(x, default=-np.inf)), 1
-    ):
+    later = points[points.index(seen[0]) :] if seen else points
+    for p in itertools.islice((p for p in later if p not in seen), 1):
         bound = binomial_interval(0, p.frames)[1]
-        axes.plot(p.ebn0_db, bound, "v", color=style["color"], markerfacecolor="none", gid="bound")
+        axes.plot(p.level, bound, "v", color=style["color"], markerfacecolor="none", gid="bound")
 
 
-def draw_bound(axes: Axes, code_bits: int, message_bits: int, lowest: float, colour: str) -> None:
+def draw_bound(
+    axes: Axes,
+    code_bits: int,
+    message_bits: int,
+    lowest: float,
+    colour: str,
+    modulation: str = "bpsk",
+) -> None:
     """The normal approximation, down to the BLER `lowest`."""
-    ends = (bound_ebn0_db(code_bits, message_bits, bler) for bler in (0.3, min(lowest, 0.01)))
+    sizes = code_bits, message_bits
+    ends = (bound_ebn0_db(*sizes, bler, modulation) for bler in (0.3, min(lowest, 0.01)))
     x = np.linspace(next(ends), next(ends), 60)
     label = f"normal approximation, {message_bits} bits in {code_bits}"
+    label += f", {modulation.upper()}" * (modulation != "bpsk")
     axes.semilogy(
-        x, bound_bler(code_bits, message_bits, x), "-.", color=colour, linewidth=1, label=label
+        x, bound_bler(*sizes, x, modulation), "-.", color=colour, linewidth=1, label=label
     )
+
+
+def _of_bursts(settings: dict[str, str]) -> bool:
+    return "payload_bytes" in settings
 
 
 def require_bound(settings: dict[str, str]) -> None:
     """Raises unless the normal approximation holds for a run with these settings."""
-    link = settings.get("modulation", "bpsk"), settings.get("channel", "awgn")
-    if link not in (("bpsk", "awgn"), ("qpsk", "awgn")):
+    if _of_bursts(settings):
+        raise ValueError("the normal approximation is for a code's frames, not for bursts")
+    if (channel := settings.get("channel", "awgn")) != "awgn":
         raise ValueError(
-            "the normal approximation is for BPSK or QPSK in Gaussian noise (awgn), "
-            f"not for {link[0]} on the channel {link[1]}"
+            f"the normal approximation is for Gaussian noise (awgn), not for the channel {channel}"
         )
 
 
@@ -123,15 +151,19 @@ def _code_bits(settings: dict[str, str], point: Point) -> int:
 
 
 def _draw_bounds(axes: Axes, runs: Runs, first_curves: dict[int, int]) -> None:
-    """One for each size of code. Several take the colours of the first curves of their sizes."""
-    sizes: dict[tuple[int, int], int] = {}
+    """One for each size of code and modulation. Several take the colours of their first curves."""
+    sizes: dict[tuple[int, int, str], int] = {}
     for number, index in first_curves.items():
         settings, points = runs[number]
         require_bound(settings)
-        sizes.setdefault((_code_bits(settings, points[0]), points[0].message_bits), index)
+        modulation = settings.get("modulation", "bpsk").replace("qpsk", "bpsk")
+        sizes.setdefault(
+            (_code_bits(settings, points[0]), points[0].message_bits, modulation), index
+        )
     lowest = min(p.bler or p.bler_interval[1] for _, points in runs for p in points)
-    for size, index in sizes.items():
-        draw_bound(axes, *size, lowest, COLOURS[index % len(COLOURS)] if len(sizes) > 1 else "0.25")
+    for (n, k, modulation), index in sizes.items():
+        colour = COLOURS[index % len(COLOURS)] if len(sizes) > 1 else "0.25"
+        draw_bound(axes, n, k, lowest, colour, modulation)
 
 
 def save_axes(axes: Axes, path: Path, **legend: Any) -> None:
@@ -149,11 +181,38 @@ def save_axes(axes: Axes, path: Path, **legend: Any) -> None:
         axes.figure.savefig(file, format=plot_format(path), dpi=150)
 
 
+def _facts(settings: dict[str, str], point: Point) -> list[str]:
+    """What was sent, and through what."""
+    if point.ebn0_db is None:
+        damage = "erasures" if point.channel == "erasure" else "errors"
+        return [point.code, f"{settings.get('per', 'bit')} {damage}"]
+    sent = [point.code]
+    if _of_bursts(settings):
+        sent = [f"{settings['payload_bytes']} bytes", f"rate {settings.get('rate')}"]
+    channel = {"awgn": "AWGN", "rayleigh": "block Rayleigh"}.get(point.channel, point.channel)
+    return [*sent, settings.get("modulation", "bpsk").upper(), channel]
+
+
+def _axes_for(runs: Runs, title: str, quantity: str) -> Axes:
+    points = [point for _, each in runs for point in each]
+    lost = quantity == "bler" and all(_of_bursts(settings) for settings, _ in runs)
+    axes = new_axes(title, "Share of bursts lost" if lost else QUANTITIES[quantity].label)
+    if any(point.ebn0_db is None for point in points):
+        if any(point.ebn0_db is not None for point in points):
+            raise ValueError("results by Eb/N0 and results by probability need separate plots")
+        axes.set_xlabel("Probability")
+        levels = [point.level for point in points]
+        if 0 < min(levels) * _LOGARITHMIC_SPAN < max(levels):
+            axes.set_xscale("log")
+    return axes
+
+
 def plot_runs(runs: Runs, path: Path, quantity: str = "bler", bound: bool = False) -> None:
     """Plots (settings, points) of several runs. Labels say what differs; the title, the rest.
 
     `bound` adds the normal approximation for each size of code.
     """
+    choice("quantity", quantity, QUANTITIES)
     if bound and quantity != "bler":
         raise ValueError(f"the normal approximation gives the bler, not the {quantity}")
     curves: dict[tuple[int, str, str], list[Point]] = {}
@@ -164,30 +223,26 @@ def plot_runs(runs: Runs, path: Path, quantity: str = "bler", bound: bool = Fals
     if not curves:
         raise ValueError("there are no points to plot")
 
-    def describe(settings: dict[str, str], point: Point) -> list[str]:
-        channel = {"awgn": "AWGN", "rayleigh": "block Rayleigh"}.get(point.channel, point.channel)
-        return [point.code, settings.get("modulation", "bpsk").upper(), channel]
-
-    facts = {key: describe(runs[key[0]][0], points[0]) for key, points in curves.items()}
+    facts = {key: _facts(runs[key[0]][0], points[0]) for key, points in curves.items()}
     shared = [fact for fact in next(iter(facts.values())) if all(fact in f for f in facts.values())]
-    link_options = (
-        "demap",
-        "csi",
-        "quantizer",
-        "known_noise",
-        "fading_length",
-        "interference_share",
-        "interference_db",
-    )
     words = {
-        key: [*key[2].split(), *(f"{name}={runs[key[0]][0].get(name)}" for name in link_options)]
+        key: [*key[2].split(), *(f"{name}={runs[key[0]][0].get(name)}" for name in _LINK_OPTIONS)]
         for key in curves
     }
-    axes = new_axes(", ".join(shared), QUANTITIES[quantity].label)
+    axes = _axes_for(runs, ", ".join(shared), quantity)
     for index, (key, points) in enumerate(curves.items()):
-        siblings = [words[other] for other in curves if other[1] == key[1]]
-        own = [word for word in words[key] if not all(word in sibling for sibling in siblings)]
-        label = ", ".join([key[1].upper(), *(f for f in facts[key] if f not in shared), *own])
+        siblings = [other for other in curves if other[1] == key[1]]
+        # The channel and the modulation bring settings of their own, which need no mention.
+        alike = [words[other] for other in siblings if facts[other][-2:] == facts[key][-2:]]
+        own = [
+            word
+            for word in words[key]
+            if not all(word in each for each in alike)
+            or (word in key[2].split() and not all(word in words[other] for other in siblings))
+        ]
+        name = key[1].upper() if key[1] in ALGORITHMS else key[1]
+        details = [*(fact for fact in facts[key] if fact not in shared), *own]
+        label = ", ".join([name] * (not details or not _of_bursts(runs[key[0]][0])) + details)
         draw_curve(
             axes,
             points,

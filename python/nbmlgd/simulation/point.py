@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from scipy.special import betaincinv
 
@@ -16,16 +17,21 @@ def binomial_interval(events: int, trials: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
+def level_text(ebn0_db: float | None, probability: float | None) -> str:
+    return f"probability {probability}" if ebn0_db is None else f"{ebn0_db} dB"
+
+
 @dataclass
 class Point:
-    """The counts for one decoder at one Eb/N0. They cover frames 0 to `frames` - 1 of the seed."""
+    """The counts for one decoder at one level. They cover frames 0 to `frames` - 1 of the seed."""
 
     code: str
     decoder: str
     #: The decoder's settings, as "name=value" words.
     parameters: str
     channel: str
-    ebn0_db: float
+    #: None on a channel that has a `probability` instead.
+    ebn0_db: float | None
     message_bits: int
     frames: int = 0
     #: Frames whose message came out wrong.
@@ -46,6 +52,22 @@ class Point:
     failed_frames: list[int] = field(default_factory=list, compare=False, repr=False)
     #: Of the decoder's behaviour. Counts of different revisions are never added.
     revision: int = 1
+    probability: float | None = None
+    #: The run's settings, as at the top of its results file.
+    settings: dict[str, str] = field(default_factory=dict, compare=False, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Released pickles have no settings."""
+        vars(self).update({"settings": {}, **state})
+
+    @property
+    def level(self) -> float:
+        """The Eb/N0 or the probability, whichever the channel has."""
+        return (self.probability if self.ebn0_db is None else self.ebn0_db) or 0.0
+
+    @property
+    def level_text(self) -> str:
+        return level_text(self.ebn0_db, self.probability)
 
     @property
     def bler(self) -> float:
@@ -75,4 +97,4 @@ class Point:
     @property
     def key(self) -> tuple[str, str, float, int]:
         """Tells the points of one run apart."""
-        return self.decoder, self.parameters, self.ebn0_db, self.revision
+        return self.decoder, self.parameters, self.level, self.revision

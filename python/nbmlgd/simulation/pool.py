@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .trials import Outcome, Trial
+from .trials import AnyTrial, Outcome
 
 
 class ClusterError(ConnectionError):
@@ -18,9 +18,11 @@ class Workers(NamedTuple):
     #: How long one range should take, to make its overhead small.
     seconds_per_task: float
     #: (trial, first, count, abandoned) to a future of (Outcome, seconds).
-    submit: Callable[[Trial, int, int, threading.Event], Any]
+    submit: Callable[[AnyTrial, int, int, threading.Event], Any]
 
 
-def timed(trial: Trial, first: int, count: int, *poll: Callable[[], None]) -> tuple[Outcome, float]:
+def timed(
+    trial: AnyTrial, first: int, count: int, *poll: Callable[[], None]
+) -> tuple[Outcome, float]:
     start = time.perf_counter()
     return trial.run(first, count, *poll), time.perf_counter() - start

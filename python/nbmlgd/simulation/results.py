@@ -11,7 +11,7 @@ from urllib.parse import quote, unquote
 from .._files import PathLike, decode_text, read_bytes, replacing
 from .point import STOP_REASONS, Point
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_RESULTS_BYTES = 16 << 20
 _TITLE_PATTERN = re.compile(r"gr-nbmlgd results format version:? *([0-9]{1,9})\b")
 # A spreadsheet may group thousands. If ",000" was three decimals, the row contradicts its rates.
@@ -20,10 +20,14 @@ _COUNT_PATTERN = re.compile(r"([0-9]{1,30}|[0-9]{1,3}(?:[.,'\s][0-9]{3}){1,9})(?
 COLUMNS = (
     "code,decoder,channel,ebn0_db,frames,frame_errors,undetected_errors,bit_errors,bler,ber,"
     "mean_iterations,rates,bler_low,bler_high,word_errors,periodic_small,periodic_large,"
-    "iterations,iterations_squared,message_bits,parameters,stop_reason,revision"
+    "iterations,iterations_squared,message_bits,parameters,probability,stop_reason,revision"
 ).split(",")
+_SECOND_COLUMNS = [name for name in COLUMNS if name != "probability"]
 #: Version 1 has no revisions: all its decoders were of the first.
-_COLUMNS_OF = {1: COLUMNS[:-1], 2: COLUMNS}
+_COLUMNS_OF = {1: _SECOND_COLUMNS[:-1], 2: _SECOND_COLUMNS, 3: COLUMNS}
+#: What our own decoders write. Version 3 also takes the names and settings of users' decoders.
+_PATTERNS = {"decoder": r"[a-z0-9-]+", "parameters": r"\w+=[-+.e0-9]+( \w+=[-+.e0-9]+)*"}
+_LEVELS = ("ebn0_db", "probability")
 _TEXTS = ("code", "decoder", "channel", "parameters", "stop_reason")
 _COUNTS = [name for name, kind in Point.__annotations__.items() if kind is int]
 
@@ -32,7 +36,8 @@ _COUNTS = [name for name, kind in Point.__annotations__.items() if kind is int]
 class Results:
     settings: dict[str, str] = field(default_factory=dict)
     points: list[Point] = field(default_factory=list)
-    version: int = field(default=FORMAT_VERSION, compare=False)
+    #: A later version is written only if the points need it, so that releases can share files.
+    version: int = field(default=2, compare=False)
 
 
 def _as_text(cell: str) -> str:
@@ -41,7 +46,7 @@ def _as_text(cell: str) -> str:
     return "'" + cell if cell.lstrip().startswith(tuple("=+-@#'")) else cell
 
 
-def _row(point: Point) -> list[str]:
+def _row(point: Point) -> dict[str, str]:
     low, high = point.bler_interval
     measured = point.frame_errors > 0
     rates = {
@@ -51,26 +56,38 @@ def _row(point: Point) -> list[str]:
         "bler_low": low,
         "bler_high": high,
     }
-    cells = (
+    levels = {name: getattr(point, name) for name in _LEVELS}
+    return (
         {name: _as_text(getattr(point, name)) for name in _TEXTS}
-        | {name: str(getattr(point, name)) for name in (*_COUNTS, "ebn0_db")}
+        | {name: str(getattr(point, name)) for name in _COUNTS}
+        | {name: "" if value is None else str(value) for name, value in levels.items()}
         | {name: f"{value:.6e}" for name, value in rates.items()}
         | {"mean_iterations": f"{point.mean_iterations:.6f}"}
         | {"rates": "measured" if measured else "upper_bound"}
     )
-    return [cells[name] for name in COLUMNS]
+
+
+def _unusual_text(texts: dict[str, Any]) -> str | None:
+    """The first column that is not as our own decoders write it."""
+    return next((k for k, v in _PATTERNS.items() if not re.fullmatch(v, texts[k], re.ASCII)), None)
+
+
+def _least_version(point: Point) -> int:
+    if point.ebn0_db is None or _unusual_text(vars(point)):
+        return 3
+    return 1 if point.revision == 1 else 2
 
 
 def save_results(results: Results, path: PathLike) -> None:
     text = io.StringIO()
-    version = results.version if all(p.revision == 1 for p in results.points) else FORMAT_VERSION
+    version = max([results.version, *map(_least_version, results.points)])
     text.write(f"# gr-nbmlgd results format version: {version}\n")
     for name, value in results.settings.items():
         # Without separators or quotes, a spreadsheet keeps the line in one cell.
         text.write(f"# {name}: {quote(value, safe=' /:()', errors='replace')}\n")
-    writer = csv.writer(text, lineterminator="\n")
-    rows = [COLUMNS, *(_row(point) for point in results.points if point.frames)]
-    writer.writerows(row[: len(_COLUMNS_OF[version])] for row in rows)
+    writer = csv.DictWriter(text, _COLUMNS_OF[version], extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(_row(point) for point in results.points if point.frames)
     with replacing(path) as file:
         file.write(text.getvalue().encode())
 
@@ -91,17 +108,16 @@ def _count(cells: dict[str, str], name: str) -> int:
     return int(re.sub("[^0-9]", "", found[1]))
 
 
-def _point(cells: dict[str, str]) -> Point:
+def _point(cells: dict[str, str], version: int) -> Point:
     values: dict[str, Any] = {name: cells[name].removeprefix("'") for name in _TEXTS}
     values |= {name: _count(cells, name) for name in _COUNTS}
-    values |= {name: " ".join(values[name].lower().split()) for name in ("decoder", "parameters")}
-    for name, pattern in {
-        "decoder": r"[a-z0-9-]+",
-        "parameters": r"\w+=[-+.e0-9]+( \w+=[-+.e0-9]+)*",
-    }.items():
-        if not re.fullmatch(pattern, values[name], re.ASCII):
+    if version < 3:
+        values |= {name: " ".join(values[name].lower().split()) for name in _PATTERNS}
+        if name := _unusual_text(values):
             raise ValueError(f"{name} is {cells[name]!r:.40}, which no simulation writes")
-    p = Point(ebn0_db=_number(cells, "ebn0_db"), **values)
+    level = "probability" if cells["probability"] and not cells["ebn0_db"] else "ebn0_db"
+    values |= dict.fromkeys(_LEVELS) | {level: _number(cells, level)}
+    p = Point(**values)
     if p.stop_reason not in STOP_REASONS:
         raise ValueError(
             f"stop_reason is {p.stop_reason!r:.40}, not one of {', '.join(STOP_REASONS)}"
@@ -120,7 +136,7 @@ def _point(cells: dict[str, str]) -> Point:
             rel_tol=0.01,
             abs_tol=0.006 * (name == "mean_iterations"),
         )
-        for name, written in zip(COLUMNS, _row(p))
+        for name, written in _row(p).items()
         if name in ("bler", "ber", "mean_iterations")
     ):
         raise ValueError("the row's counts and rates contradict each other")
@@ -160,7 +176,9 @@ def _parse(text: str) -> Results:
                     raise ValueError(
                         f"the row has {len(cells)} cells, but the header has {len(header)}"
                     )
-                results.points.append(_point({"revision": "1"} | dict(zip(header, cells))))
+                named = {"revision": "1", "probability": ""} | dict(zip(header, cells))
+                results.points.append(_point(named, version))
+                results.points[-1].settings = results.settings
                 if results.points[-1].key in keys:
                     raise ValueError("the row repeats an earlier point")
                 keys.add(results.points[-1].key)

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .._checks import Array
-from ..decoding.decoder import ALGORITHMS, Decoder
+from .._loader import __version__
+from ..codes.code import Code
 from .link import Link
+from .own_decoder import AnyDecoder, OwnDecoder, revision_of
 from .point import Point
 
 #: A periodic point closer than this many symbols to the codeword is at small distance.
@@ -29,42 +32,100 @@ class Outcome(NamedTuple):
     period: Array
 
 
-@dataclass(frozen=True)
-class Trial:
-    """What a worker needs to simulate any frame of a point."""
+class AnyTrial(Protocol):
+    """What a worker needs to simulate any frame or burst of a point."""
 
-    decoder: Decoder
-    link: Link
-    ebn0_db: float
+    @property
+    def code(self) -> Code | None: ...
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """The settings that all points of one results file share."""
+
+    @property
+    def own_parts(self) -> dict[str, Any]:
+        """The user's decoder and channel, each under its description."""
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether nearly all the work is done outside the interpreter, and so suits threads."""
 
     def new_point(self) -> Point:
-        decoder, code = self.decoder, self.decoder.code
-        self.link.receiver(decoder)
-        self.link.require_level(code, self.ebn0_db)
-        words = " ".join(f"{name}={value}" for name, value in decoder.settings.items())
+        """A point without counts. It raises if the trial cannot run."""
+
+    def run(self, first: int, count: int, poll: Callable[[], None] = ...) -> Outcome:
+        """`poll` may raise to stop it."""
+
+
+def written_settings(described: dict[str, Any]) -> dict[str, str]:
+    settings = {"program": f"gr-nbmlgd {__version__}"} | described
+    return {name: str(value) for name, value in settings.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Frames of a code."""
+
+    decoder: AnyDecoder
+    link: Link
+    level: float
+
+    @property
+    def code(self) -> Code:
+        return self.decoder.code
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return {"code_digest": self.code.digest, **self.link.settings}
+
+    @property
+    def own_parts(self) -> dict[str, Any]:
+        parts = {}
+        if isinstance(self.decoder, OwnDecoder):
+            parts[f"the decoder {self.decoder.algorithm} {self._words}".strip()] = self.decoder.own
+        if callable(self.link.channel):
+            parts[f"the channel {self.link.channel_name}"] = self.link.channel
+        return parts
+
+    @property
+    def is_compiled(self) -> bool:
+        return not self.own_parts
+
+    @property
+    def _words(self) -> str:
+        return " ".join(f"{name}={value}" for name, value in self.decoder.settings.items())
+
+    def new_point(self) -> Point:
+        code, link = self.code, self.link
+        link.receiver(self.decoder)
+        link.require_level(code, self.level)
         return Point(
             code.name,
-            decoder.algorithm,
-            words,
-            self.link.channel,
-            self.ebn0_db,
+            self.decoder.algorithm,
+            self._words,
+            link.channel_name,
+            None if link.has_probability else self.level,
             code.message_bits,
-            revision=ALGORITHMS[decoder.algorithm].revision,
+            revision=revision_of(self.decoder),
+            probability=self.level if link.has_probability else None,
+            settings=written_settings(
+                {"code": code.name, "code_bits": code.code_bits} | self.identity
+            ),
         )
 
-    def prepared(self) -> "Trial":
-        return Trial(self.link.receiver(self.decoder), self.link, self.ebn0_db)
+    @cached_property
+    def set_decoder(self) -> AnyDecoder:
+        """The decoder, set up for the link."""
+        return self.link.receiver(self.decoder)
 
     def run(self, first: int, count: int, poll: Callable[[], None] = lambda: None) -> Outcome:
-        """Needs a prepared() trial. `poll` may raise to stop it."""
-        code = self.decoder.code
-        items = code.n * code.q if self.link.demap == "symbols" else code.code_bits
-        batch, parts = max(_BATCH_ITEMS // items, 1), []
+        decoder = self.set_decoder
+        batch, parts = max(_BATCH_ITEMS // self.link.frame_values(decoder), 1), []
         for offset in range(0, count, batch):
             poll()
             size = min(batch, count - offset)
-            sent = self.link.transmit(self.decoder, self.ebn0_db, first + offset, size)
-            result = self.decoder._run(sent.received, (size,), sent.format, poll=poll)
+            sent = self.link.transmit(decoder, self.level, first + offset, size)
+            result = decoder._run(sent.received, (size,), sent.format, poll=poll)
             wrong = np.flatnonzero((result.codewords ^ sent.codewords).max(axis=1))
             flipped = np.unpackbits(result.messages[wrong] ^ sent.messages[wrong], axis=1)
             distance = np.count_nonzero(result.codewords[wrong] != sent.codewords[wrong], axis=1)

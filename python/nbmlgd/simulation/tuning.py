@@ -8,6 +8,7 @@ from typing import Any
 from .._checks import instance, real, whole
 from ..decoding.decoder import Decoder
 from .link import Link
+from .own_decoder import adopted
 from .pool import Workers
 from .runner import Limits, run_point
 from .trials import Trial
@@ -91,12 +92,18 @@ def tune(
     All candidates see the same frames, enough for about `errors` errors. `report` is told of each
     improvement. The link's options are those of `simulate`.
     """
-    names = [name for name in _TUNABLE if name in instance("decoder", decoder, Decoder).parameters]
+    if adopted(instance("decoder", decoder, Decoder)) is not decoder:
+        raise TypeError(
+            f"tune takes our decoders, and would not call those of {type(decoder).__name__}"
+        )
+    names = [name for name in _TUNABLE if name in decoder.parameters]
     if not names:
         raise ValueError(f"{decoder.algorithm} has nothing to tune; the majority-logic decoders do")
     if not 1e-7 <= real("bler", bler) <= 0.5:
         raise ValueError(f"bler must be from 1e-07 to 0.5, not {bler}")
     errors, training = whole("errors", errors, 10, 10**5), Link(seed, **link)
+    if training.has_probability:
+        raise ValueError(f"tune searches along Eb/N0, which the channel {training.channel} lacks")
     validation = replace(training, seed=(training.seed + 1) % 2**64)
 
     with open_workers(workers) as pool:

@@ -2,14 +2,15 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
 from .._checks import instance, whole
 from .pool import Workers, timed
-from .trials import Trial
+from .processes import open_processes
+from .trials import AnyTrial
 
 
 def core_count() -> int:
@@ -18,10 +19,10 @@ def core_count() -> int:
 
 @contextmanager
 def _threads(count: int) -> Iterator[Workers]:
-    """Threads are enough, because the compiled code releases the interpreter's lock."""
+    """The compiled code releases the interpreter's lock."""
     with ThreadPoolExecutor(count) as pool:
 
-        def submit(trial: Trial, first: int, frames: int, abandoned: threading.Event) -> Any:
+        def submit(trial: AnyTrial, first: int, frames: int, abandoned: threading.Event) -> Any:
             def poll() -> None:
                 if abandoned.is_set():
                     raise CancelledError
@@ -32,7 +33,10 @@ def _threads(count: int) -> Iterator[Workers]:
 
 
 @contextmanager
-def open_workers(workers: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
+def open_workers(
+    workers: int | None = None, scheduler: str | None = None, trials: Sequence[AnyTrial] = ()
+) -> Iterator[Workers]:
+    """Give the trials if any of them is not compiled, so that processes can run them."""
     if scheduler is not None and workers is not None:
         raise ValueError("give workers or a scheduler, not both")
     if scheduler is not None:
@@ -40,6 +44,8 @@ def open_workers(workers: int | None = None, scheduler: str | None = None) -> It
 
         context = open_cluster(instance("scheduler", scheduler, str))
     else:
-        context = _threads(core_count() if workers is None else whole("workers", workers, 1, 1024))
+        count = core_count() if workers is None else whole("workers", workers, 1, 1024)
+        suit_threads = count == 1 or all(trial.is_compiled for trial in trials)
+        context = _threads(count) if suit_threads else open_processes(count, trials)
     with context as opened:
         yield opened

@@ -30,8 +30,8 @@ class Gaussian:
     #: Whether native() is all that happens to the samples.
     is_native: ClassVar[bool] = True
 
-    def native(self, noise: Noise, length: int) -> _native.Channel:
-        """For frames of `length` samples."""
+    def native(self, noise: Noise, length: int, bins: int = 1) -> _native.Channel:
+        """For frames of `length` samples. A sample of FSK has a bin for each tone."""
         return _native.Channel(*noise, 0, "none")
 
     def disturb(self, samples: Array, noise: Noise, first: int) -> Any:
@@ -53,8 +53,8 @@ class BlockRayleigh(Gaussian):
     length: int | None = None
     csi: str = "equalize"
 
-    def native(self, noise: Noise, length: int) -> _native.Channel:
-        return _native.Channel(*noise, self.length or length, self.csi)
+    def native(self, noise: Noise, length: int, bins: int = 1) -> _native.Channel:
+        return _native.Channel(*noise, (self.length or length) * bins, self.csi)
 
     def weights(self, native: _native.Channel, first: int, count: int, length: int) -> Array:
         places = first * length + np.arange(0, count * length, 1 if self.length else length)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ... import _native
 from ..._checks import Array, real
+from ..source import uniform
 from .gaussian import Gaussian, Noise
 
 #: Each kind's default share of the samples, and power over the signal's in dB.
@@ -35,25 +36,22 @@ class Interference(Gaussian):
         return Interference(kind, share, db)
 
     def _hits(self, seed: int, stream: int, first: int, count: int, length: int) -> Array:
-        def uniform(per_frame: int) -> Array:
-            size = 4 * per_frame
-            drawn = _native.random_symbols(seed, stream ^ _PLACES, first * size, count * size, 8)
-            return drawn.view("<u4").reshape(count, per_frame) / 2**32
-
         if self.kind == "impulses":
-            return uniform(length) < self.share
+            return uniform(seed, stream ^ _PLACES, first, count, length) < self.share
         span = round(self.share * length)
-        place = np.arange(length) - (uniform(1) * (length - span + 1)).astype(int)
+        start = uniform(seed, stream ^ _PLACES, first, count, 1)
+        place = np.arange(length) - (start * (length - span + 1)).astype(int)
         return (place >= 0) & (place < span)
 
     def disturb(self, samples: Array, noise: Noise, first: int) -> Array:
         seed, stream = noise.seed, noise.stream
-        count, length = samples.shape
+        (count, length), bins = samples.shape[:2], samples[0, 0].size
         parts = 2 if np.iscomplexobj(samples) else 1
-        variance = 10 ** (self.db / 10) / parts * self._hits(seed, stream, first, count, length)
-        source = _native.Channel(0, 0.5, seed, stream ^ _VALUES, 1, 0, "none")  # of variance 1
-        values = source.apply(np.zeros(samples.size, np.complex64), first * length)
-        samples += np.sqrt(variance) * (values if parts == 2 else values.real).reshape(
-            count, length
+        variance = (
+            10 ** (self.db / 10) / parts / bins * self._hits(seed, stream, first, count, length)
         )
+        source = _native.Channel(0, 0.5, seed, stream ^ _VALUES, 1, 0, "none")  # of variance 1
+        values = source.apply(np.zeros(samples.size, np.complex64), first * length * bins)
+        deviation = np.sqrt(variance).reshape(count, length, *[1] * (samples.ndim - 2))
+        samples += deviation * (values if parts == 2 else values.real).reshape(samples.shape)
         return variance

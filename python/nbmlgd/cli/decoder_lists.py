@@ -1,0 +1,75 @@
+"""From --decoder and the parameters' options to decoders: ours, and those in users' files."""
+
+import inspect
+import itertools
+import math
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
+
+from ..codes.code import Code
+from ..decoding.decoder import ALGORITHMS, Decoder
+from ..simulation.own_code import blaming, is_file_reference, load_from_file
+from ..simulation.own_decoder import AnyDecoder, OwnDecoder, adopted
+
+MAX_DECODERS = 200
+DECODERS_HELP = "An algorithm, or your own decoder as FILE.py:NAME, or several between commas."
+
+
+class _Maker(NamedTuple):
+    parameters: Collection[str]
+    make: Callable[..., AnyDecoder]
+
+
+def _ours(name: str, code: Code | None) -> _Maker:
+    if code is None:
+        raise ValueError(f"the decoder {name} needs a --code")
+    plain = Decoder(code, name)
+    return _Maker(["max_iterations", *ALGORITHMS[name].parameters], plain.replace)
+
+
+def _keywords(function: Callable[..., Any], offered: Collection[str]) -> Collection[str]:
+    taken = inspect.signature(function).parameters
+    return offered if any(each.kind == each.VAR_KEYWORD for each in taken.values()) else taken
+
+
+def _own(reference: str, code: Code | None, offered: Collection[str]) -> _Maker:
+    """The file holds a decoder, or a class or function that makes one for a code."""
+    found = load_from_file(reference)
+    if not callable(found) or (hasattr(found, "decode") and not isinstance(found, type)):
+        decoder = adopted(found)
+        if code is not None and decoder.code != code:
+            raise ValueError(f"{reference} is for the code {decoder.code.name}, not {code.name}")
+        return _Maker((), lambda: decoder)
+    if code is None:
+        raise ValueError(f"{reference} makes a decoder for a code, so it needs a --code")
+
+    def make(**values: float) -> AnyDecoder:
+        values = {name: int(x) if x.is_integer() else x for name, x in values.items()}
+        with blaming(reference):
+            made = found(code, **values)
+        decoder = adopted(made)
+        if isinstance(decoder, OwnDecoder):
+            decoder.settings |= {name: str(value) for name, value in values.items()}
+        return decoder
+
+    return _Maker(_keywords(found, offered), make)
+
+
+def swept_decoders(
+    code: Code | None, names: str, sweeps: dict[str, list[float]]
+) -> list[AnyDecoder]:
+    """Each decoder with every combination of the values for the parameters that it has."""
+    makers = [
+        _own(name, code, sweeps) if is_file_reference(name) else _ours(name.lower(), code)
+        for name in dict.fromkeys(map(str.strip, names.split(",")))
+    ]
+    grids = [{k: v for k, v in sweeps.items() if k in maker.parameters} for maker in makers]
+    if unused := [name for name in sweeps if not any(name in grid for grid in grids)]:
+        raise ValueError(f"no decoder among {names} has the parameter {unused[0]}")
+    if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > MAX_DECODERS:
+        raise ValueError(f"the sweep has {count} decoders; the limit is {MAX_DECODERS}")
+    return [
+        maker.make(**dict(zip(grid, values)))
+        for maker, grid in zip(makers, grids)
+        for values in itertools.product(*grid.values())
+    ]

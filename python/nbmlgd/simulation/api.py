@@ -1,0 +1,188 @@
+"""The functions that start simulations."""
+
+import itertools
+import logging
+import numbers
+import os
+from collections import deque
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from .._checks import flag, real
+from .._files import PathLike
+from .bursts import BurstLink, BurstTrial
+from .campaign import Campaign
+from .link import Link
+from .own_code import OwnCodeError
+from .own_decoder import adopted
+from .point import Point
+from .results import Results, load_results
+from .runner import MAX_POINTS, Limits
+from .trials import AnyTrial, Trial
+from .workers import open_workers
+
+Levels = float | Iterable[float]
+
+
+def _listed(name: str, given: Any) -> list[float]:
+    single = isinstance(given, numbers.Real | str) or not isinstance(given, Iterable)
+    if (
+        len(values := list(itertools.islice([given] if single else given, MAX_POINTS + 1)))
+        > MAX_POINTS
+    ):
+        raise ValueError(f"{name} has more values than the limit of {MAX_POINTS}")
+    return [real(name, value) for value in values]
+
+
+def frame_trials(
+    decoders: Sequence[object], link: Link, ebn0_db: Levels | None, probability: Levels | None
+) -> list[Trial]:
+    """Each decoder at each of the levels that the link's channel takes."""
+    given = {"ebn0_db": ebn0_db, "probability": probability}
+    name, other = reversed(given) if link.has_probability else given
+    if given[name] is None or given[other] is not None:
+        raise ValueError(
+            f"the channel {link.channel_name} needs {name}"
+            + f", not {other}" * (given[other] is not None)
+        )
+    levels = _listed(name, given[name])
+    if (count := len(decoders) * len(levels)) > MAX_POINTS:
+        raise ValueError(f"the run has {count} points; the limit is {MAX_POINTS}")
+    return [Trial(each, link, level) for each in map(adopted, decoders) for level in levels]
+
+
+def _run(
+    trials: Sequence[AnyTrial],
+    limits: Limits,
+    output: PathLike | None,
+    overwrite: bool,
+    workers: int | None,
+    scheduler: str | None,
+) -> list[Point]:
+    if not trials:
+        return []
+    path = None if output is None else Path(output).expanduser()
+    campaign = Campaign(trials, limits, path, flag("overwrite", overwrite))
+    for note in campaign.notes:
+        logging.getLogger("gnuradio.nbmlgd").warning(note)
+    with open_workers(workers, scheduler, trials) as pool, closing(campaign.run(pool)) as steps:
+        try:
+            deque(steps, maxlen=0)
+        except OwnCodeError as error:
+            error.points = [point for point in campaign.points if point.frames]
+            raise
+    return [campaign.point_of(trial) for trial in trials]
+
+
+def simulate(
+    decoder: Any,
+    ebn0_db: Levels | None = None,
+    max_frames: int = Limits.max_frames,
+    max_errors: int = Limits.max_errors,
+    seed: int = 0,
+    *,
+    probability: Levels | None = None,
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **link: Any,
+) -> list[Point]:
+    """Error rates on random messages: a Point for each Eb/N0, decoder by decoder.
+
+    `decoder` is a Decoder, or any object with `name`, `code` and `decode(soft)`, or a list of
+    those. `decode` gets a frame in each row, and returns their codewords or a DecodeResult.
+
+    A point stops at `max_errors` frame errors or `max_frames` frames. A seed gives the same noise
+    to every decoder, and the same counts on any number of `workers` (all cores by default) or on
+    the Dask cluster at `scheduler`. `output` is a results file, from which the run goes on unless
+    it is to `overwrite` it. The link's options:
+
+    channel="awgn", "rayleigh", "impulses" or "bursts", or a function of (sent, noise_power, rng)
+        that returns what is received. "erasure" and "symmetric" take `probability` in place of
+        `ebn0_db`, for each bit or, with per="symbol", for each symbol.
+    fading_length=None: for "rayleigh", the samples that share a gain; by default a frame's.
+    interference_share, interference_db: the share of samples that impulses or a frame's burst hit,
+        and their power over the signal's. By default 0.01 and 20, or 0.1 and 10 for bursts.
+    csi="equalize", "match" or "none", as in the Rayleigh block.
+    modulation="bpsk", "qpsk", "8psk", "16qam", "64qam" or "256qam", or "4fsk" to "256fsk".
+    demap="bits", or "symbols" to give message passing q likelihoods per symbol. By default those
+        go with tones and with wrong symbols.
+    quantizer="auto": majority logic gets int8 from the decoder's `step` and `bits` (the paper's
+        by default), and the others get floats. "fixed" and "none" force one or the other.
+    known_noise=False: if True, message passing gets true LLRs instead of estimating the noise.
+    """
+    several = (
+        isinstance(decoder, Iterable)
+        and not isinstance(decoder, str)
+        and not hasattr(decoder, "decode")
+    )
+    decoders = list(itertools.islice(decoder, MAX_POINTS + 1)) if several else [decoder]
+    trials = frame_trials(decoders, Link(seed, **link), ebn0_db, probability)
+    return _run(trials, Limits(max_frames, max_errors), output, overwrite, workers, scheduler)
+
+
+def simulate_bursts(
+    ebn0_db: Levels,
+    max_frames: int = Limits.max_frames,
+    max_errors: int = Limits.max_errors,
+    seed: int = 0,
+    *,
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **link: Any,
+) -> list[Point]:
+    """How many bursts the modem loses: a Point for each Eb/N0, in which a frame is a burst.
+
+    Eb counts the whole burst's energy. The other arguments are those of `simulate`, and:
+
+    payload_bytes=100, rate=1/2, modulation="bpsk": as in `modulate_burst`.
+    channel="awgn": text such as "ccir(poor, 1600) + carriers(db=20)", or a function of (samples,
+        their times in symbols, rng). Noise is added after it.
+    samples_per_symbol: by default 4, or for FSK twice the tones.
+    max_iterations=50: the receiver's.
+    """
+    chain = BurstLink(seed, **link)
+    trials = [BurstTrial(chain, level) for level in _listed("ebn0_db", ebn0_db)]
+    return _run(trials, Limits(max_frames, max_errors), output, overwrite, workers, scheduler)
+
+
+def plot_results(
+    results: Any, path: PathLike, quantity: str = "bler", *, bound: bool = False
+) -> None:
+    """Draws points into a .png, .pdf or .svg file, which is replaced if it exists.
+
+    `results` is what `simulate` or `load_results` returns, a results file, or a list of those.
+    `quantity` is "bler", "ber" or "iterations". `bound` adds the normal approximation.
+    """
+    from . import plots  # Matplotlib takes a while to load
+
+    runs: list[tuple[dict[str, str], list[Point]]] = []
+    for point in _points_in(results):
+        same = (run for run in runs if _link_settings(run[0]) == _link_settings(point.settings))
+        if not (run := next(same, None)):
+            runs.append(run := (point.settings, []))
+        run[1].append(point)
+    plots.plot_runs(runs, Path(path).expanduser(), quantity, bound)
+
+
+def _link_settings(settings: dict[str, str]) -> dict[str, str]:
+    """Points that differ only in the other settings belong to one curve."""
+    unimportant = ("program", "seed", "max_frames", "max_errors", "own_code")
+    return {name: value for name, value in settings.items() if name not in unimportant}
+
+
+def _points_in(results: Any) -> list[Point]:
+    if isinstance(results, Point):
+        return [results]
+    if isinstance(results, str | os.PathLike):
+        results = load_results(results)
+    if isinstance(results, Results):
+        return results.points
+    if not isinstance(results, Iterable):
+        raise TypeError(f"results must be points or results files, not {results!r:.60}")
+    return [point for each in results for point in _points_in(each)]

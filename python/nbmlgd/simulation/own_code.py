@@ -1,0 +1,101 @@
+"""What users' own decoders and channels have in common: names, files and errors."""
+
+import hashlib
+import inspect
+import sys
+import traceback
+import types
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+MAX_NAME = 100
+
+
+class OwnCodeError(ValueError):
+    """A user's decoder or channel has failed. From `simulate`, `points` has the counts so far."""
+
+    points: list[Any]
+
+
+def checked_name(kind: str, name: object) -> str:
+    if not isinstance(name, str) or not name.isprintable() or not 0 < len(name.strip()) <= MAX_NAME:
+        raise ValueError(
+            f"a {kind}'s name must be a line of 1 to {MAX_NAME} characters, not {name!r:.120}"
+        )
+    return name.strip()
+
+
+@contextmanager
+def blaming(culprit: str) -> Iterator[None]:
+    """Turns whatever is raised into an error that names the culprit and the line."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        # The first two are this function and its caller. Libraries may follow the user's file.
+        frames = traceback.extract_tb(error.__traceback__)[2:]
+        own = [frame for frame in frames if frame.filename == frames[0].filename]
+        place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+        raise OwnCodeError(f"{culprit} raised {type(error).__name__}: {error}{place}") from error
+
+
+def definition(item: object) -> Any:
+    """The function or the class behind a user's object."""
+    item = getattr(item, "func", item)  # of a functools.partial
+    return item if inspect.isroutine(item) else type(item)
+
+
+def own_modules(items: Iterable[object]) -> list[types.ModuleType]:
+    """The modules that define these objects and those beside them, unless they are installed."""
+
+    def folder(module: object) -> Path | None:
+        file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
+        return Path(file).parent if isinstance(file, str) and file.endswith(".py") else None
+
+    homes = {folder(sys.modules.get(definition(item).__module__)) for item in items}
+    installed = ("site-packages", "dist-packages", "gnuradio")
+    homes = {home for home in homes if home and not set(installed) & set(home.parts)}
+    homes.discard(Path(inspect.__file__).parent)
+    return [m for name, m in list(sys.modules.items()) if folder(m) in homes and m.__name__ == name]
+
+
+def fingerprint(item: object) -> str:
+    """Changes with the object's code and with the numbers among its attributes."""
+
+    def described(value: object) -> object:
+        code = getattr(value, "__code__", value)
+        if isinstance(code, types.CodeType):
+            return code.co_code, code.co_names, [described(each) for each in code.co_consts]
+        return value if isinstance(value, int | float) else None
+
+    made = definition(item)
+    members = [made, *vars(made).values()] if isinstance(made, type) else [made]
+    members += [*getattr(item, "__dict__", {}).values(), *getattr(item, "keywords", {}).values()]
+    facts = [fact for fact in map(described, members) if fact is not None]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:8]
+
+
+def is_file_reference(text: str) -> bool:
+    return text.rpartition(":")[0].lower().endswith(".py") or text.lower().endswith(".py")
+
+
+def load_from_file(reference: str) -> Any:
+    """What FILE.py:NAME stands for. The file is run, and can import the modules beside it."""
+    file, _, name = reference.rpartition(":")
+    if not file.lower().endswith(".py") or not name:
+        raise ValueError(f"{reference!r} must name something in the file, as in mine.py:Layered")
+    path = Path(file).expanduser().resolve()
+    source = path.read_bytes()
+    module = types.ModuleType(f"_nbmlgd_own_{hashlib.sha256(bytes(path)).hexdigest()[:8]}")
+    module.__file__, sys.modules[module.__name__] = str(path), module
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    with blaming(file):
+        exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+    if not hasattr(module, name):
+        own = [
+            k for k, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__
+        ]
+        raise ValueError(f"{file} has no {name}" + f"; it has {', '.join(own)}" * bool(own))
+    return getattr(module, name)

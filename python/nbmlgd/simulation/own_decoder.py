@@ -1,0 +1,159 @@
+"""Gives a user's decoder the part of `Decoder` that the simulator works with."""
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array, integers, numeric, whole
+from .._native import Format
+from ..codes.code import Code
+from ..decoding.decoder import ALGORITHMS, Decoder, DecodeResult
+from ..decoding.samples import BITS
+from .own_code import OwnCodeError, blaming, checked_name
+
+
+def _overrides(decoder: Decoder, method: str) -> bool:
+    return getattr(getattr(decoder, method), "__func__", None) is not getattr(Decoder, method)
+
+
+def rebuilt_subclass(kind: type[Decoder], plain: Decoder, attributes: dict[str, Any]) -> Decoder:
+    """An object of a subclass, with the settings of `plain` and these further attributes."""
+    made = object.__new__(kind)
+    vars(made).update(attributes | vars(plain))
+    return made
+
+
+def subclass_parts(
+    decoder: Decoder, **changes: Any
+) -> tuple[type[Decoder], Decoder, dict[str, Any]]:
+    """The arguments of `rebuilt_subclass`. A Decoder's own pickle would lose the attributes."""
+    plain = Decoder.replace(decoder, **changes)
+    return type(decoder), plain, {k: v for k, v in vars(decoder).items() if k not in vars(plain)}
+
+
+class OwnDecoder:
+    """A subclass of `Decoder` gets the input that its algorithm would, and others get floats."""
+
+    def __init__(self, own: Any) -> None:
+        self.own, self.base = own, own if isinstance(own, Decoder) else None
+        if isinstance(own, type):
+            raise TypeError(f"{own.__name__} is a class; a decoder is an object made from it")
+        needed = ("code", "decode") if self.base else ("name", "code", "decode")
+        if missing := [name for name in needed if not hasattr(own, name)]:
+            raise TypeError(
+                "decoder must be a Decoder or an object with name, code and decode, but "
+                f"{type(own).__name__} {own!r:.60} has no {' and no '.join(missing)}"
+            )
+        self.algorithm = checked_name("decoder", getattr(own, "name", type(own).__name__))
+        self.culprit = f"the decoder {self.algorithm!r}"
+        if not isinstance(own.code, Code):
+            raise TypeError(f"the code of {self.culprit} must be a Code, not {own.code!r:.60}")
+        self.code: Code = own.code
+        usual = ALGORITHMS[own.algorithm].revision if self.base else 1
+        self.revision = whole(f"the revision of {self.culprit}", getattr(own, "revision", usual), 1)
+        given = getattr(own, "settings", {})
+        self.settings = {
+            name: "".join(filter(str.isprintable, "".join(str(value).split())))
+            for name, value in (given.items() if isinstance(given, Mapping) else ())
+        }
+        self.parameters: dict[str, float] = own.parameters if self.base else {"bits": BITS}
+        self.passes_messages: bool = own.passes_messages if self.base else True
+        # An inherited method would give our decoder's curve under the user's name.
+        self.takes_symbols = (
+            _overrides(own, "decode_symbols")
+            or (own.passes_messages and not _overrides(own, "decode"))
+            if self.base
+            else hasattr(own, "decode_symbols")
+        )
+
+    def replace(self, **changes: Any) -> "OwnDecoder":
+        """Only a subclass has our parameters."""
+        changed = copy.copy(self)
+        if self.base:
+            changed.own = changed.base = rebuilt_subclass(*subclass_parts(self.base, **changes))
+        return changed
+
+    def _run(
+        self,
+        array: Array,
+        shape: tuple[int, ...],
+        kind: Format,
+        poll: Callable[[], None] | None = None,
+    ) -> DecodeResult:
+        method = self.own.decode_symbols if kind == Format.likelihoods else self.own.decode
+        with blaming(self.culprit):
+            returned = method(array)
+        try:
+            return self._checked(returned, len(array))
+        except (TypeError, ValueError) as error:
+            raise OwnCodeError(f"{self.culprit} returned something wrong: {error}") from None
+
+    def _checked(self, returned: Any, frames: int) -> DecodeResult:
+        code = self.code
+        if returned is None:
+            raise TypeError("None, in place of the codewords")
+        words = numeric("codewords", getattr(returned, "codewords", returned))
+        if words.shape != (frames, code.n):
+            bits = code.q > 2 and words.shape[-1:] == (code.code_bits,)
+            raise ValueError(
+                f"the codewords must have the shape {(frames, code.n)}, of frames and symbols, "
+                f"not {words.shape}" + "; code.to_symbols makes symbols of bits" * bits
+            )
+        words = integers("codewords", words, 0, code.q - 1)
+
+        def each_frame(name: str, usual: Callable[[], Any]) -> Array:
+            given = getattr(returned, name, None)
+            values = numeric(name, usual() if given is None else given)
+            if values.shape not in ((), (frames,)) or not np.all((values >= 0) & (values < 2**31)):
+                raise ValueError(f"{name} must hold a count for each frame, not {values!r:.60}")
+            return np.broadcast_to(values, frames).astype(np.int64)
+
+        return DecodeResult(
+            codewords=words,
+            messages=_messages(code, words),
+            ok=each_frame("ok", lambda: ~code.syndrome(words).any(axis=1)) > 0,
+            iterations=each_frame("iterations", int),
+            period=each_frame("period", int),
+            stage=np.zeros(frames, int),
+            stages=(self.algorithm,),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Decoder {self.algorithm} for {self.code.name}>"
+
+
+def _messages(code: Code, words: Array) -> Array:
+    messages, unsent = words[:, code.info_positions], code.info_positions < 0
+    if unsent.any():
+        solved = Decoder(code, "fft-qspa").decode(code.to_bits(words), hard=True)
+        messages[:, unsent] = solved.messages[:, unsent]
+    return messages
+
+
+AnyDecoder = Decoder | OwnDecoder
+
+
+def adopted(decoder: object) -> AnyDecoder:
+    if isinstance(decoder, OwnDecoder):
+        return decoder
+    if isinstance(decoder, Decoder) and not (
+        hasattr(decoder, "name")
+        or _overrides(decoder, "decode")
+        or _overrides(decoder, "decode_symbols")
+    ):
+        return decoder
+    return OwnDecoder(decoder)
+
+
+def takes_symbols(decoder: AnyDecoder) -> bool:
+    return decoder.takes_symbols if isinstance(decoder, OwnDecoder) else decoder.passes_messages
+
+
+def revision_of(decoder: AnyDecoder) -> int:
+    return (
+        decoder.revision
+        if isinstance(decoder, OwnDecoder)
+        else ALGORITHMS[decoder.algorithm].revision
+    )
