@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from gnuradio import nbmlgd
 from gnuradio.nbmlgd.simulation import plots
-from scipy import integrate, stats
+from gnuradio.nbmlgd.simulation.modulation import constellation, modulation_of
+from scipy import integrate, special, stats
 
 from support import ROOT, command
 
@@ -36,6 +37,26 @@ def test_it_solves_the_printed_formula(n, k, bler):
 
 def test_long_codes_reach_the_shannon_limit_of_bpsk():
     assert nbmlgd.bound_ebn0_db(2 * 10**12, 10**12) == pytest.approx(0.187, abs=1e-3)
+
+
+@pytest.mark.parametrize("modulation", ["8psk", "16qam", "256qam", "4fsk", "64fsk"])
+def test_other_modulations_agree_with_sampling(modulation):
+    parts, rng = modulation_of(modulation, True), np.random.default_rng(0)
+    n, k, count = 240 * parts.bits, 120 * parts.bits, 60_000
+    snr = k / 240 * 10 ** (nbmlgd.bound_ebn0_db(n, k, 1e-3, modulation) / 10)
+    sent = rng.integers(1 << parts.bits, size=count)
+    noise = rng.normal(0, np.sqrt(0.5), (count, parts.bins, 2)) @ [1, 1j]
+    if "fsk" in modulation:
+        sizes = np.abs(noise + np.sqrt(snr) * np.eye(parts.bins)[sent])
+        odds = np.log(special.i0(2 * np.sqrt(snr) * sizes))
+    else:
+        points = np.sqrt(snr) * constellation(modulation)
+        odds = -(np.abs(points[sent, None] + noise - points) ** 2)
+    bits = parts.bits + (odds[np.arange(count), sent] - special.logsumexp(odds, 1)) / np.log(2)
+    carried = (
+        240 * bits.mean() - np.sqrt(240) * bits.std() * stats.norm.isf(1e-3) + np.log2(240) / 2
+    )
+    assert carried == pytest.approx(k, abs=4 * 240 * bits.std() / np.sqrt(count) + 0.5)
 
 
 def test_the_curve_falls_from_one_to_zero():

@@ -21,6 +21,10 @@ def _usable(code: Code) -> list[Decoder]:
     return decoders
 
 
+def _named(code: Code, names: str) -> list[Decoder]:
+    return [Decoder(code, name.strip().lower()) for name in dict.fromkeys(names.split(","))]
+
+
 @click.command()
 @opt.with_code(click.option("--code", default="qc-837-726", help=opt.CODE_HELP))
 @click.option("--decoder", help="Algorithms, between commas.  [default: all that run the code]")
@@ -28,7 +32,7 @@ def _usable(code: Code) -> list[Decoder]:
 @opt.threads_option
 def bench(code: Code, decoder: str | None, ebn0: float, threads: int) -> None:
     """Measure the decoders' speeds on this machine."""
-    decoders = _usable(code) if decoder is None else opt.swept_decoders(code, decoder, {})
+    decoders = _usable(code) if decoder is None else _named(code, decoder)
     frames = noisy_frames(code, ebn0, int(np.clip((32 << 20) // code.code_bits, 8, 4096)))
     comment(
         f"{processor_name()}, instruction set {instruction_set()}, {threads} "

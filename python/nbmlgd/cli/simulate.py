@@ -87,7 +87,7 @@ def _refuse_given(names: Sequence[str], reason: str) -> None:
     for option in context.command.params:
         if (
             option.name in names
-            and context.get_parameter_source(option.name) != ParameterSource.DEFAULT
+            and context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT
         ):
             raise ValueError(f"{option.opts[0]} {reason}")
 
