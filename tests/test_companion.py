@@ -74,7 +74,9 @@ def test_every_choice_makes_a_block_with_working_callbacks(platform, key, tmp_pa
         graph.rewrite()
         block.validate()
         errors = [e for e in block.get_error_messages() if "not connected" not in e]
-        assert len(errors) == (values[:2] == ("1/6", "qpsk")), errors  # the one pair that is no mode
+        assert len(errors) == (
+            values[:2] == ("1/6", "qpsk")
+        ), errors  # the one pair that is no mode
         if errors:
             continue
         scope = {"nbmlgd": nbmlgd, "code": code, "self": type("Top", (), {})()}

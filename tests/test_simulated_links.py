@@ -48,8 +48,7 @@ def test_decoders_correct_a_discrete_channel(channel, per, mild, hopeless, known
         (hopeless, None, 1),
     ]
     assert (
-        nbmlgd.simulate(nbmlgd.Decoder(small_code(), "ihrb"), probability=0.005, **run)[0].bler
-        == 0
+        nbmlgd.simulate(nbmlgd.Decoder(small_code(), "ihrb"), probability=0.005, **run)[0].bler == 0
     )
 
 

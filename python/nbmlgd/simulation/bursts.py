@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, instance, random_seed, real, whole
-from ..bursts.modem import MAX_BURST_BYTES, Burst, BurstFinder, Rate, modulate_burst
+from ..bursts.modem import MAX_BURST_BYTES, Burst, BurstFinder, modulate_burst
+from ..bursts.settings import Rate
 from ..codes.link_codes.rule import read_rate
 from .channels import air
 from .channels.chain import Chain
@@ -29,9 +30,9 @@ _MAX_EBN0_DB = 100
 
 
 @lru_cache(maxsize=16)
-def _finder(_thread: int, **settings: Any) -> BurstFinder:
+def _finder(_thread: int, sps: float, max_iterations: int, tones: int | None) -> BurstFinder:
     """Making one takes longer than a burst does."""
-    return BurstFinder(**settings)
+    return BurstFinder(sps, max_iterations, tones=tones)
 
 
 @dataclass(frozen=True)
@@ -87,11 +88,8 @@ class BurstLink:
         return modulate_burst(payload, self.rate, self.modulation, self.samples_per_symbol or 0)
 
     def _finder(self) -> BurstFinder:
-        told = {
-            "samples_per_symbol": self.samples_per_symbol,
-            "max_iterations": self.max_iterations,
-        }
-        return _finder(threading.get_ident(), **told, **{"tones": self.tones} if self.tones else {})
+        settings = self.samples_per_symbol, self.max_iterations, self.tones or None
+        return _finder(threading.get_ident(), *settings)
 
     def transmit(self, ebn0_db: float, number: int) -> tuple[bytes, Array]:
         """The payload of this burst, and the samples that arrive."""
