@@ -72,7 +72,8 @@ def _file_options(**given: Any) -> Notes:
 
 def _from_file(path: Path, notes: Notes, info_positions: Any) -> Code:
     try:
-        code = build_code(*read_matrix(path, notes), notes, file_name(path), info_positions)
+        H, field = read_matrix(path, notes)
+        code = build_code(H, field, notes, notes.name or file_name(path), info_positions)
     except ValueError as error:
         raise refusal(path, error, notes) from None
     if notes.guesses:

@@ -71,16 +71,37 @@ def _numbers(array: Array, dimensions: int, kinds: str = "biuf") -> Array:
 def _scipy_sparse(arrays: Mapping[str, Array], notes: Notes) -> Listing:
     def indices(name: str) -> Array:
         if name not in arrays:
-            raise FormatError(f"its sparse matrix lacks '{name}'; save it as CSR, CSC or COO")
+            raise FormatError(f"its sparse matrix lacks '{name}'; save it as CSR")
         return _numbers(arrays[name], 1, "iu")
 
     if len(indices("shape")) != 2:
         raise FormatError(f"its sparse array has shape {indices('shape')}, which is no matrix")
     m, n = map(int, indices("shape"))
-    numbers = _numbers(arrays["data"], 1)
-    require_size(m, n, len(numbers))
     kind = arrays["format"].tobytes().replace(b"\0", b"")
-    if kind == b"csr":
+    numbers = _numbers(arrays["data"], {b"bsr": 3, b"dia": 2}.get(kind, 1))
+    require_size(m, n, len(numbers) if numbers.ndim == 1 else np.count_nonzero(numbers))
+    # The zeros that fill up blocks and diagonals are no entries.
+    if kind == b"bsr":
+        count, height, width = numbers.shape
+        block_rows = expand_starts(indices("indptr"), m // max(height, 1), count)
+        if len(indices("indices")) != count:
+            raise FormatError("the index of its sparse matrix is inconsistent")
+        block, down, across = np.nonzero(numbers)
+        rows = block_rows[block] * height + down
+        columns = indices("indices").astype(np.int64)[block] * width + across
+        numbers = numbers[block, down, across]
+    elif kind == b"dia":
+        if len(indices("offsets")) != len(numbers):
+            raise FormatError("the index of its sparse matrix is inconsistent")
+        diagonal, columns = np.nonzero(numbers[:, :n])
+        rows = columns - indices("offsets").astype(np.int64)[diagonal]
+        inside = (rows >= 0) & (rows < m)
+        rows, columns, numbers = rows[inside], columns[inside], numbers[diagonal, columns][inside]
+    elif "coords" in arrays:
+        if len(coordinates := _numbers(arrays["coords"], 2, "iu")) != 2:
+            raise FormatError("the index of its sparse matrix is inconsistent")
+        rows, columns = coordinates
+    elif kind == b"csr":
         rows, columns = expand_starts(indices("indptr"), m, len(numbers)), indices("indices")
     elif kind == b"csc":
         rows, columns = indices("indices"), expand_starts(indices("indptr"), n, len(numbers))

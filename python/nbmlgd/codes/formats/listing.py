@@ -9,6 +9,7 @@ from ..._checks import Array
 from ..code import require_size
 from ..field import Field
 from .notes import ENTRIES, FormatError, Notes
+from .sums import is_sum, terms
 
 _SHIFTS = "a table of circulant shifts, as 5G and Wi-Fi print theirs, pass circulant= with its size"
 
@@ -37,6 +38,9 @@ def expanded(shifts: Listing, notes: Notes) -> Listing:
     """Shift s becomes the identity with row i's one in column (i + s) mod size."""
     size, (m, n) = notes.circulant, shifts.shape
     assert size
+    each, owners = terms(shifts.numbers, notes)
+    places = None if shifts.lines is None else shifts.lines[owners]
+    shifts = Listing((m, n), shifts.rows[owners], shifts.columns[owners], each, lines=places)
     require_size(m * size, n * size, len(shifts.numbers) * size)
     numbers: Array = shifts.numbers.astype(float) - (notes.entries == "exponents+1")
     wrong = ~((numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers)))
@@ -46,6 +50,10 @@ def expanded(shifts: Listing, notes: Notes) -> Listing:
             f"is {shifts.numbers[wrong.argmax()]:g}, but a shift is a whole number from 0, or -1 "
             "for a block of zeros",
         )
+    blocks = np.column_stack([shifts.rows, shifts.columns, numbers % size])
+    _, first, counts = np.unique(blocks, axis=0, return_index=True, return_counts=True)
+    if notes.sums and (counts > 1).any():
+        raise shifts.fail(first[counts.argmax()], f"has a shift twice, in blocks of size {size}")
     notes.entries = "values"
     notes.used.add("circulant")
     notes.details.append(f"{m} x {n} circulants of size {size}")
@@ -81,7 +89,7 @@ def dense_listing(matrix: Array, notes: Notes, lines: Array | None = None) -> Li
     """A -1 anywhere shows that the entries are exponents or shifts, with -1 for zero."""
     m, n = matrix.shape
     require_size(m, n)
-    has_gaps = bool((matrix == -1).any())
+    has_gaps = bool((matrix == -1).any() or is_sum(matrix, notes).any())
     unexplained = not (notes.q or notes.polynomial or notes.entries)
     if has_gaps and unexplained and not notes.circulant:
         notes.circulant = notes.mentioned_circulant

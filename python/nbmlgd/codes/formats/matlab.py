@@ -5,6 +5,7 @@ memory.
 """
 
 import itertools
+import math
 import struct
 import zlib
 from collections.abc import Iterator
@@ -95,14 +96,19 @@ def _word(body: memoryview) -> str:
 
 
 def _members(
-    parts: list[tuple[int, memoryview]], order: str, name: str, depth: int
+    parts: list[tuple[int, memoryview]], order: str, name: str, count: int, depth: int
 ) -> Iterator[tuple[str, Variable]]:
-    """A structure has the length of its fields' names, those names, and then the fields."""
+    """A structure has the length of its fields' names, those names, and then the fields.
+
+    An array of `count` structures has the fields of each in turn.
+    """
     if len(parts) < 2 or len(length := _numbers(parts[0], order, "iu")) != 1:
         raise FormatError(_DAMAGED)
+    width = max(int(length[0]), 1)
     for i, (_, body) in enumerate(parts[2:]):
-        field = _word(parts[1][1][i * int(length[0]) :][: int(length[0])])
-        yield from _variables(body, order, f"{name}.{field}", depth + 1)
+        element, place = divmod(i, max(len(parts[1][1]) // width, 1))
+        field, index = _word(parts[1][1][place * width :][:width]), f"({element + 1})" * (count > 1)
+        yield from _variables(body, order, f"{name}{index}.{field}", depth + 1)
 
 
 def _variables(
@@ -123,7 +129,9 @@ def _variables(
         return
     shape, parts = tuple(map(int, _numbers(elements[1], order, "iu"))), elements[3:]
     # What has no name is MATLAB's own record of the objects in the file.
-    if not (name := name or _word(elements[2][1])) or len(shape) != 2 or min(shape) < 0:
+    if not (name := name or _word(elements[2][1])) or min(shape, default=-1) < 0:
+        return
+    if len(shape) != 2 and kind not in (_CELL, _STRUCTURE):
         return
     if kind == _OBJECT:
         yield name, object_variable(_word(parts[0][1]))
@@ -131,12 +139,12 @@ def _variables(
         for i, (_, cell) in enumerate(parts, 1):
             yield from _variables(cell, order, f"{name}{{{i}}}", depth + 1)
     elif kind == _STRUCTURE:
-        yield from _members(parts, order, name, depth) if shape == (1, 1) else ()
+        yield from _members(parts, order, name, math.prod(shape), depth)
     elif len(parts) == 3:  # sparse, though Octave gives a logical one the class of bytes
         rows, starts = (_numbers(part, order, "iu") for part in parts[:2])
         # MATLAB stores a logical sparse matrix's entries as bytes, whatever their tag says.
         entries = np.ones(len(rows), np.uint8) if flags & _LOGICAL else _numbers(parts[2], order)
-        yield name, compressed_variable(shape, rows, starts, entries)
+        yield name, compressed_variable((shape[0], shape[1]), rows, starts, entries)
     else:
         entries = _numbers(parts[0], order)
         if kind == _SPARSE or len(parts) != 1 or entries.size != shape[0] * shape[1]:

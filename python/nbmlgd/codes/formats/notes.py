@@ -50,6 +50,10 @@ class Notes:
     punctured: Array | None = None
     #: Whether files of this layout often hold H transposed, so that it is no surprise.
     either_way: bool = False
+    #: The shifts in each of the text's sums of circulants.
+    sums: list[list[int]] = field(default_factory=list)
+    #: The code's name, if it is a well-known one.
+    name: str | None = None
     #: The guesses made, for one warning.
     guesses: list[str] = field(default_factory=list)
 

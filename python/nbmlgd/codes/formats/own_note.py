@@ -13,11 +13,14 @@ import numpy as np
 
 from ..._checks import Array
 from ..code import MAX_SYMBOLS, Code
-from .notes import LISTS, FormatError, Notes
+from .listing import Listing
+from .notes import ENTRIES, LISTS, FormatError, Notes
 
 _FIRST_LINE = re.compile(
     r"nbmlgd-matrix version=(\d{1,9}) q=(\d{1,9}) polynomial=0x([0-9a-f]{1,8}) entries=([a-z+1]+)"
 )
+_START = "# nbmlgd-matrix"
+_SUM_LINE = re.compile(r"nbmlgd-sum (\d{1,18})")
 _LIST_LINE = re.compile(rf"nbmlgd-({'|'.join(LISTS)}|end)\b(.*)")
 #: A number, a run such as 0-31, or a number and its count such as 1x32.
 _WORD = re.compile(r"(\d{1,9})(?:([-x])(\d{1,9}))?")
@@ -73,7 +76,13 @@ def _numbers(name: str, words: str) -> Array:
 
 
 def adopt_note(text: str, notes: Notes) -> None:
-    if not (note := _FIRST_LINE.search(text)):
+    note, last = _FIRST_LINE.search(text), text.rpartition("\n")[2]
+    if len(last) > len("# ") and (
+        (_START.startswith(last) or last.startswith(_START))
+        and (not note or note[4] not in ENTRIES)
+    ):
+        raise FormatError("it is cut short inside its note of the field", text.count("\n") + 1)
+    if not note:
         return
     words: dict[str, list[str]] = {}
     for name, line in _LIST_LINE.findall(text, note.end()):
@@ -81,3 +90,26 @@ def adopt_note(text: str, notes: Notes) -> None:
     lists = {name: _numbers(name, " ".join(words[name])) for name in LISTS if name in words}
     notes.adopt_lists(int(note[1]), lists if "end" in words else {})
     notes.adopt(int(note[2]), int(note[3], 16), note[4])
+
+
+def sum_line(code: Code) -> str:
+    """For a file that ends in a number, this shows whether all of that is there."""
+    return f"nbmlgd-sum {code.H.data.sum(dtype=int)}"
+
+
+def require_whole(text: str, listing: Listing, notes: Notes) -> None:
+    """We end every text with a newline. An editor may drop that, but so does a cut."""
+    if not notes.is_ours or not (last := text.rpartition("\n")[2]):
+        return
+    if last.endswith("entries=exponents") and listing.custom == "exponents+1":
+        raise FormatError("it is cut short inside its note of the field", text.count("\n") + 1)
+    if "nbmlgd-" in last or not last[-1].isdigit() or not len(listing.numbers):
+        return
+    if stated := _SUM_LINE.search(text):
+        if int(stated[1]) != listing.numbers.sum():
+            raise FormatError("it is cut short inside its last number", text.count("\n") + 1)
+    elif 10 * listing.numbers[-1] < (notes.q or 0):
+        notes.guesses.append(
+            "It does not end in a newline, so its last number may be cut short. If it is whole, "
+            "add one."
+        )

@@ -12,6 +12,7 @@ from .arrays import NPY, NPZ
 from .building import check_matrix
 from .dense_tables import BITS, DENSE, LABELLED, SIZED
 from .index_tables import BEIDOU, LISTS, TRIPLETS
+from .known import recognise
 from .listing import Listing, to_matrix
 from .literals import LITERAL
 from .matlab import MATLAB
@@ -19,10 +20,11 @@ from .matlab_hdf5 import MATLAB_HDF5
 from .matrix_market import MATRIX_MARKET
 from .notes import FormatError, Notes
 from .octave import OCTAVE
-from .own_note import adopt_note
+from .own_note import adopt_note, require_whole
 from .pchk import PCHK
 from .shift_tables import BASE_GRAPH, SHIFTS
 from .source import Reader, Source, starts_with
+from .sums import is_sum, with_sums, without_sums
 from .weighted_layouts import ALIST, ROWS, TABLES
 
 _CIRCULANT_IN_TITLE = re.compile(
@@ -96,6 +98,7 @@ def _reader(source: Source, notes: Notes) -> Reader:
             raise FormatError("read_as= is for text files")
         return binary
     adopt_note(source.text, notes)
+    source.text = without_sums(source.text, notes)
     if len(sizes := set(_CIRCULANT_IN_TITLE.findall(source.text, 0, 4096))) == 1:
         notes.mentioned_circulant = int(sizes.pop())
     if notes.read_as:
@@ -103,15 +106,24 @@ def _reader(source: Source, notes: Notes) -> Reader:
     return first(_OUR_READERS if notes.is_ours else _MARKED_READERS + _PLAIN_READERS) or DENSE
 
 
-def read_matrix(path: Path, notes: Notes) -> tuple[sparse.csr_matrix, Field]:
+def read_matrix(
+    path: Path, notes: Notes, data: bytes | None = None
+) -> tuple[sparse.csr_matrix, Field]:
     """H and its field. `notes` brings the options, and takes what was found and guessed."""
-    source = Source(path)
+    source = Source(path, data)
     reader = _reader(source, notes)
     notes.layout = reader.description
     listing = reader.read(source, notes)
     for option, use in (("circulant", "tables of shifts"), ("variable", "files with variables")):
         if getattr(notes, option) is not None and option not in notes.used:
             raise FormatError(f"{option}= is for {use}")
+    if (sums := is_sum(listing.numbers, notes)).any():
+        raise listing.fail(
+            int(sums.argmax()), "is a sum of circulants: pass circulant= with their size"
+        )
+    if reader not in _BINARY_READERS:
+        require_whole(source.text, listing, notes)
+    recognise(listing, notes)
     matrix, field = to_matrix(listing, notes)
     return check_matrix(matrix, field, path.name, notes), field
 
@@ -120,4 +132,6 @@ def refusal(path: Path, error: ValueError, notes: Notes) -> ValueError:
     """Names the file, the line, what did not fit and the layout that it did not fit."""
     line = getattr(error, "line", None)
     taken = f". The file was taken for {notes.described}" if notes.layout else ""
-    return ValueError(f"{path}{f', line {line}' if line else ''}: {error}{taken}")
+    return ValueError(
+        f"{path}{f', line {line}' if line else ''}: {with_sums(str(error), notes)}{taken}"
+    )

@@ -34,8 +34,8 @@ def _gunzip(data: bytes) -> bytes:
 class Source:
     """A file's bytes and, once a reader asks, its text and its first lines of numbers."""
 
-    def __init__(self, path: Path) -> None:
-        data = read_bytes(path, MAX_FILE_BYTES)
+    def __init__(self, path: Path, data: bytes | None = None) -> None:
+        data = read_bytes(path, MAX_FILE_BYTES) if data is None else data
         self.data = _gunzip(data) if data.startswith(b"\x1f\x8b") else data
         self.ending = path.name.lower().removesuffix(".gz").rpartition(".")[2]
 

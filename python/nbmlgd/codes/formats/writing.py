@@ -15,8 +15,9 @@ from ..._checks import Array, choice
 from ..._files import replacing
 from ..code import Code
 from ..field import Field
-from .notes import MatrixFileWarning
-from .own_note import note_lines, note_variables, version
+from .notes import MatrixFileWarning, Notes
+from .own_note import note_lines, note_variables, sum_line, version
+from .reading import read_matrix
 from .source import MAX_FILE_BYTES
 
 
@@ -107,7 +108,7 @@ def _npy(code: Code) -> bytes:
 
 
 def _matrix_market(code: Code) -> bytes:
-    note = "\n".join(note_lines(code, "values"))
+    note = "\n".join([*note_lines(code, "values"), sum_line(code)])
     return _saved(scipy.io.mmwrite, code.H.astype(int), note, symmetry="general")
 
 
@@ -126,11 +127,24 @@ _WRITERS: dict[str, Callable[[Code], bytes]] = {
 LAYOUTS = tuple(_WRITERS)
 
 
+def _without_note(code: Code, path: Path, data: bytes) -> bytes:
+    """Some programs refuse anything after an alist's numbers, and few binary codes need a note."""
+    bare = data.partition(b"#")[0]
+    try:
+        H, field = read_matrix(path, notes := Notes(), bare)
+    except ValueError:
+        return data
+    same = field.q == 2 and H.shape == code.H.shape and not (H != code.H).nnz
+    return bare if same and not notes.guesses else data
+
+
 def write_matrix(code: Code, path: Path, layout: str | None) -> None:
     name = path.name.lower()
     ending = name.removesuffix(".gz").rpartition(".")[2]
     if layout is None:
         layout = ending if ending in LAYOUTS else "alist"
     data = _WRITERS[choice("layout", layout, LAYOUTS)](code)
+    if layout == "alist" and code.q == 2 and version(code) == 1:
+        data = _without_note(code, path, data)
     with replacing(path) as file:
         file.write(gzip.compress(data, mtime=0) if name.endswith(".gz") else data)
