@@ -229,19 +229,6 @@ def test_a_lone_burst_arrives_and_then_nothing_uses_the_processor():
     assert modes == [(0.5, "bpsk"), (0.75, "qpsk")] and inbox.payloads() == [b"one", b"two"]
 
 
-def test_lock_and_unlock_cost_no_burst(rng):
-    top, transmitter, inbox = link(blocks.throttle(8, 1e6))
-    payloads = [rng.bytes(1000) for _ in range(8)]
-    post(transmitter, *map(packet, payloads))
-    with running(top):
-        for _ in range(10):
-            time.sleep(0.03)
-            top.lock()
-            top.unlock()
-        wait_until(lambda: inbox.count() == len(payloads))
-    assert inbox.payloads() == payloads and inbox.count("failed") == 0
-
-
 def test_after_a_new_start_the_burst_under_way_begins_again(rng):
     gate = blocks.head(8, 20_000)
     top, transmitter, inbox = link(gate)

@@ -154,14 +154,14 @@ def run(tmp_path_factory):
         return result.stdout
 
     run(f"{gr.prefix()}/bin/grcc", "-o", folder, *EXAMPLES)
-    assert len(EXAMPLES) == 7 and all(
+    assert len(EXAMPLES) == 8 and all(
         (folder / f"{example.stem}.py").exists() for example in EXAMPLES
     )
     run.folder = folder
     return run
 
 
-def drive(run, name, steps):
+def drive(run, name, steps, before=""):
     """Starts a flowgraph that has a window, as `top`, and runs these statements.
 
     Then every label must be in view: Qt hides those that outgrow their place.
@@ -170,6 +170,7 @@ def drive(run, name, steps):
         "-c",
         f"""
 import time
+{before}
 from PyQt5 import Qt
 from {name} import {name}
 def until(condition):
@@ -262,7 +263,7 @@ def test_burst_link_counts_good_and_failed_bursts(run):
     steps = """
 until(lambda: top.tally._stats["bursts"] >= 2)
 assert " 0 failed" in top.tally.counts()
-assert abs(top.tally._stats["frequency"] * top.samp_rate - top.offset_hz) < 50
+assert abs(top.tally._stats["frequency"] * top.samp_rate - top.center - top.offset_hz) < 50
 top.set_modulation("bpsk")
 top.set_ebn0_db(0.5)
 until(lambda: "failed" in top.counts and " 0 failed" not in top.counts)
@@ -273,8 +274,9 @@ until(lambda: "failed" in top.counts and " 0 failed" not in top.counts)
 def test_burst_link_compiles_with_its_radios_enabled(platform, tmp_path):
     graph = platform.make_flow_graph()
     graph.import_data(platform.parse_flow_graph(str(ROOT / "examples/burst_link.grc")))
-    for name in ("silence", "throttle", "offsets", "noise", "add"):
+    for name in ("offsets", "noise", "add"):
         graph.get_block(name).state = "disabled"
+    graph.get_block("throttle").state = "bypassed"
     for name in ("radio_sink", "radio_source"):
         graph.get_block(name).state = "enabled"
     graph.rewrite()
@@ -284,6 +286,29 @@ def test_burst_link_compiles_with_its_radios_enabled(platform, tmp_path):
     compile(script := (tmp_path / "burst_link.py").read_text(), "burst_link.py", "exec")
     for start, end in (("transmitter", "radio_sink"), ("radio_source", "receiver")):
         assert f"self.connect((self.{start}, 0), (self.{end}, 0))" in script
+
+
+def test_the_sound_card_example_hears_what_is_typed(run):
+    cable = """
+import os, socket
+from gnuradio import audio, blocks, gr
+cable = socket.socketpair()
+ear, mouth = (os.dup(end.fileno()) for end in cable)
+def speaker(rate, *_):
+    card = gr.hier_block2("speaker", gr.io_signature(1, 1, 4), gr.io_signature(0, 0, 0))
+    card.parts = blocks.throttle(4, 4 * rate), blocks.file_descriptor_sink(4, mouth)
+    card.connect(card, *card.parts)
+    return card
+audio.sink, audio.source = speaker, lambda *_: blocks.file_descriptor_source(4, ear)
+"""
+    steps = """
+field, shown = (box.findChild(Qt.QLineEdit) for box in (top._typed_win, top._heard_win))
+field.setText("Grüße")
+field.returnPressed.emit()
+until(lambda: shown.text().endswith("dB: 'Grüße'"))
+cable[0].shutdown(socket.SHUT_RDWR)  # a block that waits in a read or a write cannot be stopped
+"""
+    assert "done" in drive(run, "sound_card", steps, cable)
 
 
 def test_the_recording_is_decoded(run):
