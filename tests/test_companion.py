@@ -302,10 +302,11 @@ def speaker(rate, *_):
 audio.sink, audio.source = speaker, lambda *_: blocks.file_descriptor_source(4, ear)
 """
     steps = """
-field, shown = (box.findChild(Qt.QLineEdit) for box in (top._typed_win, top._heard_win))
-field.setText("Grüße")
+top.resize(800, 600)  # as its snippet does
+field = top._typed_win.findChild(Qt.QLineEdit)
+field.setText("<b>Grüße")
 field.returnPressed.emit()
-until(lambda: shown.text().endswith("dB: 'Grüße'"))
+until(lambda: "&lt;b&gt;Grüße" in top.heard)
 cable[0].shutdown(socket.SHUT_RDWR)  # a block that waits in a read or a write cannot be stopped
 """
     assert "done" in drive(run, "sound_card", steps, cable)
