@@ -161,3 +161,16 @@ def test_each_line_passes_two_live_pipes_at_once(options):
             assert receiver.stdout.readline() == line
         sender.stdin.close()
         assert receiver.wait(60) == 0
+
+
+def test_an_interruption_names_the_rest_and_a_full_disk_does_not(cli, tmp_path):
+    cli("transmit sent iq --numbered")
+    assert "missing" not in cli("receive iq /dev/full --numbered")[1]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, "receive", "--numbered"], **pipes) as run, run.stdin:
+        run.stdin.write(Path("iq").read_bytes()[:-40_000])
+        run.stdin.flush()
+        assert run.stdout.read(1484) == DATA[:1484]
+        run.terminate()
+        assert run.stdout.read() == bytes(116)
+        assert named(run.stderr.read().decode()) == list(range(1484, 1600))

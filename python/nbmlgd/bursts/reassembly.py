@@ -148,6 +148,7 @@ class NumberedWriter:
 
     def finish(self) -> bool:
         """Fills and names the last gaps. Returns whether everything arrived."""
+        self._file.flush()  # a broken output fails here, before its bytes are called missing
         self._output.finish(self.size)
         self._file.flush()
         for transfer in self._transfers.values():
