@@ -4,6 +4,7 @@
 #include "modem/vectors.h"
 #include <fftw3.h>
 #include <memory>
+#include <optional>
 
 namespace gr::nbmlgd {
 

@@ -54,6 +54,17 @@ void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sum
         sums[i] += times(a[i], b[i]);
 }
 
+void add_scaled(const Complex* a, Complex factor, size_t count, Complex* sums)
+{
+    const auto b = hn::OddEven(hn::Set(Parts(), factor.imag()), hn::Set(Parts(), factor.real()));
+    size_t i = 0;
+    for (; i + samples <= count; i += samples)
+        hn::StoreU(hn::Add(load(sums + i), product(load(a + i), b)), Parts(),
+                   reinterpret_cast<float*>(sums + i));
+    for (; i < count; i++)
+        sums[i] += times(a[i], factor);
+}
+
 void sum_of_products(const Complex* a, const Complex* b, size_t count, Complex* sum)
 {
     auto sums = hn::Zero(Parts());
@@ -94,6 +105,7 @@ namespace gr::nbmlgd {
 HWY_EXPORT(dot_product);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_add);
+HWY_EXPORT(add_scaled);
 HWY_EXPORT(sum_of_products);
 
 std::complex<float> dot_product(const std::complex<float>* samples, const float* taps, size_t count)
@@ -110,6 +122,11 @@ void multiply(const Complex* a, const Complex* b, size_t count, Complex* out)
 void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sums)
 {
     HWY_DYNAMIC_DISPATCH(multiply_add)(a, b, count, sums);
+}
+
+void add_scaled(const Complex* a, Complex factor, size_t count, Complex* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_scaled)(a, factor, count, sums);
 }
 
 Complex sum_of_products(const Complex* a, const Complex* b, size_t count)

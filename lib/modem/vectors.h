@@ -1,7 +1,9 @@
 // Loops over complex samples, which need not be aligned.
 #pragma once
 
+#include <algorithm>
 #include <complex>
+#include <vector>
 
 namespace gr::nbmlgd {
 
@@ -13,6 +15,17 @@ inline Complex times(Complex a, Complex b)
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
+/// The squared magnitude. std::norm takes a root first, unless the compiler may be careless.
+inline float power(Complex a) { return a.real() * a.real() + a.imag() * a.imag(); }
+
+/// The value that this share of the others lies under.
+inline float quantile(std::vector<float> values, double share)
+{
+    const auto place = values.begin() + size_t(share * values.size());
+    std::nth_element(values.begin(), place, values.end());
+    return *place;
+}
+
 /// The sum of samples times real taps. Each tap stands twice, once for each part of its sample, and
 /// `count` is a multiple of 8.
 Complex dot_product(const Complex* samples, const float* taps, size_t count);
@@ -22,6 +35,8 @@ void multiply(const Complex* a, const Complex* b, size_t count, Complex* out);
 
 /// sums += a b, sample by sample.
 void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sums);
+/// sums += factor a.
+void add_scaled(const Complex* a, Complex factor, size_t count, Complex* sums);
 Complex sum_of_products(const Complex* a, const Complex* b, size_t count);
 
 /// Turns sample i by phase + i step, in radians.

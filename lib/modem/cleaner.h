@@ -1,0 +1,50 @@
+#pragma once
+
+#include "modem/fft.h"
+
+namespace gr::nbmlgd {
+
+/// Takes carriers and pulses out of a stretch of samples. It needs no sample outside the stretch.
+class Cleaner
+{
+public:
+    /// What a pulse stands out from, and what becomes of it.
+    enum class Pulses {
+        /// All that is far above the stretch's quiet parts is brought down to them, also a strong
+        /// signal. That does no harm to one who only correlates.
+        level,
+        /// Only what is far above both its sides is silenced, so the signal's own level may move.
+        blank
+    };
+
+    struct Report {
+        bool has_changed = false;
+        /// What each chunk of samples was multiplied by.
+        std::vector<float> gains;
+    };
+
+    explicit Cleaner(double samples_per_symbol);
+
+    /// The samples that share a gain.
+    size_t chunk() const { return d_chunk; }
+    /// The samples should be scaled to about 1.
+    Report clean(Complex* samples, size_t count, Pulses pulses);
+
+private:
+    struct Line {
+        double frequency; ///< in cycles per sample
+        float power;
+    };
+
+    std::vector<float> gains(const Complex* samples, size_t count, Pulses pulses) const;
+    /// The block's strongest.
+    std::optional<Line> find_carrier(const Complex* block, size_t count);
+    /// Fits those at the `frequencies` again, and adds further ones. Says whether that gained much.
+    bool remove_carriers(Complex* block, size_t count, std::vector<double>& frequencies);
+
+    const size_t d_chunk, d_block;
+    Fft d_fft;
+    std::vector<float> d_window, d_powers;
+};
+
+} // namespace gr::nbmlgd
