@@ -278,3 +278,15 @@ def test_a_new_iteration_limit_holds_for_every_mode_and_shows_in_the_totals(rng)
     run(top)
     assert [each["iterations"] for each in inbox.metadata("failed")] == [3] * 3
     assert [pmt.to_python(each)["mean_iterations"] for each in inbox.messages("stats")] == [3] * 3
+
+
+@pytest.mark.parametrize(("level", "rate"), [(0.4, 1 / 3), (0.8, 7 / 8)])
+def test_the_symbols_port_shows_equalized_points_whether_or_not_decoding_needed_that(
+    level, rate, rng
+):
+    burst = np.pad(nbmlgd.modulate_burst(rng.bytes(100), rate, "qpsk"), 200).conj()
+    inbox = received(np.complex64(noisy(burst + level * 1j * np.roll(burst, 9), 0.02, rng)))
+    (points,) = map(np.array, map(contents, inbox.messages("symbols")))
+    ideal = (np.sign(points.real) + 1j * np.sign(points.imag)) / np.sqrt(2)
+    assert np.mean(np.abs(points - ideal) ** 2) < 0.01
+    assert inbox.metadata()[0]["snr_db"] > 20 and inbox.metadata()[0]["mirrored"]

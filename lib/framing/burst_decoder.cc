@@ -1,4 +1,5 @@
 #include <gnuradio/nbmlgd/burst_layout.h>
+#include "core/require.h"
 #include "framing/burst_header.h"
 #include "framing/sequences.h"
 
@@ -7,6 +8,12 @@ namespace {
 
 /// A header that decodes at all does so by then, and noise brings many false candidates.
 constexpr int header_iterations = 15;
+
+void require_bits(const BurstLayout& layout, const std::vector<float>& soft_bits)
+{
+    require(soft_bits.size() == layout.codewords().sent_bits(), "this burst has ",
+            layout.codewords().sent_bits(), " code bits, not ", soft_bits.size());
+}
 
 } // namespace
 
@@ -53,8 +60,32 @@ Packet BurstDecoder::payload(BurstHeader header, const Symbols& symbols, const P
 Packet BurstDecoder::payload(const BurstLayout& layout, const Symbols& symbols,
                              const Poll& poll) const
 {
-    return layout.codewords().decode(d_payload_decoders.at(layout.code().get()),
-                                     layout.soft_bits(symbols).data(), Sign::plain, poll);
+    return payload(layout, layout.soft_bits(symbols), poll);
+}
+
+Packet BurstDecoder::payload(const BurstLayout& layout, const std::vector<float>& soft_bits,
+                             const Poll& poll) const
+{
+    require_bits(layout, soft_bits);
+    return layout.codewords().decode(d_payload_decoders.at(layout.code().get()), soft_bits.data(),
+                                     Sign::plain, poll);
+}
+
+Packet BurstDecoder::best_guess(const BurstLayout& layout,
+                                const std::vector<float>& soft_bits) const
+{
+    require_bits(layout, soft_bits);
+    // Each codeword sends its share of the data first.
+    std::vector<uint8_t> bits;
+    const float* next = soft_bits.data();
+    for (const auto& [codewords, matching] : layout.codewords().runs())
+        for (size_t word = 0; word < codewords; word++, next += matching.sent_bits())
+            for (size_t i = 0; i < matching.message_bits(); i++)
+                bits.push_back(next[i] > 0);
+    Packet packet;
+    packet.payload.resize(layout.header().payload_bytes);
+    pack_symbols(bits.data(), packet.payload.size(), 8, packet.payload.data());
+    return packet;
 }
 
 } // namespace gr::nbmlgd

@@ -24,6 +24,16 @@ inline HeaderMessage header_message(BurstHeader header)
     return message;
 }
 
+/// What is sent of its codeword with these `repeats`, one bit per byte.
+inline std::vector<uint8_t> header_bits(const BurstFormat& format, BurstHeader header, int repeats)
+{
+    const RateMatching& matching = format.header_matching(repeats);
+    std::vector<uint8_t> word(matching.sent().size()), bits(matching.sent_bits());
+    Encoder(format.header_code()).encode(matching, header_message(header).data(), 1, word.data());
+    matching.unpack(word.data(), bits.data());
+    return bits;
+}
+
 /// Gives nothing unless the CRC holds and the fields name a burst that can be sent.
 inline std::optional<BurstHeader> read_header_message(const HeaderMessage& message)
 {

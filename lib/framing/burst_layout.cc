@@ -29,15 +29,6 @@ Code::sptr choose_code(const BurstFormat& format, BurstHeader header)
                          [&](auto& each) { return each->message_bits() >= data; });
 }
 
-std::vector<uint8_t> header_bits(const BurstFormat& format, BurstHeader header)
-{
-    const RateMatching& matching = format.header_matching(burst_modes()[header.mode].repeats);
-    std::vector<uint8_t> word(matching.sent().size()), bits(matching.sent_bits());
-    Encoder(format.header_code()).encode(matching, header_message(header).data(), 1, word.data());
-    matching.unpack(word.data(), bits.data());
-    return bits;
-}
-
 } // namespace
 
 BurstLayout::BurstLayout(const BurstFormat& format, BurstHeader header)
@@ -49,7 +40,7 @@ BurstLayout::BurstLayout(const BurstFormat& format, BurstHeader header)
     for (float value : BurstFormat::preamble(own.repeats))
         d_known.push_back(own.head_amplitude * value);
     d_preamble_size = d_known.size();
-    for (uint8_t bit : header_bits(format, header))
+    for (uint8_t bit : header_bits(format, header, own.repeats))
         d_known.push_back(flip(d_known.size(), 0) * (bit ? 1 : -1) * own.head_amplitude);
 
     const size_t bits = d_codewords->sent_bits(), bits_per_symbol = own.constellation().bits();

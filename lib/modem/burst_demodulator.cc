@@ -67,6 +67,7 @@ struct BurstDemodulator::State {
         }
         channels.assign(tuner.channels(), History(-std::min<int64_t>(search().first_needed(), 0)));
         tuner.restart();
+        listener->restart();
         waiting.clear();
         ledger.clear();
         stream_end = INT64_MAX;
@@ -125,13 +126,14 @@ struct BurstDemodulator::State {
     {
         // A preamble can show in two steps of a search, and in two searches.
         const double offset = tuner.offset(work.channel);
-        if (ledger.has_heard(work.candidate.start / sps, offset + work.candidate.frequency))
+        if (ledger.has_heard(work.candidate.anchor / sps, offset + work.candidate.frequency))
             return;
         work.announcement = listener->read_header(channels[work.channel], work.candidate, budget);
         if (!work.announcement)
             return;
         Footprint footprint = work.announcement->footprint;
         footprint.start /= sps;
+        footprint.anchor /= sps;
         footprint.frequency += offset;
         work.entry = &ledger.add(footprint, work.announcement->end);
         waiting.emplace(work.entry->due, std::move(work));

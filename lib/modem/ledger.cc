@@ -46,10 +46,10 @@ bool Ledger::are_alike(const Entry& one, const Entry& other) const
             (share_a_channel(a, b) && std::abs(a.start - b.start) < d_waveform.head_symbols));
 }
 
-bool Ledger::has_heard(double start, double frequency) const
+bool Ledger::has_heard(double anchor, double frequency) const
 {
     return std::any_of(d_entries.begin(), d_entries.end(), [&](const Entry& entry) {
-        return std::abs(entry.footprint.start - start) < same_start &&
+        return std::abs(entry.footprint.anchor - anchor) < same_start &&
                std::abs(entry.footprint.frequency - frequency) <
                    same_frequency * d_waveform.half_width;
     });

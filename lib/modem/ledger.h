@@ -10,7 +10,7 @@ class Ledger
 {
 public:
     struct Entry {
-        Footprint footprint; ///< with its start in symbols, and its frequency in the whole band
+        Footprint footprint; ///< with its times in symbols, and its frequency in the whole band
         int64_t due;         ///< the sample at which it will be read
         bool is_pending = true, is_reported = false;
         std::optional<std::vector<uint8_t>> payload = {}; ///< if it was reported as good
@@ -18,8 +18,8 @@ public:
 
     explicit Ledger(const Waveform& waveform) : d_waveform(waveform) {}
 
-    /// Whether the burst that starts near here has been announced, so that a second look is vain.
-    bool has_heard(double start, double frequency) const;
+    /// Whether the burst with about this anchor has been announced, so that a second look is vain.
+    bool has_heard(double anchor, double frequency) const;
     /// The entry stays until it is closed and forget_before() passes its end.
     Entry& add(const Footprint& footprint, int64_t due);
     void forget_before(double symbol);

@@ -28,10 +28,11 @@ public:
 
 /// A place where a burst may begin.
 struct Candidate {
-    double start; ///< of the burst's samples
+    double start;  ///< of the burst's samples
+    double anchor; ///< a time in the burst that is the same for every kind of preamble
     double frequency;
     int kind;           ///< of preamble, as the waveform counts them
-    float score;        ///< how well it fits, likewise
+    float lead;         ///< of its score over the search's threshold, roughly in nats
     int64_t first, end; ///< the samples that its header needs
 };
 
@@ -53,6 +54,7 @@ public:
 struct Footprint {
     BurstHeader header;
     double start, periods; ///< its first sample, and its length in symbol periods
+    double anchor;
     double frequency;
     double power; ///< at the stream's scale
 };
@@ -92,6 +94,9 @@ public:
     virtual ~Listener() = default;
     virtual int max_iterations() const = 0;
     virtual void set_max_iterations(int64_t max_iterations) = 0;
+
+    /// Forgets what earlier bursts have taught it.
+    virtual void restart() {}
 
     /// Covers `reach` on each side of `frequency`. It uses this listener's work space.
     virtual std::unique_ptr<Search> search(double frequency, double reach) = 0;

@@ -97,6 +97,11 @@ public:
     /// Takes all the burst's symbols, at any gain.
     Packet payload(BurstHeader header, const Symbols& symbols, const Poll& poll = {}) const;
     Packet payload(const BurstLayout& layout, const Symbols& symbols, const Poll& poll = {}) const;
+    /// Takes the soft bits of the codewords.
+    Packet payload(const BurstLayout& layout, const std::vector<float>& soft_bits,
+                   const Poll& poll = {}) const;
+    /// What their signs say, with no decoding.
+    Packet best_guess(const BurstLayout& layout, const std::vector<float>& soft_bits) const;
 
 private:
     BurstFormat::sptr d_format;

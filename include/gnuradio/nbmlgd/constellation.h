@@ -36,15 +36,15 @@ public:
         return point(soft_sign(d_size * received.real()), soft_sign(d_size * received.imag()));
     }
 
-private:
-    explicit Constellation(int bits) : d_bits(bits), d_size(1 / std::sqrt(float(bits))) {}
-
     /// A Pade approximant of tanh, good to 0.025.
     static float soft_sign(float x)
     {
         x = std::clamp(x, -3.f, 3.f);
         return x * (27 + x * x) / (27 + 9 * x * x);
     }
+
+private:
+    explicit Constellation(int bits) : d_bits(bits), d_size(1 / std::sqrt(float(bits))) {}
 
     int d_bits;
     float d_size;

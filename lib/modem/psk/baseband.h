@@ -2,6 +2,7 @@
 
 #include "modem/history.h"
 #include "modem/psk/pulse.h"
+#include <functional>
 
 namespace gr::nbmlgd {
 
@@ -18,16 +19,26 @@ public:
     };
     static Extent measure(const Complex* samples, size_t count);
 
+    /// Where samples are clipped, in radii. The first stops impulses. The second is for samples
+    /// that will be cleaned, since clipping spreads a strong neighbour over the burst.
+    static constexpr float tight_limit = 8, wide_limit = 1e4;
+
     /// Takes samples `first` to `end`. `extent` is that of the burst's beginning.
-    Baseband(const Pulse& pulse, const History& history, int64_t first, int64_t end, Extent extent);
+    Baseband(const Pulse& pulse, const History& history, int64_t first, int64_t end, Extent extent,
+             float limit);
+    /// What the matched filter needs of another for the times from `from` to `to`.
+    Baseband(const Baseband& whole, double from, double to);
 
     double samples_per_symbol() const { return d_pulse.samples_per_symbol; }
     int64_t first() const { return d_first + d_pulse.taps(); }
     size_t size() const { return d_samples.size() - 2 * d_pulse.taps(); }
+    const Complex* data() const { return &d_samples[d_pulse.taps()]; }
     Complex* data() { return &d_samples[d_pulse.taps()]; }
 
     /// Takes off a frequency in cycles per symbol. The phase stays at the time `origin`.
     void turn_back(double frequency, double origin);
+    /// Takes off a phase that bends gently. It is given in cycles, by the symbols since `origin`.
+    void turn_back(const std::function<double(double)>& phase, double origin);
 
     /// The matched filter's output at a time in samples.
     Complex at(double time) const

@@ -17,6 +17,35 @@ constexpr float fft_range = 1e4;
 constexpr double rounding = 1e-11;
 /// Below this, a level has no reciprocal among the floats with room to spare.
 constexpr float silence = 1e-35f;
+/// The same for what the cleaner leaves of a block whose peak was 1.
+constexpr double least_energy = 1e-20;
+
+/// Noise has no bin this far above its mean.
+constexpr float suspect_bin = 20;
+/// Of noise, one chunk of four symbols in 50 is under a quarter of the mean, and none is over six
+/// times it.
+constexpr float quiet_share = 0.25f, suspect_chunk = 6;
+constexpr int chunk = 4, most_quiet_chunks = 12;
+
+/// A quick look at a block and its spectrum, which nearly all noise passes.
+bool needs_cleaning(const Complex* block, const Complex* spectrum)
+{
+    constexpr int size = Correlator::fft_size, chunks = size / chunk;
+    float powers[chunks] = {}, total = 0;
+    for (int i = 0; i < chunks; i++) {
+        for (int n = 0; n < chunk; n++)
+            powers[i] += power(block[i * chunk + n]);
+        total += powers[i];
+    }
+    int quiet = 0, loud = 0;
+    for (const float each : powers) {
+        quiet += each < quiet_share * total / chunks;
+        loud += each > suspect_chunk * total / chunks;
+    }
+    for (int k = 0; k < size; k++)
+        loud += power(spectrum[k]) > suspect_bin * total;
+    return loud || quiet > most_quiet_chunks;
+}
 
 } // namespace
 
@@ -126,22 +155,30 @@ void Detector::correlate(int half)
 
     Fft &forward = d_correlator.forward, &inverse = d_correlator.inverse;
     Complex* in = forward.in();
-    std::complex<double> sums[fft_size + 1] = {};
-    double energies[fft_size + 1] = {};
-    for (int n = 0; n < fft_size; n++) {
+    for (int n = 0; n < fft_size; n++)
         in[n] = Complex(std::clamp(matched[n].real(), -peak, peak),
                         std::clamp(matched[n].imag(), -peak, peak)) *
                 (1 / peak);
+    forward.run();
+    if (needs_cleaning(in, forward.out())) {
+        d_correlator.cleaner.clean(in, fft_size, Cleaner::Pulses::level);
+        forward.run();
+    }
+
+    std::complex<double> sums[fft_size + 1] = {};
+    double energies[fft_size + 1] = {};
+    for (int n = 0; n < fft_size; n++) {
         sums[n + 1] = sums[n] + std::complex<double>(in[n]);
         energies[n + 1] = energies[n] + std::norm(std::complex<double>(in[n]));
     }
+    if (energies[fft_size] < least_energy)
+        return clear(half);
     std::array<float, word> weights;
     for (int n = 0; n < word; n++) {
         const double energy =
             energies[n + word] - energies[n] - std::norm(sums[n + word] - sums[n]) / word;
         weights[n] = score_unit / std::max(energy, rounding * energies[fft_size]);
     }
-    forward.run();
     const Complex* templates =
         &d_correlator.templates[(Correlator::highest_bin - d_highest_bin) * fft_size];
     for (int bin = 0; bin < d_bins; bin++) {
@@ -178,12 +215,14 @@ std::optional<Candidate> Detector::best(int repeats, float threshold) const
 
     const double sps = d_pulse.samples_per_symbol;
     const double time = ((d_step + 1 - repeats) * word + best_n + best_row / d_bins / 2.0) * sps;
-    return Candidate{Span::start(time, sps),
-                     d_frequency + double(best_row % d_bins - d_highest_bin) / fft_size,
-                     repeats,
-                     float(highest) / score_unit,
-                     Span::first(time - Span::slip * sps, sps),
-                     Span::end(time, (word + BurstFormat::header_length) * repeats, sps)};
+    return Candidate{
+        Span::start(time, sps),
+        time + repeats * word * sps,
+        d_frequency + double(best_row % d_bins - d_highest_bin) / fft_size,
+        repeats,
+        float(highest) / score_unit - threshold,
+        Span::first(time - ((BurstFormat::most_repeats - repeats) * word + Span::slip) * sps, sps),
+        Span::end(time, (word + BurstFormat::header_length) * repeats, sps)};
 }
 
 } // namespace gr::nbmlgd

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "modem/fft.h"
-#include "modem/psk/pulse.h"
+#include "modem/cleaner.h"
 #include "modem/psk/scores.h"
+#include "modem/psk/span.h"
 #include "modem/waveform.h"
 
 namespace gr::nbmlgd {
@@ -17,35 +17,15 @@ struct Correlator {
     Correlator();
 
     Fft forward{fft_size, Fft::Direction::forward}, inverse{fft_size, Fft::Direction::inverse};
+    Cleaner cleaner{1};
     AlignedVector<Complex> templates; ///< the word's conjugate spectrum at each frequency
     std::vector<Complex> turned;      ///< a step's samples, at a detector's frequency
 };
 
-/// Where a burst's samples are, given the time of its first symbol.
-struct Span {
-    /// In symbols, on each side of the path that was found: the echoes that are made use of.
-    static constexpr int echoes = 20;
-    /// In symbols: how far a closer look may move a candidate.
-    static constexpr int slip = 2;
-
-    static double start(double first_symbol, double sps)
-    {
-        return first_symbol - Pulse::half_span * sps;
-    }
-    static int64_t first(double first_symbol, double sps)
-    {
-        return std::llround(first_symbol - (Pulse::half_span + echoes) * sps);
-    }
-    /// Half of the last pulse's tail holds nearly all its energy, and no more is waited for.
-    static int64_t end(double first_symbol, size_t symbols, double sps)
-    {
-        return std::llround(first_symbol + (symbols - 1 + Pulse::half_span / 2) * sps);
-    }
-};
-
 /// Correlates the stream with the preamble's word, at every half symbol and over all frequencies.
 /// The correlation is taken against the energy in its window, so the level does not matter, and
-/// without the window's mean, so a DC offset does not. Longer preambles add up their words'
+/// without the window's mean, so a DC offset does not. A block with a carrier or a pulse is cleaned
+/// first. Longer preambles add up their words'
 /// results. A candidate's kind is its preamble's number of words.
 class Detector : public Search
 {
