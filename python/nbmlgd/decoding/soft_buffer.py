@@ -1,0 +1,158 @@
+"""Adds up the transmissions of one word, for hybrid ARQ."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, floats, instance, numeric, whole
+from .._native import Format
+from .decoder import Decoder, DecodeResult
+
+#: The ratios of signal to noise in one sample that a transmission is tried with.
+_SNRS = 10 ** (np.array([-30, -20, -14, *range(-10, 11, 2), 13, 16], np.float32) / 10)
+#: Sizes are clipped so many median deviations over their median, which Gaussian noise seldom
+#: reaches. One outlier would otherwise make a strong transmission look like noise.
+_CLIPPING = 8
+#: After a failure, so many iterations of sum-product tell more about each transmission, and the
+#: word is tried again. That happens so often.
+_HINT_ITERATIONS, _RETRIES = 10, 3
+#: What those iterations say is too sure of itself, as the word has failed.
+_HINT_TRUST = 0.6
+
+
+class _Part(NamedTuple):
+    bits: slice
+    #: (frames, bits), with 0 for an erasure.
+    samples: Array
+
+
+def _median(values: Array, counted: Array) -> Array:
+    ordered = np.sort(np.where(counted, values, np.inf), axis=1)
+    middle = np.take_along_axis(ordered, counted.sum(axis=1, keepdims=True) // 2, axis=1)
+    return np.where(np.isfinite(middle), middle, 1)
+
+
+def _normalized(samples: Array) -> Array:
+    """With a mean power of 1 in each row."""
+    counted, present = samples != 0, np.count_nonzero(samples, axis=1)[:, None]
+    scaled = samples / _median(np.abs(samples), counted)
+    limit = 1 + _CLIPPING * _median(np.abs(np.abs(scaled) - 1), counted)
+    clipped = np.clip(scaled, -limit, limit)
+    power = (clipped**2).sum(axis=1, keepdims=True) / np.maximum(present, 1)
+    return floats(clipped / np.sqrt(np.where(power > 0, power, 1)))
+
+
+def _llr_scale(samples: Array, hints: Array) -> Array:
+    """The expected factor from each row of normalized samples to LLRs, given other LLRs of them."""
+    present = np.count_nonzero(samples, axis=1)
+    scales = 2 * np.sqrt(_SNRS * (1 + _SNRS))
+    fits = np.empty((len(_SNRS), len(samples)))
+    for fit, snr, scale in zip(fits, _SNRS, scales):
+        sizes = np.abs(scale * samples + hints)
+        either_bit = (sizes / 2 + np.log1p(np.exp(-sizes))).sum(axis=1, dtype=float)
+        fit[:] = either_bit + present * (np.log1p(snr) / 2 - snr)
+    chances = np.exp(fits - fits.max(axis=0))
+    return floats(scales @ chances / chances.sum(axis=0))[:, None]
+
+
+class SoftBuffer:
+    """Collects transmissions of parts of one codeword, and decodes all that has come so far.
+
+    Each transmission may have its own gain and noise, which the buffer estimates. If the decoder
+    has an `llr_scale`, the samples are taken at their word instead. With leading axes, the buffer
+    holds many words at once.
+    """
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._given = instance("decoder", decoder, Decoder)
+        self._is_told = "llr_scale" in decoder.parameters
+        self._decoder = decoder
+        if not self._is_told:
+            scale = {"llr_scale": 1} if decoder.passes_messages else {}
+            self._decoder = decoder.replace(step=None, **scale)
+        self._hinter = Decoder(decoder.code, "fft-qspa", _HINT_ITERATIONS, llr_scale=1)
+        self.clear()
+
+    @property
+    def decoder(self) -> Decoder:
+        return self._given
+
+    def clear(self) -> None:
+        """Makes room for the next word."""
+        self._parts: list[_Part] = []
+        self._shape: tuple[int, ...] = ()
+
+    def add(self, samples: ArrayLike, first_symbol: int = 0) -> None:
+        """Takes the soft bits of whole symbols, from this one on. NaN or 0 is an erasure."""
+        code, array = self._decoder.code, np.atleast_1d(numeric("samples", samples, "iuf"))
+        first = whole("first_symbol", first_symbol, 0, code.n - 1)
+        symbols, rest = divmod(array.shape[-1], code.bits_per_symbol)
+        if rest or not symbols:
+            raise ValueError(
+                f"{array.shape[-1]} samples are not whole symbols of {code.bits_per_symbol} bits"
+            )
+        if first + symbols > code.n:
+            raise ValueError(
+                f"{symbols} symbols from symbol {first} on run past the word's {code.n}"
+            )
+        if self._parts and array.shape[:-1] != self._shape:
+            raise ValueError(
+                f"the buffer holds words of shape {self._shape}, but these have {array.shape[:-1]}"
+            )
+        self._shape, start = array.shape[:-1], first * code.bits_per_symbol
+        rows = np.nan_to_num(
+            array.reshape(-1, array.shape[-1]).astype(float), posinf=1e30, neginf=-1e30
+        )
+        bits = slice(start, start + array.shape[-1])
+        self._parts.append(_Part(bits, floats(rows) if self._is_told else _normalized(rows)))
+
+    def _sum(self, frames: Array, scales: list[Array]) -> Array:
+        total = np.zeros((len(frames), self._decoder.code.code_bits), np.float32)
+        for part, scale in zip(self._parts, scales):
+            total[:, part.bits] += scale[frames] * part.samples[frames]
+        return total
+
+    def _estimate(self, frames: Array, scales: list[Array], from_code: Array | float) -> None:
+        """Updates each part's scales in turn, from what the code and the other parts say."""
+        total = self._sum(frames, scales) + from_code
+        for part, scale in zip(self._parts, scales):
+            samples = part.samples[frames]
+            total[:, part.bits] -= scale[frames] * samples
+            scale[frames] = _llr_scale(samples, total[:, part.bits])
+            total[:, part.bits] += scale[frames] * samples
+
+    def decode(self, threads: int = 1) -> DecodeResult:
+        """The buffer keeps its contents, so that more can be added after a failure."""
+        if not self._parts:
+            raise ValueError("the buffer is empty; add samples first")
+
+        def run(decoder: Decoder, frames: Array, posteriors: bool = False) -> DecodeResult:
+            # Failures are the rule here, so the decoder is not to look for their cause.
+            llrs, shape = self._sum(frames, scales), (len(frames),)
+            return decoder._run(
+                llrs, shape, Format.float32, threads, posteriors=posteriors, poll=lambda: None
+            )
+
+        frames = np.arange(len(self._parts[0].samples))
+        scales = [np.full((len(frames), 1), self._is_told, np.float32) for _ in self._parts]
+        for _ in range(0 if self._is_told else min(len(self._parts), 2)):
+            self._estimate(frames, scales, 0)
+        result = run(self._decoder, frames)
+        arrays = {
+            name: value for name, value in vars(result).items() if isinstance(value, np.ndarray)
+        }
+        for _ in range(0 if self._is_told else _RETRIES):
+            if not len(frames := np.flatnonzero(~result.ok)):
+                break
+            self._estimate(
+                frames, scales, _HINT_TRUST * np.asarray(run(self._hinter, frames, True).extrinsic)
+            )
+            again = run(self._decoder, frames)
+            for name, array in arrays.items():
+                array[frames] = getattr(again, name)
+        shaped: dict[str, Any] = {
+            name: x.reshape((*self._shape, *x.shape[1:]))[()] for name, x in arrays.items()
+        }
+        return dataclasses.replace(result, **shaped)
