@@ -99,6 +99,9 @@ bound_option = click.option(
     is_flag=True,
     help="Draw the normal approximation: about the best BLER for the code's n and k.",
 )
+floor_option = click.option(
+    "--floor", is_flag=True, help="Draw the error floor that `analyze` estimates."
+)
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 
 

@@ -152,6 +152,7 @@ def _frame_trials(
 )
 @click.option("--plot", type=FILE, help="A plot of the BLER: .png, .pdf or .svg.")
 @opt.bound_option
+@opt.floor_option
 @click.option(
     "--save-failures",
     type=FOLDER,
@@ -189,6 +190,7 @@ def simulate(
     output: Path | None,
     plot: Path | None,
     bound: bool,
+    floor: bool,
     save_failures: Path | None,
     overwrite: bool,
     resume: bool,
@@ -211,8 +213,10 @@ def simulate(
     campaign = Campaign(trials, Limits(max_frames, max_errors), output, overwrite, save_failures)
     if resume and not campaign.resumes:
         raise ValueError("--resume needs an --output that holds a run, and no --overwrite")
-    if bound and not plot:
-        raise ValueError("--bound draws into a plot; name one with --plot")
+    if (bound or floor) and not plot:
+        raise ValueError(
+            f"--{'bound' if bound else 'floor'} draws into a plot; name one with --plot"
+        )
     if output:
         opt.require_writable(output, may_exist=True)
     if plot:
@@ -221,6 +225,8 @@ def simulate(
         plots.plot_format(plot)
         if bound:
             plots.require_bound(campaign.settings)
+        if floor:
+            plots.require_floor(campaign.settings)
         opt.require_writable(plot, may_exist=overwrite or campaign.resumes)
         if output and plot.resolve() == output.resolve():
             raise ValueError("--output and --plot name the same file")
@@ -242,4 +248,6 @@ def simulate(
         except (ClusterError, OwnCodeError) as error:
             raise type(error)(f"{error}. {advice}" if output else error) from None
     if plot:
-        plots.plot_runs([(campaign.settings, campaign.points)], plot, bound=bound)
+        runs, codes = [(campaign.settings, campaign.points)], filter(None, [trials[0].code])
+        floors = plots.analyses_of(runs, list(codes)) if floor else []
+        plots.plot_runs(runs, plot, bound=bound, floors=floors)

@@ -48,7 +48,7 @@ class Loaded(NamedTuple):
     layout: str | None
 
 
-def _named(name: str) -> Code | None:
+def named_code(name: str) -> Code | None:
     if name not in _BUILT_IN:
         return named_link_code(name)
     code = _BUILT_IN[name]()
@@ -95,7 +95,7 @@ def _found(name: PathLike, info_positions: Any = None, **options: Any) -> Loaded
     if not isinstance(name, str | os.PathLike):
         raise TypeError(f"a code is loaded by name or path, not from {name!r:.60}")
     notes = _file_options(**options)
-    if isinstance(name, str) and (code := _named(name)):
+    if isinstance(name, str) and (code := named_code(name)):
         true = {"entries": "values", "q": code.q, "polynomial": code.polynomial, "matrix": "H"}
         if wrong := [key for key, value in options.items() if value not in (None, true.get(key))]:
             raise ValueError(

@@ -10,8 +10,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from .._checks import flag, real
+from .._checks import flag, instance, real
 from .._files import PathLike
+from ..codes.analysis import Analysis
 from .bursts import BurstLink, BurstTrial
 from .campaign import Campaign
 from .link import Link
@@ -152,12 +153,18 @@ def simulate_bursts(
 
 
 def plot_results(
-    results: Any, path: PathLike, quantity: str = "bler", *, bound: bool = False
+    results: Any,
+    path: PathLike,
+    quantity: str = "bler",
+    *,
+    bound: bool = False,
+    floor: bool | Analysis | Sequence[Analysis] = False,
 ) -> None:
     """Draws points into a .png, .pdf or .svg file, which is replaced if it exists.
 
     `results` is what `simulate` or `load_results` returns, a results file, or a list of those.
-    `quantity` is "bler", "ber" or "iterations". `bound` adds the normal approximation.
+    `quantity` is "bler", "ber" or "iterations". `bound` adds the normal approximation. `floor`
+    adds the estimate of `analyze`: pass its result, or True if the codes are built in.
     """
     from . import plots  # Matplotlib takes a while to load
 
@@ -167,7 +174,15 @@ def plot_results(
         if not (run := next(same, None)):
             runs.append(run := (point.settings, []))
         run[1].append(point)
-    plots.plot_runs(runs, Path(path).expanduser(), quantity, bound)
+    plots.plot_format(file := Path(path).expanduser())
+    if isinstance(floor, Analysis | Sequence):
+        floors = [
+            instance("floor", each, Analysis)
+            for each in (floor if isinstance(floor, Sequence) else [floor])
+        ]
+    else:
+        floors = plots.analyses_of(runs) if flag("floor", floor) else []
+    plots.plot_runs(runs, file, quantity, bound, floors)
 
 
 def _link_settings(settings: dict[str, str]) -> dict[str, str]:

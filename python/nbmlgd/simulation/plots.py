@@ -13,8 +13,10 @@ from matplotlib.figure import Figure
 
 from .._checks import choice
 from .._files import replacing
+from ..codes.analysis import Analysis, analyze
 from ..codes.bound import bound_bler, bound_ebn0_db
-from ..codes.catalog import code_names, load_code
+from ..codes.catalog import code_names, load_code, named_code
+from ..codes.code import Code
 from ..decoding.decoder import ALGORITHMS
 from .point import Point, binomial_interval
 
@@ -166,6 +168,46 @@ def _draw_bounds(axes: Axes, runs: Runs, first_curves: dict[int, int]) -> None:
         draw_bound(axes, n, k, lowest, colour, modulation)
 
 
+def require_floor(settings: dict[str, str]) -> None:
+    link = settings.get("modulation", "bpsk"), settings.get("channel", "awgn")
+    if _of_bursts(settings) or link not in (("bpsk", "awgn"), ("qpsk", "awgn")):
+        raise ValueError(
+            "the floor is estimated for a code's frames as BPSK or QPSK in Gaussian noise"
+        )
+
+
+def analyses_of(runs: Runs, known: Sequence[Code] = ()) -> list[Analysis]:
+    """One for each code in these runs. A code from a file must be among those `known`."""
+    codes = {code.digest: code for code in known}
+    wanted: dict[Code, None] = {}
+    for settings, points in (run for run in runs if run[1]):
+        require_floor(settings)
+        name, digest = points[0].code, settings.get("code_digest")
+        if digest not in codes and (named := named_code(name)):
+            codes[named.digest] = named
+        if digest not in codes:
+            raise ValueError(
+                f"the floor needs the code {name} itself: give --code, or floor=analyze(code)"
+            )
+        wanted[codes[digest]] = None
+    return [analyze(code) for code in wanted]
+
+
+def _draw_floor(axes: Axes, runs: Runs, curves: list[int], analysis: Analysis) -> None:
+    """`curves` has the run of each curve. The floor takes the colour of its code's first."""
+    digest, name = analysis.code.digest, analysis.code.name
+    own = [number for number in curves if runs[number][0].get("code_digest", digest) == digest]
+    if not own:
+        raise ValueError(f"no results are for {name}, whose floor was given")
+    require_floor(runs[own[0]][0])
+    if not analysis.spectrum:
+        raise ValueError(f"the search found no codeword of {name}, so there is no floor to draw")
+    levels = [point.level for number in own for point in runs[number][1]]
+    x = np.linspace(min(levels), max(levels) + 0.5, 40)
+    colour, label = COLOURS[curves.index(own[0]) % len(COLOURS)], f"floor of {name}, from a search"
+    axes.semilogy(x, analysis.floor(x), ":", color=colour, linewidth=1.3, label=literal(label))
+
+
 def save_axes(axes: Axes, path: Path, **legend: Any) -> None:
     if any(line.get_gid() == "bound" for line in axes.lines):
         axes.plot([], [], "v", color="0.3", markerfacecolor="none", label="no errors: upper bound")
@@ -207,14 +249,22 @@ def _axes_for(runs: Runs, title: str, quantity: str) -> Axes:
     return axes
 
 
-def plot_runs(runs: Runs, path: Path, quantity: str = "bler", bound: bool = False) -> None:
+def plot_runs(
+    runs: Runs,
+    path: Path,
+    quantity: str = "bler",
+    bound: bool = False,
+    floors: Sequence[Analysis] = (),
+) -> None:
     """Plots (settings, points) of several runs. Labels say what differs; the title, the rest.
 
-    `bound` adds the normal approximation for each size of code.
+    `bound` adds the normal approximation for each size of code. `floors` go with their codes.
     """
     choice("quantity", quantity, QUANTITIES)
     if bound and quantity != "bler":
         raise ValueError(f"the normal approximation gives the bler, not the {quantity}")
+    if floors and quantity != "bler":
+        raise ValueError(f"the floor is one of the bler, not of the {quantity}")
     curves: dict[tuple[int, str, str], list[Point]] = {}
     for number, (_, points) in enumerate(runs):
         for point in points:
@@ -254,4 +304,6 @@ def plot_runs(runs: Runs, path: Path, quantity: str = "bler", bound: bool = Fals
     if bound:
         numbers = [key[0] for key in curves]
         _draw_bounds(axes, runs, {number: numbers.index(number) for number in numbers})
+    for analysis in floors:
+        _draw_floor(axes, runs, [key[0] for key in curves], analysis)
     save_axes(axes, path)
