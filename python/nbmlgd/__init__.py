@@ -9,6 +9,7 @@ from ._loader import __version__  # isort: skip
 from ._aliases import aliased_module as __getattr__  # noqa: F401
 from ._native import instruction_set, instruction_sets, set_instruction_set
 from .bursts import MAX_BURST_BYTES, Burst, BurstFinder, BurstMaker, find_bursts, modulate_burst
+from .codes.analysis import Analysis, analyze
 from .codes.bound import bound_bler, bound_ebn0_db
 from .codes.catalog import code_names, load_code, save_code
 from .codes.code import MAX_PAYLOAD_BYTES, Code
@@ -18,7 +19,9 @@ from .codes.link_codes import link_code
 from .decoding.decoder import ALGORITHMS, Decoder, DecodeResult
 from .decoding.packets import DecodedPacket, decode_packet, encode_packet
 from .decoding.samples import demap, quantize
+from .decoding.soft_buffer import SoftBuffer
 from .decoding.tones import demap_tones
+from .decoding.trace import TraceStep
 from .flowgraph.blocks import (
     awgn_channel_cc,
     awgn_channel_ff,
@@ -53,6 +56,7 @@ __all__ = [
     "ALGORITHMS",
     "MAX_BURST_BYTES",
     "MAX_PAYLOAD_BYTES",
+    "Analysis",
     "Burst",
     "BurstFinder",
     "BurstMaker",
@@ -62,7 +66,10 @@ __all__ = [
     "Decoder",
     "MatrixFileWarning",
     "Point",
+    "SoftBuffer",
+    "TraceStep",
     "__version__",
+    "analyze",
     "awgn_channel_cc",
     "awgn_channel_ff",
     "block_rayleigh_channel_cc",

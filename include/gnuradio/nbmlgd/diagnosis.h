@@ -8,6 +8,10 @@ namespace gr::nbmlgd {
 /// NaN if the input cannot say: hard bits, likelihoods or silence.
 NBMLGD_API double estimate_snr_db(const Code& code, const Frames& frames);
 
+/// The first frame as this decoder's majority logic takes it: a value for each bit of the mother
+/// code's word. It is empty if the frame is blank.
+NBMLGD_API std::vector<int8_t> quantized_frame(const Decoder& decoder, const Frames& frames);
+
 /// Watches results, and names the cause when nearly every frame fails for a plain reason.
 class NBMLGD_API FailureWatch
 {

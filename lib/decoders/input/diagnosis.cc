@@ -1,4 +1,5 @@
 #include <gnuradio/nbmlgd/diagnosis.h>
+#include "core/require.h"
 #include "core/soft_kernels.h"
 #include "decoders/input/front_end.h"
 #include "decoders/input/noise_estimate.h"
@@ -125,6 +126,18 @@ std::optional<std::string> FailureWatch::observe(const Decoder& decoder, const F
     const auto cause = diagnose(decoder, frames, last_failure, poll);
     d_hinted |= cause.has_value();
     return cause ? std::optional("Nearly every frame fails, and " + *cause + ".") : std::nullopt;
+}
+
+std::vector<int8_t> quantized_frame(const Decoder& decoder, const Frames& frames)
+{
+    require(frames.count && frames.format != Format::likelihoods, "it takes a frame of bits");
+    const InputSettings settings(decoder.parameters());
+    InputWorkspace workspace;
+    const FrontEnd input(*decoder.code(), settings, frames, workspace);
+    const size_t count = input.code().code_bits();
+    Scratch<int8_t> scratch;
+    const int8_t* values = input.quantized(0, scratch(count));
+    return values ? std::vector(values, values + count) : std::vector<int8_t>();
 }
 
 } // namespace gr::nbmlgd

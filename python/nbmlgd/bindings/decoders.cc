@@ -117,6 +117,14 @@ void bind_decoders(py::module_& module)
         .def("require_auto_invert", &Decoder::require_auto_invert,
              "Raises unless signs can be told.");
 
+    module.def(
+        "quantized_frame",
+        [](const Decoder& decoder, const py::array& input, Format format, Sign sign) {
+            const auto values = quantized_frame(decoder, frames_of(decoder, input, format, sign));
+            return Array<int8_t>(values.size(), values.data());
+        },
+        "decoder"_a, "input"_a, "format"_a, "sign"_a, "A frame as majority logic takes it.");
+
     py::class_<FailureWatch>(module, "FailureWatch", "Names the cause of plain failures, once.")
         .def(py::init())
         .def(

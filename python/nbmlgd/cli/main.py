@@ -10,7 +10,22 @@ from typing import Any, NoReturn
 import click
 
 from .._loader import __version__
-from . import bench, bursts, codes, demo, env, plot, replay, reproduce, simulate, streams, tnc, tune
+from . import (
+    analyze,
+    bench,
+    bursts,
+    codes,
+    demo,
+    env,
+    plot,
+    replay,
+    reproduce,
+    simulate,
+    streams,
+    tnc,
+    trace,
+    tune,
+)
 from .options import with_flags
 from .process import handling, open_missing_streams, say, terminate, warn
 
@@ -37,6 +52,7 @@ def cli(context: click.Context) -> None:
 for _command in (
     demo.demo,
     codes.info,
+    analyze.analyze,
     codes.convert,
     codes.construct,
     streams.encode,
@@ -47,6 +63,7 @@ for _command in (
     simulate.simulate,
     plot.plot,
     replay.replay,
+    trace.trace,
     tune.tune,
     bench.bench,
     env.env,

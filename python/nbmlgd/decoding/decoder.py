@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ from .._checks import (
 )
 from .._native import Format, Sign
 from ..codes.code import Code
+from .trace import TraceStep, trace_frame
 
 #: Each algorithm's `name`, `family`, `description`, `parameters` and `revision`, by name. Its
 #: `reselection_of` names the algorithm to which it adds re-selection, or is empty.
@@ -41,6 +43,17 @@ def sign_choice(invert: object) -> Sign:
             raise TypeError(f'invert must be True, False or "auto", not {invert!r}')
         return Sign.either
     return Sign.inverted if flag("invert", invert) else Sign.plain
+
+
+def _typed(array: Array, hard: bool) -> tuple[Array, Format]:
+    if flag("hard", hard):
+        return integers("hard input", array, 0, 1), Format.hard_bits
+    if array.dtype.kind == "f":
+        return floats(array), Format.float32
+    if array.dtype.kind == "b":
+        raise TypeError("soft holds booleans; for hard decisions, pass hard=True")
+    advice = ". Give floats, or use .view(numpy.int8) on GNU Radio's bytes"
+    return integers("integer input", array, -128, 127, advice), Format.int8
 
 
 class Pass(NamedTuple):
@@ -189,15 +202,7 @@ class Decoder:
         """
         array = numeric("soft", soft)
         shape = leading_shape("soft", array, self.code.code_bits, "values")
-        if flag("hard", hard):
-            array, kind = integers("hard input", array, 0, 1), Format.hard_bits
-        elif array.dtype.kind == "f":
-            array, kind = floats(array), Format.float32
-        elif array.dtype.kind == "b":
-            raise TypeError("soft holds booleans; for hard decisions, pass hard=True")
-        else:
-            advice = ". Give floats, or use .view(numpy.int8) on GNU Radio's bytes"
-            array, kind = integers("integer input", array, -128, 127, advice), Format.int8
+        array, kind = _typed(array, hard)
         return self._run(array, shape, kind, threads, sign_choice(invert), posteriors)
 
     def decode_symbols(
@@ -214,6 +219,20 @@ class Decoder:
             unit = f"values (or {n} x {q} along the last two)"
             shape = leading_shape("log_likelihoods", array, n * q, unit)
         return self._run(floats(array), shape, Format.likelihoods, threads, Sign.plain, posteriors)
+
+    def trace(
+        self, frame: ArrayLike, *, hard: bool = False, invert: bool | str = False
+    ) -> list[TraceStep]:
+        """One frame's state before the first iteration and after each, up to `decode`'s result.
+
+        The frame is soft bits as for `decode`, or (n, q) log-likelihoods.
+        """
+        array, n, q = numeric("frame", frame), self.code.n, self.code.q
+        if array.shape == (n, q):
+            return trace_frame(self, Decoder, floats(array), Format.likelihoods, Sign.plain)
+        if math.prod(leading_shape("frame", array, self.code.code_bits, "values")) != 1:
+            raise ValueError(f"trace takes one frame, not an array of shape {array.shape}")
+        return trace_frame(self, Decoder, *_typed(array.ravel(), hard), sign_choice(invert))
 
     def _run(
         self,

@@ -1,13 +1,17 @@
 """All twelve majority-logic decoders as one loop. Names and numbers are the paper's."""
 
+import itertools
 import math
+from collections import deque
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
+from ... import _native
 from ..._checks import Array
 from ...codes.code import Code
-from ..decoder import ALGORITHMS
 from .outcome import Outcome
 
 
@@ -28,7 +32,8 @@ def _initialize(
     if name in ("isrb", "iisrb"):
         base = whole["lam" if name == "isrb" else "xi1"] * phi
         certain = 128 * code.bits_per_symbol  # for a check with no other symbol
-        others = (H.col[(H.row == i) & (H.col != j)] for i, j in zip(H.row, H.col))
+        checks = np.split(H.col, code.H.indptr[1:-1])
+        others = (check[check != j] for check in checks for j in check)
         weight = whole.get("xi2", 1) * np.array([best[t].min(initial=certain) for t in others])
     else:
         weight = np.full(H.nnz, whole.get("c3", 1))
@@ -48,11 +53,33 @@ def _decide(R: Array, preferred: Array) -> tuple[Array, Array, Array]:
     return z, rest.argmax(axis=1), R[j, z] - rest.max(axis=1)
 
 
+class State(NamedTuple):
+    """After an iteration. The next one may change these arrays."""
+
+    decisions: Array
+    syndrome: Array
+    reliabilities: Array
+    #: The symbol that re-selection changed as the iteration began.
+    reselected: int | None
+    #: 1 or 2 if the decisions are those of so many iterations before.
+    period: int
+
+
 def majority_logic(
     code: Code, soft: Array, algorithm: str, max_iterations: int = 50, **parameters: float
 ) -> Outcome:
     """Decodes one frame of int8 values. Give every parameter, as `Decoder.parameters` does."""
-    row = ALGORITHMS[algorithm]
+    states = enumerate(majority_states(code, soft, algorithm, **parameters))
+    k, state = deque(itertools.islice(states, max_iterations + 1), maxlen=1).pop()
+    ok = not state.syndrome.any()
+    return Outcome(state.decisions, ok, k, 0 if ok else state.period)
+
+
+def majority_states(
+    code: Code, soft: Array, algorithm: str, **parameters: float
+) -> Iterator[State]:
+    """The state before the first iteration and after each, until every check is met."""
+    row = {info.name: info for info in _native.algorithms()}[algorithm]
     name = row.reselection_of or row.name
     accumulates = name not in ("iisrb", "ieihrb")
     H, times, inverse = code.H.tocoo(), code.field.products(), code.field.inverses()
@@ -71,18 +98,18 @@ def majority_logic(
     sent = z[H.col]
     history: list[Array] = []
 
-    k = 0
+    j = None
     while True:
         syndrome = check_sums(z[H.col])
         period = next((i + 1 for i, old in enumerate(history) if np.array_equal(z, old)), 0)
+        yield State(z, syndrome, R, j, period)
         if not syndrome.any():
-            return Outcome(z, True, k)
-        if k == max_iterations:
-            return Outcome(z, False, k, period)
+            return
 
+        j = None
         if period and row.reselection_of:  # Algorithm 5
             suspects = np.unique(H.col[syndrome[H.row] != 0])
-            j = suspects[margin[suspects].argmin()]
+            j = int(suspects[margin[suspects].argmin()])
             base[j, z[j]] -= zeta
             base[j, runner_up[j]] += zeta
             z[j] = sent[H.col == j] = runner_up[j]
@@ -98,4 +125,3 @@ def majority_logic(
         sent = z[H.col]
         if name == "eihrb":  # Algorithm 3: a close decision is not sent back to its supporters
             sent = np.where((vote == sent) & (margin[H.col] <= 1), runner_up[H.col], sent)
-        k += 1

@@ -1,0 +1,115 @@
+"""Decoder.trace, and the commands that show a frame's failure."""
+
+import numpy as np
+import pytest
+from gnuradio import nbmlgd
+
+from support import MAJORITY, command, golden_vectors, load, small_code, transmit
+
+
+def assert_ends_on_the_result(decoder, frame, **options):
+    steps, result = decoder.trace(frame, **options), decoder.decode(frame, **options)
+    assert [step.iteration for step in steps] == list(range(result.iterations + 1))
+    assert np.array_equal(steps[-1].decisions, result.codewords)
+    assert steps[-1].reliabilities.shape == (decoder.code.n, decoder.code.q)
+    return steps
+
+
+@pytest.mark.parametrize("algorithm", nbmlgd.ALGORITHMS)
+def test_each_step_is_what_the_decoder_gives_when_stopped_there(algorithm):
+    code, decoder = small_code(), nbmlgd.Decoder(small_code(), algorithm, 8)
+    for frame in 37 * transmit(code, 3.5, 3)[2]:
+        steps = assert_ends_on_the_result(decoder, frame)
+        for step in steps:
+            assert np.array_equal(step.syndrome, code.syndrome(step.decisions))
+            if len(decoder.stages) == 1:
+                stopped = decoder.replace(max_iterations=step.iteration).decode(frame)
+                assert np.array_equal(step.decisions, stopped.codewords)
+        assert (
+            np.array_equal(steps[0].decisions, steps[0].reliabilities.argmax(axis=1))
+            or algorithm in MAJORITY
+        )
+
+
+@pytest.mark.parametrize("algorithm", ["rs-iisrb", "auto", "ems"])
+def test_any_input_and_any_sent_part_can_be_traced(algorithm):
+    code = small_code().shorten(5).puncture([100])
+    decoder, frame = nbmlgd.Decoder(code, algorithm, 10), transmit(code, 5, 1)[2][0]
+    for given, options in [
+        (frame, {}),
+        (nbmlgd.quantize(frame), {}),
+        (frame > 0, {"hard": True}),
+        (-frame, {"invert": True}),
+        (-frame, {"invert": "auto"}),
+    ]:
+        steps = assert_ends_on_the_result(decoder, given, **options)
+        assert np.mean(steps[0].decisions == code.to_symbols(frame > 0)) > 0.9
+        assert (
+            len(steps) < 3
+            or np.mean(steps[-2].reliabilities.argmax(axis=1) == steps[-1].decisions) > 0.7
+        )
+    assert_ends_on_the_result(decoder, 0 * frame)
+    with pytest.raises(ValueError, match="one frame"):
+        decoder.trace([frame, frame])
+
+
+def test_symbol_likelihoods_can_be_traced():
+    code = load("link-96-1/4")
+    _, words, samples = transmit(code, 3, 1)
+    likelihoods = samples.reshape(code.n, -1) @ code.to_bits(np.arange(code.q)[:, None]).T
+    assert np.array_equal(nbmlgd.Decoder(code).trace(likelihoods)[-1].decisions, words[0])
+
+
+def test_reliabilities_and_reselection_are_those_of_the_paper():
+    code, vectors = load("qc-837-726"), golden_vectors("qc-837-726")
+    rescued = np.flatnonzero(vectors["rs-iisrb/ok"] & ~vectors["iisrb/ok"])[0]
+    soft, decoder = vectors["soft"][rescued], nbmlgd.Decoder(code, "rs-iisrb")
+    steps = assert_ends_on_the_result(decoder, soft)
+    phi = (
+        soft.reshape(code.n, 5).astype(int)
+        @ (2 * code.to_bits(np.arange(32)[:, None]).astype(int) - 1).T
+    )
+    assert np.array_equal(steps[0].reliabilities, decoder.parameters["xi1"] * phi)
+    first = next(step for step in steps if step.reselected is not None)
+    before = steps[first.iteration - 1]
+    assert any(
+        np.array_equal(before.decisions, old.decisions) for old in steps[: before.iteration][-2:]
+    )
+    assert before.syndrome[code.H[:, first.reselected].nonzero()[0]].any()
+    assert all(
+        step.reselected is None
+        for step in decoder.replace(max_iterations=before.iteration).trace(soft)
+    )
+
+
+def read_hex(path):
+    title, *words = path.read_text().splitlines()
+    values, bits = (
+        np.array([int(word, 16) for word in words]),
+        int(title.split(" bits")[0].split()[-1]),
+    )
+    return values - (values >> bits - 1 << bits) * ("complement" in title)
+
+
+def test_the_command_writes_what_trace_gives(tmp_path):
+    run = ["--code=qc-837-726", "--decoder=rs-isrb", "--ebn0=4"]
+    command("simulate", *run, "--max-errors=1", "--save-failures=.", cwd=tmp_path)
+    failures = nbmlgd.load_failures(file := next(tmp_path.glob("*.npz")))
+    steps = failures.decoder.trace(failures.received[0])
+    np.tile(failures.received[0], 2).tofile(tmp_path / "soft.i8")
+    for name, source in {
+        "a": [file],
+        "b": [*run, f"--frame={failures.frames[0]}"],
+        "c": [*run[:2], "soft.i8", "--format=int8", "--frame=1"],
+    }.items():
+        assert (
+            command("trace", *source, "--max-iterations=6", "-o", name, cwd=tmp_path).stderr == ""
+        )
+        assert np.array_equal(read_hex(tmp_path / name / "input.hex"), failures.received[0])
+    for name in ("decisions", "syndrome", "reliabilities"):
+        expected = np.array([getattr(step, name) for step in steps[:7]])
+        table = np.loadtxt(tmp_path / "a" / f"{name}.csv", delimiter=",", skiprows=1)
+        assert np.array_equal(read_hex(tmp_path / "a" / f"{name}.hex"), expected.ravel())
+        assert np.array_equal(table[:, expected.ndim - 1 :].ravel(), expected.ravel())
+    assert (tmp_path / "a" / "checks.png").stat().st_size > 5000
+    assert "--overwrite" in command("trace", file, "-o", "a", cwd=tmp_path).stderr
