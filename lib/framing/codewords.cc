@@ -62,11 +62,11 @@ size_t Codewords::sent_bits() const
     return bits;
 }
 
-std::vector<uint8_t> Codewords::encode(Encoder& encoder, const uint8_t* payload) const
+std::vector<uint8_t> Codewords::encode_symbols(Encoder& encoder, const uint8_t* payload) const
 {
     const int width = encoder.code().field().bits();
     const std::vector<uint8_t> data = with_checksum(payload, d_bytes);
-    std::vector<uint8_t> packet;
+    std::vector<uint8_t> symbols;
     const uint8_t* next = data.data();
     for (const auto& [codewords, matching] : d_runs) {
         const size_t k = matching.message().size(), n = matching.sent().size();
@@ -76,16 +76,39 @@ std::vector<uint8_t> Codewords::encode(Encoder& encoder, const uint8_t* payload)
             pack_symbols(bits.data(), k, width, &messages[word * k]);
         }
         encoder.encode(matching, messages.data(), codewords, words.data());
-        for (size_t word = 0; word < codewords; word++) {
-            packet.resize(packet.size() + matching.sent_bits());
-            matching.unpack(&words[word * n], &packet[packet.size() - matching.sent_bits()]);
-        }
+        symbols.insert(symbols.end(), words.begin(), words.end());
     }
-    return packet;
+    return symbols;
+}
+
+std::vector<uint8_t> Codewords::encode(Encoder& encoder, const uint8_t* payload) const
+{
+    const std::vector<uint8_t> symbols = encode_symbols(encoder, payload);
+    std::vector<uint8_t> bits(sent_bits());
+    size_t read = 0, written = 0;
+    for (const auto& [codewords, matching] : d_runs)
+        for (size_t word = 0; word < codewords; word++) {
+            matching.unpack(&symbols[read], &bits[written]);
+            read += matching.sent().size();
+            written += matching.sent_bits();
+        }
+    return bits;
 }
 
 Packet Codewords::decode(const Decoder& decoder, const float* soft, Sign sign, const Poll& poll,
                          FailureWatch* watch) const
+{
+    return decode(decoder, soft, Format::float32, sign, poll, watch);
+}
+
+Packet Codewords::decode_symbols(const Decoder& decoder, const float* likelihoods,
+                                 const Poll& poll) const
+{
+    return decode(decoder, likelihoods, Format::likelihoods, Sign::plain, poll, nullptr);
+}
+
+Packet Codewords::decode(const Decoder& decoder, const float* soft, Format format, Sign sign,
+                         const Poll& poll, FailureWatch* watch) const
 {
     const Code& code = *decoder.code();
     Packet packet;
@@ -96,19 +119,22 @@ Packet Codewords::decode(const Decoder& decoder, const float* soft, Sign sign, c
         std::vector<uint8_t> bits(k * code.field().bits());
         packet.codewords.resize(packet.codewords.size() + codewords);
         FrameStatus* status = &packet.codewords[packet.codewords.size() - codewords];
-        const Frames frames = Frames::of(soft, codewords).with_sign(sign).sent_as(matching);
+        const Frames frames = Frames::of(soft, format, codewords).with_sign(sign).sent_as(matching);
         decoder.decode(frames, Results::into(words.data(), status).with_messages(messages.data()),
                        1, poll);
-        if (data.empty())
+        const bool has_bits = format != Format::likelihoods;
+        if (data.empty() && has_bits)
             packet.snr_db = estimate_snr_db(code, frames);
         if (watch && !packet.hint)
             packet.hint = watch->observe(decoder, frames, status, poll);
 
-        for (size_t word = 0; word < codewords; word++, soft += matching.sent_bits()) {
+        for (size_t word = 0; word < codewords;
+             word++, soft += has_bits ? matching.sent_bits() : n * code.field().q()) {
             unpack_symbols(&messages[word * k], k, code.field().bits(), bits.data());
             data.insert(data.end(), bits.begin(), bits.begin() + matching.message_bits());
-            packet.corrected_symbols +=
-                corrected_symbols(matching, &words[word * n], soft, status[word].inverted);
+            if (has_bits)
+                packet.corrected_symbols +=
+                    corrected_symbols(matching, &words[word * n], soft, status[word].inverted);
         }
     }
     packet.rate = double(data.size()) / sent_bits();

@@ -40,6 +40,11 @@ public:
     Packet decode(const Decoder& decoder, const float* soft, Sign sign, const Poll& poll,
                   FailureWatch* watch = nullptr) const;
 
+    /// The symbols on the air, one per byte.
+    std::vector<uint8_t> encode_symbols(Encoder& encoder, const uint8_t* payload) const;
+    /// Takes q log-likelihoods for each of those.
+    Packet decode_symbols(const Decoder& decoder, const float* likelihoods, const Poll& poll) const;
+
     /// Codewords that are shortened alike.
     struct Run {
         size_t codewords;
@@ -48,6 +53,9 @@ public:
     const std::vector<Run>& runs() const { return d_runs; }
 
 private:
+    Packet decode(const Decoder& decoder, const float* soft, Format format, Sign sign,
+                  const Poll& poll, FailureWatch* watch) const;
+
     size_t d_bytes;
     std::vector<Run> d_runs;
 };
