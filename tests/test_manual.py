@@ -50,6 +50,14 @@ def test_the_beidou_commands_decode(tmp_path):
     assert (np.fromfile(tmp_path / "messages.bits", "u1") == code.to_bits(messages).ravel()).all()
 
 
+def test_the_command_takes_the_layered_decoder(tmp_path):
+    (tmp_path / "layered.py").write_text(BLOCKS["own-decoders.md"][0][1])
+    text = only_sh_block("own-decoders.md").replace("20000", "20")
+    subprocess.run(["bash", "-ec", text], cwd=tmp_path, check=True, timeout=99)
+    curve = nbmlgd.load_results(tmp_path / "layered.csv").points[:5]
+    assert curve[0].decoder == "layered IISRB" and curve[0].bler > curve[-1].bler == 0
+
+
 def test_the_cluster_commands_run_on_one_machine(tmp_path):
     pytest.importorskip("distributed")
     with socket.create_server(("127.0.0.1", 0)) as free:
