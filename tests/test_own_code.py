@@ -13,7 +13,7 @@ import pytest
 from gnuradio import nbmlgd
 
 from flowgraphs import wait_until
-from support import command, load, small_code
+from support import COMMAND, command, load, small_code
 
 COUNTS = ("frames", "frame_errors", "undetected_errors", "bit_errors", "word_errors", "iterations")
 FILE = """
@@ -236,6 +236,26 @@ def test_the_commands_take_a_file(tmp_path):
     }.items():
         result = command(*run, "--code=link-96-1/2", f"--decoder=mine.py:{name}", cwd=tmp_path)
         assert result.returncode == 2 and cause in result.stderr
+
+
+def test_a_signal_ends_the_processes_and_keeps_the_counts(tmp_path):
+    (tmp_path / "mine.py").write_text(FILE)
+    run = [
+        "simulate",
+        "--decoder=mine.py:ready",
+        "--ebn0=0,9",
+        "--max-frames=1e9",
+        "-j2",
+        "-orun.csv",
+    ]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*COMMAND, *run], cwd=tmp_path, **pipes) as process:
+        next(line for line in process.stdout if "max_errors\n" in line)
+        process.terminate()
+        # A worker that lived on would hold the pipes open.
+        assert "holds the counts so far" in process.communicate(timeout=30)[1]
+    assert process.returncode == 143
+    assert nbmlgd.load_results(tmp_path / "run.csv").points[0].frame_errors == 100
 
 
 def test_a_cluster_needs_no_copy_of_the_users_module(tmp_path, monkeypatch):

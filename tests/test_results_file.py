@@ -82,7 +82,7 @@ def test_a_damaged_file_is_refused(path, text, cause):
         nbmlgd.load_results(path)
 
 
-@given(st.sampled_from(["results_v1.csv", "failures_v1.npz"]), EDITS)
+@given(st.sampled_from(["results_v1.csv", "results_v3.csv", "failures_v1.npz"]), EDITS)
 def test_any_damage_gives_sound_contents_or_an_error_that_names_the_file(path, name, edits):
     path.write_bytes(damaged((STORED / name).read_bytes(), edits))
     try:

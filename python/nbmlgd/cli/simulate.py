@@ -243,8 +243,9 @@ def simulate(
         )
         try:
             _print_run(campaign, pool)
-        except KeyboardInterrupt:
-            raise KeyboardInterrupt(*[advice] * bool(output)) from None
+        except KeyboardInterrupt as stop:
+            stop.args = (advice,) * bool(output)
+            raise
         except (ClusterError, OwnCodeError) as error:
             raise type(error)(f"{error}. {advice}" if output else error) from None
     if plot:

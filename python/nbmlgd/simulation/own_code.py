@@ -24,7 +24,7 @@ def checked_name(kind: str, name: object) -> str:
         raise ValueError(
             f"a {kind}'s name must be a line of 1 to {MAX_NAME} characters, not {name!r:.120}"
         )
-    return name.strip()
+    return " ".join(name.split())
 
 
 @contextmanager

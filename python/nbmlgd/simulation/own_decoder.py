@@ -14,6 +14,10 @@ from ..decoding.samples import BITS
 from .own_code import OwnCodeError, blaming, checked_name
 
 
+def _word(value: object) -> str:
+    return "".join(filter(str.isprintable, "".join(str(value).split())))
+
+
 def _overrides(decoder: Decoder, method: str) -> bool:
     return getattr(getattr(decoder, method), "__func__", None) is not getattr(Decoder, method)
 
@@ -55,7 +59,7 @@ class OwnDecoder:
         self.revision = whole(f"the revision of {self.culprit}", getattr(own, "revision", usual), 1)
         given = getattr(own, "settings", {})
         self.settings = {
-            name: "".join(filter(str.isprintable, "".join(str(value).split())))
+            _word(name): _word(value)
             for name, value in (given.items() if isinstance(given, Mapping) else ())
         }
         self.parameters: dict[str, float] = own.parameters if self.base else {"bits": BITS}

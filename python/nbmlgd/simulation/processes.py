@@ -30,6 +30,9 @@ def _start(trials: dict[int, AnyTrial]) -> None:
 
     _trials.update(trials)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if callable(signal.getsignal(number)):  # the parent's handler has no business here
+            signal.signal(number, signal.SIG_DFL)
     threading.Thread(target=follow_parent, daemon=True).start()
 
 

@@ -111,10 +111,12 @@ def _count(cells: dict[str, str], name: str) -> int:
 def _point(cells: dict[str, str], version: int) -> Point:
     values: dict[str, Any] = {name: cells[name].removeprefix("'") for name in _TEXTS}
     values |= {name: _count(cells, name) for name in _COUNTS}
+    values |= {name: " ".join(values[name].split()) for name in _PATTERNS}
     if version < 3:
-        values |= {name: " ".join(values[name].lower().split()) for name in _PATTERNS}
-        if name := _unusual_text(values):
-            raise ValueError(f"{name} is {cells[name]!r:.40}, which no simulation writes")
+        values |= {name: values[name].lower() for name in _PATTERNS}
+    unprintable = next((name for name in _PATTERNS if not values[name].isprintable()), None)
+    if name := _unusual_text(values) if version < 3 else unprintable:
+        raise ValueError(f"{name} is {cells[name]!r:.40}, which no simulation writes")
     level = "probability" if cells["probability"] and not cells["ebn0_db"] else "ebn0_db"
     values |= dict.fromkeys(_LEVELS) | {level: _number(cells, level)}
     p = Point(**values)
