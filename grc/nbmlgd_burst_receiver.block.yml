@@ -3,6 +3,12 @@ label: Burst Receiver
 category: '[Non-Binary LDPC]/Bursts'
 
 parameters:
+- id: tones
+  label: Modulation
+  dtype: int
+  default: '0'
+  options: ['0', '16', '64']
+  option_labels: [BPSK or QPSK, FSK with 16 tones, FSK with 64 tones]
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
@@ -64,7 +70,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ nbmlgd.companion.fits_band('bpsk', samples_per_symbol, sample_rate=sample_rate, symbol_rate=symbol_rate, center=center, real=str(real) == 'True') }
+- ${ nbmlgd.companion.fits_band('%dfsk' % tones if tones else 'bpsk', samples_per_symbol, sample_rate=sample_rate, symbol_rate=symbol_rate, center=center, real=str(real) == 'True') }
 - ${ 0 <= max_iterations <= 1000000 }
 - ${ 0 <= search <= sample_rate / 2 - abs(center) or search == 0 }
 - ${ sample_rate > 0 or not real_time }
@@ -75,16 +81,16 @@ templates:
     nbmlgd.burst_receiver(
         None if (${symbol_rate}) else ${samples_per_symbol}, ${max_iterations}, ${sample_rate},
         symbol_rate=(${symbol_rate}) or None, center=${center}, search=(${search}) or None, real=${real},
-        real_time=${real_time})
+        tones=${tones}, real_time=${real_time})
   callbacks:
   - set_max_iterations(${max_iterations})
 
 documentation: |-
-  Finds, synchronizes and decodes the Burst Transmitter's bursts. Each header gives its burst's length, rate and modulation.
+  Finds, synchronizes and decodes the Burst Transmitter's bursts. Each header gives its burst's length and rate, and tells BPSK from QPSK.
 
-  Sample Rate and Symbol Rate: any ratio from 2 to 20,000 works, so no filter or resampler is needed before this block. With a Symbol Rate of 0, Samples/Symbol gives the ratio. With a Sample Rate of 0, the time of each burst comes from the stream's "rx_rate" tags, which are wrong behind a resampler.
+  Sample Rate and Symbol Rate: any ratio from 2 to 20,000 works, so no filter or resampler is needed before this block. With a Symbol Rate of 0, Samples/Symbol gives the ratio. FSK needs more samples a symbol than it has tones. With a Sample Rate of 0, the time of each burst comes from the stream's "rx_rate" tags, which are wrong behind a resampler.
 
-  Center and Search: it takes every burst within Search of Center, also several at once. A Search of 0 stands for a tenth of the symbol rate. Real audio needs a Center, such as 1500.
+  Center and Search: it takes every burst within Search of Center, also several at once. A Search of 0 stands for a tenth of the symbol rate, or for two tone spacings. Real audio needs a Center, such as 1500.
 
   Real Time: skips work rather than fall behind the Sample Rate, and counts that in "stats".
 

@@ -12,8 +12,8 @@ parameters:
   label: Modulation
   dtype: string
   default: bpsk
-  options: [bpsk, qpsk]
-  option_labels: [BPSK, QPSK]
+  options: [bpsk, qpsk, 16fsk, 64fsk]
+  option_labels: [BPSK, QPSK, FSK with 16 tones, FSK with 64 tones]
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
@@ -92,11 +92,11 @@ templates:
   - set_mode(${rate}, ${modulation})
 
 documentation: |-
-  Sends each payload as one burst: a preamble, a header, and the coded payload with its CRC, in root-raised-cosine pulses.
+  Sends each payload as one burst: a preamble, a header, and the coded payload with its CRC.
 
-  Rate and Modulation: the header carries both, so they may change while the flowgraph runs. Rate 1/6 is for BPSK only.
+  Rate and Modulation: they may change while the flowgraph runs, and the receiver need only know the number of tones. Rate 1/6 is for BPSK only, and 7/8 is not for FSK.
 
-  Sample Rate and Symbol Rate: any ratio from 2 to 20,000 works, so give the radio's own rate. With a Symbol Rate of 0, Samples/Symbol gives the ratio.
+  Sample Rate and Symbol Rate: any ratio from 2 to 20,000 works, so give the radio's own rate. With a Symbol Rate of 0, Samples/Symbol gives the ratio. FSK needs more samples a symbol than it has tones, which lie one Symbol Rate apart.
 
   Center: where the signal lies in the stream. Real audio needs one, such as 1500.
 

@@ -100,7 +100,8 @@ def test_version_1_never_changes():
 
 
 def test_the_tables_of_the_library_are_those_of_the_link_codes():
-    assert (ROOT / "lib/framing/burst_codes.inc").read_text() == codes.tables()
+    for name, text in codes.tables().items():
+        assert (ROOT / "lib/framing" / name).read_text() == text
 
 
 def test_the_receiver_needs_no_home_folder(tmp_path):

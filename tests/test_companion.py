@@ -49,6 +49,9 @@ def test_options_are_in_step_with_the_tables():
     assert options("variable_nbmlgd_code", "source") == [*nbmlgd.code_names(), "link", "file"]
 
 
+NO_MODES = [("1/6", "qpsk"), *itertools.product(["1/6", "7/8"], ["16fsk", "64fsk"])]
+
+
 @pytest.mark.parametrize("key", DEFINITIONS)
 def test_every_choice_makes_a_block_with_working_callbacks(platform, key, tmp_path):
     definition, graph = DEFINITIONS[key], platform.make_flow_graph()
@@ -74,9 +77,7 @@ def test_every_choice_makes_a_block_with_working_callbacks(platform, key, tmp_pa
         graph.rewrite()
         block.validate()
         errors = [e for e in block.get_error_messages() if "not connected" not in e]
-        assert len(errors) == (
-            values[:2] == ("1/6", "qpsk")
-        ), errors  # the one pair that is no mode
+        assert len(errors) == (values[:2] in NO_MODES), errors
         if errors:
             continue
         scope = {"nbmlgd": nbmlgd, "code": code, "self": type("Top", (), {})()}

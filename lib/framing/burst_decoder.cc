@@ -1,5 +1,6 @@
 #include <gnuradio/nbmlgd/burst_layout.h>
 #include "core/require.h"
+#include "framing/burst_codewords.h"
 #include "framing/burst_header.h"
 #include "framing/sequences.h"
 
@@ -75,17 +76,10 @@ Packet BurstDecoder::best_guess(const BurstLayout& layout,
                                 const std::vector<float>& soft_bits) const
 {
     require_bits(layout, soft_bits);
-    // Each codeword sends its share of the data first.
     std::vector<uint8_t> bits;
-    const float* next = soft_bits.data();
-    for (const auto& [codewords, matching] : layout.codewords().runs())
-        for (size_t word = 0; word < codewords; word++, next += matching.sent_bits())
-            for (size_t i = 0; i < matching.message_bits(); i++)
-                bits.push_back(next[i] > 0);
-    Packet packet;
-    packet.payload.resize(layout.header().payload_bytes);
-    pack_symbols(bits.data(), packet.payload.size(), 8, packet.payload.data());
-    return packet;
+    for (const float soft : soft_bits)
+        bits.push_back(soft > 0);
+    return read_undecoded(layout.codewords(), bits, layout.header().payload_bytes);
 }
 
 } // namespace gr::nbmlgd

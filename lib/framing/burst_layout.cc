@@ -1,40 +1,14 @@
 #include <gnuradio/nbmlgd/burst_layout.h>
-#include "core/require.h"
+#include "framing/burst_codewords.h"
 #include "framing/burst_header.h"
 #include "framing/sequences.h"
 
 namespace gr::nbmlgd {
-namespace {
-
-/// Shortens a code to `share` bits, and punctures the end of its parity to keep its rate.
-RateMatching fit(const Code& code, size_t share)
-{
-    constexpr size_t fewest_checks = 3; // with fewer, some symbols would be on none
-    const size_t k = code.k(), parity = code.mother().n() - k;
-    const size_t needed = (share * parity + code.message_bits() - 1) / code.message_bits();
-    std::vector<RateMatching::Symbol> sent;
-    for (const RateMatching::Symbol symbol : code.matching().sent())
-        if (symbol.position < k + std::max(needed, fewest_checks))
-            sent.push_back(symbol);
-    return code.matching().sending(sent).shortened_to(share);
-}
-
-/// The shortest of the mode's codes that holds the payload, or else the longest.
-Code::sptr choose_code(const BurstFormat& format, BurstHeader header)
-{
-    const std::vector<Code::sptr>& codes = format.payload_codes(header.mode);
-    const size_t data = data_bits(require_range(
-        "the bytes in a burst's payload", header.payload_bytes, 1, BurstFormat::max_payload_bytes));
-    return *std::find_if(codes.begin(), codes.end() - 1,
-                         [&](auto& each) { return each->message_bits() >= data; });
-}
-
-} // namespace
 
 BurstLayout::BurstLayout(const BurstFormat& format, BurstHeader header)
-    : d_header(header), d_code(choose_code(format, header)),
-      d_codewords(std::make_shared<Codewords>(header.payload_bytes, d_code->message_bits(),
-                                              [&](size_t share) { return fit(*d_code, share); }))
+    : d_header(header),
+      d_code(choose_code(format.payload_codes(header.mode), header.payload_bytes)),
+      d_codewords(std::make_shared<Codewords>(burst_codewords(*d_code, header.payload_bytes)))
 {
     const BurstMode& own = mode();
     for (float value : BurstFormat::preamble(own.repeats))

@@ -1,5 +1,6 @@
 #include <gnuradio/nbmlgd/burst_format.h>
 #include "core/require.h"
+#include "framing/fsk_format.h"
 
 namespace gr::nbmlgd {
 
@@ -10,6 +11,10 @@ const std::vector<ModeInfo>& all_modes()
         for (const BurstMode& mode : burst_modes())
             all.push_back(
                 {all.size(), mode.modulation, mode.rate_numerator, mode.rate_denominator, 0});
+        for (const int tones : {16, 64})
+            for (size_t i = 0; i < FskFormat::rates.size(); i++)
+                all.push_back({FskFormat::first_mode(tones) + i, tones == 16 ? "16fsk" : "64fsk",
+                               FskFormat::rates[i][0], FskFormat::rates[i][1], tones});
         return all;
     }();
     return modes;

@@ -7,8 +7,6 @@
 namespace gr::nbmlgd {
 namespace {
 
-/// A carrier is fitted over this many symbols: the signal loses 1% to each, and it may wander.
-constexpr double block_symbols = 256;
 /// The bins whose mean is a floor, and the groups on each side of which the lowest counts.
 constexpr size_t group = 16, neighbours = 3;
 /// Over the floor. Noise gets there in one block of 100, and a carrier 8 dB under the signal does.

@@ -23,10 +23,15 @@ public:
         std::vector<float> gains;
     };
 
+    /// A carrier is fitted over this many symbols: the signal loses 1% to each, and it may wander.
+    static constexpr double block_symbols = 256;
+
     explicit Cleaner(double samples_per_symbol);
 
     /// The samples that share a gain.
     size_t chunk() const { return d_chunk; }
+    /// The samples over which a carrier is fitted.
+    size_t block() const { return d_block; }
     /// The samples should be scaled to about 1.
     Report clean(Complex* samples, size_t count, Pulses pulses);
 

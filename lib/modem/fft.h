@@ -8,6 +8,19 @@
 
 namespace gr::nbmlgd {
 
+/// The first size from `least` on that FFTW does quickly.
+inline size_t smooth_size(size_t least)
+{
+    for (size_t size = least;; size++) {
+        size_t rest = size;
+        for (const size_t factor : {2, 3, 5})
+            while (rest % factor == 0)
+                rest /= factor;
+        if (rest == 1)
+            return size;
+    }
+}
+
 /// One FFTW plan with its buffers. It reads and writes no file, and neither direction scales.
 class Fft
 {

@@ -1,4 +1,5 @@
 #include "modem/tuner.h"
+#include "modem/bessel.h"
 #include <cmath>
 #include <numeric>
 
@@ -8,28 +9,6 @@ namespace {
 /// In dB, of what would fold onto a channel. That is more than the range of an 8-bit radio, and it
 /// keeps PSK's filter under three symbols, so that a burst is out before its last sample is in.
 constexpr double attenuation = 75;
-
-/// The first size from `least` on that FFTW does quickly.
-size_t smooth_size(size_t least)
-{
-    for (size_t size = least;; size++) {
-        size_t rest = size;
-        for (const size_t factor : {2, 3, 5})
-            while (rest % factor == 0)
-                rest /= factor;
-        if (rest == 1)
-            return size;
-    }
-}
-
-/// The modified Bessel function I0, which not every C++ library has.
-double bessel(double x)
-{
-    double sum = 1, term = 1;
-    for (int k = 1; term > 1e-12 * sum; k++)
-        sum += term *= x * x / (4.0 * k * k);
-    return sum;
-}
 
 /// Kaiser's design, with a gain of 1. Both frequencies are in cycles per sample.
 std::vector<double> low_pass(double cutoff, double transition)

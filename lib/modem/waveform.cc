@@ -46,8 +46,9 @@ Band Band::in_hertz(double sample_rate, double symbol_rate, double center)
 
 const Waveform& find_waveform(int tones)
 {
-    require(tones == 0, "tones must be 0 for PSK, not ", tones);
-    return psk_waveform();
+    require(tones == 0 || tones == 16 || tones == 64,
+            "tones must be 16 or 64 for FSK, or 0 for PSK, not ", tones);
+    return tones ? fsk_waveform(tones) : psk_waveform();
 }
 
 void require_fit(const Waveform& waveform, const Band& band)

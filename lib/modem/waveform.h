@@ -129,6 +129,7 @@ public:
 /// `tones` is 0 for PSK. Throws std::invalid_argument if no waveform has that many.
 const Waveform& find_waveform(int tones);
 const Waveform& psk_waveform();
+const Waveform& fsk_waveform(int tones);
 
 /// Throws std::invalid_argument unless the waveform fits into the band.
 void require_fit(const Waveform& waveform, const Band& band);

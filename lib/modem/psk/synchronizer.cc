@@ -2,6 +2,7 @@
 // A backward pass then gives each symbol the benefit of the later ones too (Rauch, Tung and
 // Striebel). Unlike a loop's, the gains follow what is known, so there is no time to lock.
 #include "modem/psk/synchronizer.h"
+#include "modem/smoother.h"
 #include <cmath>
 
 namespace gr::nbmlgd {
@@ -34,71 +35,17 @@ constexpr double least_preamble_evidence = 14;
 /// Keep a burst without noise, or without a signal, from dividing by zero.
 constexpr double least_amplitude = 1e-9, least_noise = 1e-12, least_unexplained = 1e-9;
 
-/// A quantity that drifts: its value, its change per symbol, and their covariances.
-struct Track {
-    double value, slope, vv, vs, ss;
-};
-
-/// A Kalman filter and smoother for a Track.
-class Smoother
+/// `walk` is the variance that the value gains per symbol, and `information` what a symbol tells of
+/// it. A strong signal can afford to allow for more than `walk`, up to an error of `error`, and
+/// then also follows fading and a poor oscillator.
+Smoother follower(Track start, double walk, double information, double error)
 {
-public:
-    /// `walk` is the variance that the value gains per symbol, and `information` what a symbol
-    /// tells of it. A strong signal can afford to allow for more than `walk`, up to an error of
-    /// `error`, and then also follows fading and a poor oscillator.
-    Smoother(Track start, double walk, double information, double error)
-        : d_next(start), d_walk(std::max(walk, 4 * std::pow(error, 4) * information)),
-          d_slope_walk(d_walk * std::min(d_walk * information, widest_slope_band) / slope_damping)
-    {
-    }
+    walk = std::max(walk, 4 * std::pow(error, 4) * information);
+    return {start, stride, walk,
+            walk * std::min(walk * information, widest_slope_band) / slope_damping};
+}
 
-    /// The prediction for the middle of the next stride.
-    const Track& next() const { return d_next; }
-
-    void update(double gradient, double information)
-    {
-        Track t = d_next;
-        const double gain = 1 / (1 + t.vv * information);
-        t.value += t.vv * gradient * gain;
-        t.slope += t.vs * gradient * gain;
-        t.ss -= t.vs * t.vs * information * gain;
-        t.vs *= gain;
-        t.vv *= gain;
-        d_tracks.push_back(t);
-        d_next = predict(t);
-    }
-
-    /// One track for each stride, from all the updates.
-    const std::vector<Track>& smooth()
-    {
-        for (size_t i = d_tracks.size() - 1; i-- > 0;) {
-            Track& t = d_tracks[i];
-            const Track p = predict(t);
-            const double value = d_tracks[i + 1].value - p.value;
-            const double slope = d_tracks[i + 1].slope - p.slope;
-            const double determinant = p.vv * p.ss - p.vs * p.vs;
-            const double a = (p.ss * value - p.vs * slope) / determinant;
-            const double b = (p.vv * slope - p.vs * value) / determinant + stride * a;
-            t.value += t.vv * a + t.vs * b;
-            t.slope += t.vs * a + t.ss * b;
-        }
-        return d_tracks;
-    }
-
-private:
-    Track predict(const Track& t) const
-    {
-        return {t.value + stride * t.slope, t.slope,
-                t.vv + stride * (2 * t.vs + stride * t.ss + d_walk), t.vs + stride * t.ss,
-                t.ss + stride * d_slope_walk};
-    }
-
-    Track d_next;
-    const double d_walk, d_slope_walk;
-    std::vector<Track> d_tracks;
-};
-
-/// The factor of the square in the parabola that fits the values best, by symbols.
+/// The factor of the square in the parabola that fits the values best, by strides.
 double bend(const std::vector<Track>& tracks)
 {
     const double count = tracks.size(), mean_square = (count * count - 1) / 12;
@@ -108,7 +55,7 @@ double bend(const std::vector<Track>& tracks)
         along += shape * tracks[i].value;
         energy += shape * shape;
     }
-    return along / energy / (stride * stride);
+    return along / energy;
 }
 
 /// What one symbol tells about the phase, and about the timing in symbols: the expected curvature
@@ -197,11 +144,11 @@ Synchronized synchronize(const Baseband& baseband, const Estimate& estimate, siz
     const double doubt =
         reuse_penalty / (s * s * acquired) + phase_walk * phase_walk * acquired / 3;
     const double slope = 2 * M_PI * estimate.frequency;
-    Smoother phase({estimate.phase + slope * (stride - 1) / 2, slope, 4 * doubt,
-                    -6 * doubt / acquired, 12 * doubt / acquired / acquired},
-                   phase_walk * phase_walk, unknown.phase, harmless_phase_error);
-    Smoother timing({0, 0, timing_doubt, 0, clock_error * clock_error}, timing_walk, unknown.timing,
-                    harmless_timing_error);
+    Smoother phase = follower({estimate.phase + slope * (stride - 1) / 2, slope, 4 * doubt,
+                               -6 * doubt / acquired, 12 * doubt / acquired / acquired},
+                              phase_walk * phase_walk, unknown.phase, harmless_phase_error);
+    Smoother timing = follower({0, 0, timing_doubt, 0, clock_error * clock_error}, timing_walk,
+                               unknown.timing, harmless_timing_error);
 
     for (size_t first = 0; first < known.size(); first += stride) {
         Information gradient{}, information{};
@@ -234,7 +181,7 @@ Synchronized synchronize(const Baseband& baseband, const Estimate& estimate, siz
     result.estimate.time += timings[0].value * sps;
     result.estimate.phase = phases[0].value - turned * (stride - 1) / 2;
     result.estimate.frequency = turned / (2 * M_PI);
-    result.estimate.drift = bend(phases) / M_PI;
+    result.estimate.drift = bend(phases) / (M_PI * stride * stride);
     return result;
 }
 

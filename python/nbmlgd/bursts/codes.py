@@ -1,8 +1,7 @@
-"""The codes of the burst format. Two radios must agree on them, so they never change.
+"""The codes of the burst formats. Two radios must agree on them, so they never change.
 
 The C++ library has them as tables, which it reads in far less time than `link_code` takes.
-`python3 -m gnuradio.nbmlgd.bursts.codes > lib/framing/burst_codes.inc` writes those, and a test
-holds them equal.
+`scripts/write-burst-codes` writes those, and a test holds them equal.
 """
 
 import textwrap
@@ -17,6 +16,10 @@ from ..codes.link_codes import link_code
 SIZES = (112, 224, 416, 832, 1600, 3008)
 #: Rate 1/6 sends the codes of rate 1/3 twice.
 MOTHER_RATES = tuple(map(Fraction, ("1/3", "1/2", "2/3", "3/4", "7/8")))
+
+#: The same for FSK. Each is about half as long again as the last, since a code with columns of
+#: weight 3 bears less shortening.
+FSK_SIZES = (72, 144, 240, 336, 480, 720, 1056, 1536)
 
 #: Each check's columns and entries. The checks are the corners of the Petersen graph, whose cycles
 #: are the longest at this size, and the entries were chosen for the weights of the binary image.
@@ -47,6 +50,13 @@ def payload_codes(rate: Fraction) -> list[Code]:
     return [link_code(size, rate) for size in SIZES]
 
 
+def fsk_codes(tones: int, rate: Fraction) -> list[Code]:
+    """From the shortest on. Of 16 tones, two make a symbol of GF(256)."""
+    if tones == 16:
+        return [link_code(size, rate, q=256) for size in FSK_SIZES]
+    return [link_code(size, rate, tones=tones) for size in FSK_SIZES]
+
+
 def mode_rate(mode: _native.BurstMode | _native.ModeInfo) -> Fraction:
     return Fraction(mode.rate_numerator, mode.rate_denominator)
 
@@ -68,15 +78,13 @@ def _numbers(code: Code, codes: list[Code]) -> list[int]:
     return numbers
 
 
-def tables() -> str:
-    """The count of codes, and each code. Then the header's number, and each mode's numbers."""
-    header = header_code()
-    lists = [payload_codes(mode_rate(mode)) for mode in _native.burst_modes()]
-    used = [header, *(code for codes in lists for code in codes)]
+def _tables(lists: list[list[Code]], header: Code | None = None) -> str:
+    """The count of codes, and each code. Then any header's number, and each mode's numbers."""
+    used = [*([header] if header else []), *(code for codes in lists for code in codes)]
     codes = list(dict.fromkeys(each for code in used for each in (code.mother, code)))
     parts = [("The count of codes", [len(codes)])]
     parts += [(f"{i}: {code.name}", _numbers(code, codes)) for i, code in enumerate(codes, 1)]
-    parts += [("The header's code", [codes.index(header) + 1])]
+    parts += [("The header's code", [codes.index(header) + 1])] if header else []
     for mode, own in enumerate(lists):
         parts += [(f"Mode {mode}", [len(own), *(codes.index(code) + 1 for code in own)])]
     lines = ["// Written by python/nbmlgd/bursts/codes.py, which describes these numbers."]
@@ -86,5 +94,11 @@ def tables() -> str:
     return "\n".join(lines) + "\n"
 
 
-if __name__ == "__main__":
-    print(tables(), end="")
+def tables() -> dict[str, str]:
+    """The text of each file in lib/framing."""
+    psk = [payload_codes(mode_rate(mode)) for mode in _native.burst_modes()]
+    files = {"burst_codes.inc": _tables(psk, header_code())}
+    for tones in (16, 64):
+        lists = [fsk_codes(tones, rate) for rate in MOTHER_RATES[:4]]
+        files[f"fsk{tones}_codes.inc"] = _tables(lists)
+    return files
