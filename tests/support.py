@@ -1,5 +1,6 @@
 """Codes, frames and commands for the tests."""
 
+import contextlib
 import functools
 import subprocess
 import sys
@@ -98,3 +99,23 @@ def damaged(data, edits):
         start = place * len(data) // 1000
         data = data[:start] + insert + data[start + (length or len(insert)) :]
     return data
+
+
+@contextlib.contextmanager
+def local_cluster(folder, count):
+    """A Dask scheduler on loopback, and the processes of its workers."""
+    distributed = pytest.importorskip("distributed")
+    private = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=0, scheduler_kwargs={"dashboard": False}, **private
+    ) as cluster:
+        start = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        start += ["--nthreads=1", "--no-nanny", "--no-dashboard", "--host=127.0.0.1"]
+        start += [f"--local-directory={folder}"]
+        workers = [subprocess.Popen(start, stderr=subprocess.DEVNULL) for _ in range(count)]
+        try:
+            yield cluster, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()

@@ -13,7 +13,7 @@ import pytest
 from gnuradio import nbmlgd
 
 from flowgraphs import wait_until
-from support import COMMAND, command, load, small_code
+from support import COMMAND, command, load, local_cluster, small_code
 
 COUNTS = ("frames", "frame_errors", "undetected_errors", "bit_errors", "word_errors", "iterations")
 FILE = """
@@ -259,7 +259,6 @@ def test_a_signal_ends_the_processes_and_keeps_the_counts(tmp_path):
 
 
 def test_a_cluster_needs_no_copy_of_the_users_module(tmp_path, monkeypatch):
-    distributed = pytest.importorskip("distributed")
     (tmp_path / "only_here.py").write_text(FILE)
     monkeypatch.syspath_prepend(tmp_path)
     own, code = importlib.import_module("only_here"), load("link-96-1/2")
@@ -269,28 +268,9 @@ def test_a_cluster_needs_no_copy_of_the_users_module(tmp_path, monkeypatch):
         "max_frames": 200,
         "channel": own.uniform,
     }
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "scheduler_kwargs": {"dashboard": False},
-    }
-    with distributed.LocalCluster(n_workers=0, **local) as cluster:
+    with local_cluster(tmp_path / "work", 1) as (cluster, _):
         address = cluster.scheduler_address
-        start = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            address,
-            "--no-nanny",
-            "--no-dashboard",
-            "--host=127.0.0.1",
-            f"--local-directory={tmp_path}/work",
-        ]
-        with subprocess.Popen(start, stderr=subprocess.DEVNULL) as worker:
-            try:
-                points = nbmlgd.simulate(**run, scheduler=address)
-                bursts = nbmlgd.simulate_bursts(2, 20, channel="echo", scheduler=address)
-            finally:
-                worker.kill()
+        points = nbmlgd.simulate(**run, scheduler=address)
+        bursts = nbmlgd.simulate_bursts(2, 20, channel="echo", scheduler=address)
     assert points == nbmlgd.simulate(**run, workers=1)
     assert bursts == nbmlgd.simulate_bursts(2, 20, channel="echo", workers=1)

@@ -2,7 +2,6 @@ import csv
 import dataclasses
 import signal
 import subprocess
-import sys
 import threading
 
 import numpy as np
@@ -21,7 +20,7 @@ from gnuradio.nbmlgd.simulation.runner import Limits
 from scipy import stats
 
 from flowgraphs import run, wait_until
-from support import COMMAND, command, load, small_code
+from support import COMMAND, command, load, local_cluster, small_code
 
 
 def decoder(algorithm="rs-iisrb", **parameters):
@@ -184,27 +183,8 @@ def test_raising_the_limits_goes_on_in_the_middle_of_a_point(tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
-    distributed = pytest.importorskip("distributed")
     chosen, settings = nbmlgd.Decoder(load("qc-837-726"), "isrb"), ([4.6, 5.2], 60_000, 300, 1)
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "scheduler_kwargs": {"dashboard": False},
-    }
-    with distributed.LocalCluster(n_workers=0, **local) as cluster:
-        address = cluster.scheduler_address
-        start = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            address,
-            "--nthreads=1",
-            "--no-nanny",
-            "--no-dashboard",
-            "--host=127.0.0.1",
-            f"--local-directory={tmp_path}",
-        ]
-        workers = [subprocess.Popen(start, stderr=subprocess.DEVNULL) for _ in range(2)]
+    with local_cluster(tmp_path, 2) as (cluster, workers):
         killed_at = []
 
         def kill_one():
@@ -212,15 +192,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
             workers[0].kill()
             killed_at.append(len(cluster.scheduler.transition_log))
 
-        try:
-            wait_until(lambda: len(cluster.scheduler.workers) == 2)
-            threading.Thread(target=kill_one, daemon=True).start()
-            points = nbmlgd.simulate(chosen, *settings, scheduler=address)
-            assert killed_at[0] < len(cluster.scheduler.transition_log) - 20
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
+        wait_until(lambda: len(cluster.scheduler.workers) == 2)
+        threading.Thread(target=kill_one, daemon=True).start()
+        points = nbmlgd.simulate(chosen, *settings, scheduler=cluster.scheduler_address)
+        assert killed_at[0] < len(cluster.scheduler.transition_log) - 20
     assert list(map(dataclasses.astuple, points)) == list(
         map(dataclasses.astuple, nbmlgd.simulate(chosen, *settings))
     )
