@@ -199,6 +199,7 @@ def test_a_terminal_gets_progress_and_no_raw_bytes(tmp_path):
 def test_the_demo_sends_bursts():
     lines = command("demo", "--frames", 10).stdout.splitlines()
     assert lines[-1] == "# 4 of 4 bursts arrived" and '"Burst 4 of 4"' in lines[-2]
+    assert '"On 64 tones."' in lines[lines.index("# the FSK burst arrived") - 1]
 
 
 def test_a_wav_header_is_the_one_that_scipy_writes(cli, tmp_path):

@@ -81,6 +81,8 @@ def test_a_sigmf_recording_needs_no_settings(cli, received, flags, kind):
         (f"receive audio new {AUDIO_FLAGS[:-7]}", "as audio; pass --real"),
         (f"receive iq new {RADIO_FLAGS} --center -30k", "swapped; pass --center=30k"),
         (f"tnc iq new {RADIO_FLAGS} --search 1M", "search must be from"),
+        ("receive iq new --tones 32", "--tones must be 16 or 64"),
+        ("tnc iq new --tones 16 --modulation 64fsk", "does not go with"),
         ("tnc missing new", "missing: No such file"),
         ("tnc iq iq --overwrite", "the input too"),
         ("tnc iq new --port 70000", "--port must be"),
@@ -183,3 +185,16 @@ def test_a_sound_card_plays_and_records(tmp_path):
     assert run.returncode == 128 + signal.SIGTERM
     result = command("transmit", "sent", "audio:absent", *flags, **place)
     assert result.returncode == 1 and "sound card absent failed" in result.stderr
+
+
+@pytest.mark.parametrize(("tones", "baud"), [(16, 148), (64, 37)])
+def test_fsk_needs_only_its_tones_and_receive_names_them(cli, received, tones, baud):
+    Path("sent").write_bytes(b"tones")
+    flags = f"--symbol-rate {baud} --center 1500"
+    for name in ("a.wav", "a.sigmf"):
+        line = f"transmit sent {name} --modulation {tones}FSK {flags} --real --sample-rate 8k"
+        assert cli(f"{line} --numbered") == (0, "")
+    assert received(f"a.wav {flags} --tones {tones} --numbered") == received("a.sigmf") == b"tones"
+    assert f"pass --tones {tones}" in cli(f"receive a.wav new {flags}")[1]
+    assert cli(f"transmit sent iq --modulation {tones}fsk") == (0, "")
+    assert received(f"iq --tones {tones}") == b"tones"

@@ -155,7 +155,7 @@ def run(tmp_path_factory):
         return result.stdout
 
     run(f"{gr.prefix()}/bin/grcc", "-o", folder, *EXAMPLES)
-    assert len(EXAMPLES) == 8 and all(
+    assert len(EXAMPLES) == 9 and all(
         (folder / f"{example.stem}.py").exists() for example in EXAMPLES
     )
     run.folder = folder
@@ -287,6 +287,17 @@ def test_burst_link_compiles_with_its_radios_enabled(platform, tmp_path):
     compile(script := (tmp_path / "burst_link.py").read_text(), "burst_link.py", "exec")
     for start, end in (("transmitter", "radio_sink"), ("radio_source", "receiver")):
         assert f"self.connect((self.{start}, 0), (self.{end}, 0))" in script
+
+
+def test_the_fsk_example_receives_beside_a_strong_carrier(run):
+    steps = """
+top.resize(900, 640)  # as its snippet does
+top.set_carrier_db(15)
+top.set_ebn0_db(10)
+top.throttle.set_sample_rate(10 * top.samp_rate)
+until(lambda: "received, 0 failed" in top.counts)
+"""
+    assert "done" in drive(run, "fsk_link", steps)
 
 
 def test_the_sound_card_example_hears_what_is_typed(run):

@@ -194,6 +194,15 @@ def test_every_client_gets_the_last_frame_of_a_pipe_that_ends():
         assert list(frames_of(a)) == list(frames_of(b)) == [b"last"] and run.wait(TIMEOUT) == 0
 
 
+@pytest.mark.parametrize("option", ["--modulation=16fsk", "--tones=16"])
+def test_a_tnc_hears_its_own_fsk(tmp_path, option):
+    os.mkfifo(loop := tmp_path / "loop")
+    with tnc(loop, loop, option) as run, connect(run.port) as client:
+        client.sendall(kiss.encode(b"tones"))
+        assert next(frames_of(client)) == b"tones"
+        await_line(run.stderr, b"16fsk")
+
+
 def test_a_signal_ends_a_tnc_whose_target_is_stuck(tmp_path):
     os.mkfifo(tmp_path / "unread")
     with tnc("/dev/zero", tmp_path / "unread", *FLAGS) as run:

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ..bursts.modem import BurstFinder, BurstMaker
-from ..bursts.settings import TONES
+from ..bursts.settings import TONES, read_tones
 from . import options as opt
 from .values import COUNT, HERTZ
 
@@ -51,7 +51,9 @@ class Air:
             names -= speed
         return replace(self, **{name: told[name] for name in names & set(told)})
 
-    def for_modulation(self, modulation: str) -> "Air":
+    def for_modulation(self, modulation: str | None) -> "Air":
+        if modulation is None:
+            return self
         if self.tones not in (None, TONES[modulation]):
             raise ValueError(f"--tones {self.tones} does not go with --modulation {modulation}")
         return replace(self, tones=TONES[modulation])
@@ -61,6 +63,12 @@ class Air:
             raise ValueError("audio needs --center, the middle of its signal, such as 1500 Hz")
         names = ("samples_per_symbol", "sample_rate", "symbol_rate", "real")
         return {name: getattr(self, name) for name in names} | {"center": self.center or 0}
+
+    @property
+    def usual_modulation(self) -> str:
+        with _naming_flags():
+            tones = read_tones(self.tones)
+        return next(name for name, count in TONES.items() if count == tones)
 
     def maker(self, rate: str, modulation: str, lead_in: float) -> BurstMaker:
         with _naming_flags():
@@ -103,6 +111,7 @@ air_options = opt.stacked(
     ),
     click.option("--center", type=HERTZ, help="Where the signal lies in the band.  [default: 0]"),
     click.option("--real", is_flag=True, help="The samples are audio, not I and Q."),
+    click.option("--tones", type=COUNT, help="16 or 64, for FSK."),
     gathered(Air, "air"),
 )
 search_options = opt.stacked(
@@ -112,7 +121,6 @@ search_options = opt.stacked(
         help="How far from the center a burst may lie.  "
         "[default: a tenth of the symbol rate, and for FSK two tones]",
     ),
-    click.option("--tones", type=COUNT, help="16 or 64, for FSK.", hidden=not any(TONES.values())),
     click.option(
         "--real-time", is_flag=True, help="Skip work rather than fall behind a live radio."
     ),

@@ -5,11 +5,11 @@ import numpy as np
 
 from .._checks import random_seed, whole
 from .._native import instruction_set
-from ..bursts import find_bursts, modulate_burst
+from ..bursts import Burst, find_bursts, modulate_burst
 from ..codes.catalog import load_code
 from ..decoding.decoder import Decoder
 from ..flowgraph.loopback import Loopback, run_to_end
-from ..simulation.channels.air import gaussian
+from ..simulation.channels import air
 from ..simulation.point import binomial_interval
 from . import options as opt
 from .burst_table import BurstTable
@@ -17,8 +17,25 @@ from .console import Table, comment, rate_text
 from .values import COUNT
 
 
-def _send_bursts(seed: int, ebn0_db: float = 5) -> None:
+def _show(title: str, found: list[Burst], sample_rate: float | None = None) -> None:
     """All its lines are comments, so that the table before them stays the only one."""
+    click.echo("#")
+    comment(title)
+    table = BurstTable(lambda line: comment(line[2:]), 12, sample_rate)
+    for each in found:
+        table.add(each)
+
+
+def _send_tones(seed: int, ebn0_db: float = 12) -> None:
+    rng, payload, baud = np.random.default_rng(seed), b"On 64 tones".ljust(54, b"."), 37
+    burst, rate = modulate_burst(payload, modulation="64fsk", samples_per_symbol=128), 128 * baud
+    iq = air.receive(burst, 128, 8 * len(payload), ebn0_db, air.ccir("poor", baud), rng, offset=2)
+    found = find_bursts(iq, sample_rate=rate, symbol_rate=baud, tones=64)
+    _show(f"an FSK burst at Eb/N0 = {ebn0_db} dB, through a poor HF channel", found, rate)
+    comment(f"the FSK burst {'arrived' if found else 'was lost'}")
+
+
+def _send_bursts(seed: int, ebn0_db: float = 5) -> None:
     rng, stream = np.random.default_rng(seed), []
     modes = [("1/6", "bpsk"), ("1/2", "bpsk"), ("1/2", "qpsk"), ("3/4", "qpsk")]
     for number, mode in enumerate(modes, 1):
@@ -28,12 +45,8 @@ def _send_bursts(seed: int, ebn0_db: float = 5) -> None:
         turns = rng.random() + rng.uniform(-0.025, 0.025) * np.arange(len(burst))
         stream.append(gain * burst * np.exp(2j * np.pi * turns))
     iq = np.concatenate(stream)
-    found = find_bursts(iq + gaussian(len(iq), rng))
-    click.echo("#")
-    comment(f"bursts at Eb/N0 = {ebn0_db} dB, each with an unknown start, phase and frequency")
-    table = BurstTable(lambda line: comment(line[2:]), shown_bytes=12)
-    for each in found:
-        table.add(each)
+    found = find_bursts(iq + air.gaussian(len(iq), rng))
+    _show(f"bursts at Eb/N0 = {ebn0_db} dB, each with an unknown start, phase and frequency", found)
     comment(f"{len(found)} of {len(modes)} bursts arrived")
 
 
@@ -63,4 +76,5 @@ def demo(frames: int, seed: int) -> None:
                 f"{counter.mean_iterations():.2f}",
                 f"{counter.bits() / seconds / 1e6:.0f}",
             )
+    _send_tones(seed)
     _send_bursts(seed)

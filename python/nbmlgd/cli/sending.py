@@ -21,7 +21,7 @@ _IDLE_SECONDS, _IDLE_SAMPLES_WITHOUT_A_RATE = 0.01, 4096
 @dataclass(frozen=True)
 class Sending:
     rate: str
-    modulation: str
+    modulation: str | None
     lead_in: float
     gap: int
     pad_to: int
@@ -30,9 +30,13 @@ class Sending:
 
 #: The command gets them as `sending`.
 sending_options = opt.stacked(
-    click.option("--rate", default="1/2", help="1/3, 1/2, 2/3, 3/4 or 7/8; for BPSK also 1/6."),
     click.option(
-        "--modulation", type=click.Choice(MODULATIONS, case_sensitive=False), default="bpsk"
+        "--rate", default="1/2", help="1/3, 1/2, 2/3 or 3/4; for PSK also 7/8, and for BPSK 1/6."
+    ),
+    click.option(
+        "--modulation",
+        type=click.Choice(MODULATIONS, case_sensitive=False),
+        help="[default: bpsk, or the FSK of --tones]",
     ),
     click.option(
         "--lead-in",
@@ -55,11 +59,12 @@ class Sender:
     def __init__(self, sending: Sending, air: Air) -> None:
         self._gap = whole("--gap", sending.gap, 0, 10**9)
         self._pad_to = whole("--pad-to", sending.pad_to, 1, 10**9)
-        self._maker = air.maker(sending.rate, sending.modulation, sending.lead_in)
+        modulation = sending.modulation or air.usual_modulation
+        self._maker = air.maker(sending.rate, modulation, sending.lead_in)
         self._zeros = np.zeros(_PIECE_SAMPLES, np.float32 if air.real else np.complex64)
         self._idle = int(_IDLE_SECONDS * (air.sample_rate or 0)) or _IDLE_SAMPLES_WITHOUT_A_RATE
         sps = self._maker.samples_per_symbol
-        self.mode = f"{sending.modulation}, rate {sending.rate}, {sps:g} samples a symbol"
+        self.mode = f"{modulation}, rate {sending.rate}, {sps:g} samples a symbol"
         self.bursts = 0
 
     def _silence(self, count: int) -> Iterator[Array]:
