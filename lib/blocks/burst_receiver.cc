@@ -39,7 +39,7 @@ public:
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star&) override
     {
-        // lock() keeps the stream, but after a new start its samples count from 0 again.
+        // After a new start, and after lock(), the samples count from 0 again.
         if (nitems_read(0) + d_held != d_next) {
             search_from(nitems_read(0));
             d_clock.restart();

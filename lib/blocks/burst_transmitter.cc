@@ -97,7 +97,7 @@ public:
         // The sender's last message may have come just after the scheduler emptied the queue.
         while (const pmt::pmt_t message = delete_head_nowait(d_in))
             accept(message);
-        // lock() keeps the stream, but a new start does not, and then the burst begins again.
+        // A new start and lock() both empty the buffers, and then the burst begins again.
         if (nitems_written(0) != d_written)
             d_burst.reset();
         d_written = nitems_written(0);

@@ -126,7 +126,8 @@ struct BurstDemodulator::State {
     {
         // A preamble can show in two steps of a search, and in two searches.
         const double offset = tuner.offset(work.channel);
-        if (ledger.has_heard(work.candidate.anchor / sps, offset + work.candidate.frequency))
+        if (ledger.explains(work.candidate.anchor / sps, offset + work.candidate.frequency,
+                            work.candidate.lead))
             return;
         work.announcement = listener->read_header(channels[work.channel], work.candidate, budget);
         if (!work.announcement)

@@ -8,6 +8,9 @@ namespace {
 constexpr double same_start = 2;
 /// Of the signal's half width: two sightings of one path, and two paths of one transmission.
 constexpr double same_frequency = 0.05, same_channel = 0.4;
+/// Data match a preamble more often than noise does, but seldom by this lead. The weakest burst
+/// that can be decoded has twice as much.
+constexpr float data_lead = 10;
 /// A radio shows images and spurs of a strong signal at other frequencies, at least 15 dB down.
 /// Two senders of one payload at one moment are seldom that unequal.
 constexpr double ghost_power = 0.03;
@@ -46,12 +49,13 @@ bool Ledger::are_alike(const Entry& one, const Entry& other) const
             (share_a_channel(a, b) && std::abs(a.start - b.start) < d_waveform.head_symbols));
 }
 
-bool Ledger::has_heard(double anchor, double frequency) const
+bool Ledger::explains(double anchor, double frequency, float lead) const
 {
     return std::any_of(d_entries.begin(), d_entries.end(), [&](const Entry& entry) {
-        return std::abs(entry.footprint.anchor - anchor) < same_start &&
-               std::abs(entry.footprint.frequency - frequency) <
-                   same_frequency * d_waveform.half_width;
+        const Footprint& heard = entry.footprint;
+        const bool is_inside = anchor > heard.start && anchor < heard.start + heard.periods;
+        return std::abs(heard.frequency - frequency) < same_frequency * d_waveform.half_width &&
+               (std::abs(heard.anchor - anchor) < same_start || (is_inside && lead < data_lead));
     });
 }
 

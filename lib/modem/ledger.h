@@ -18,8 +18,8 @@ public:
 
     explicit Ledger(const Waveform& waveform) : d_waveform(waveform) {}
 
-    /// Whether the burst with about this anchor has been announced, so that a second look is vain.
-    bool has_heard(double anchor, double frequency) const;
+    /// Whether a candidate is an announced burst's own preamble, or a chance match in its data.
+    bool explains(double anchor, double frequency, float lead) const;
     /// The entry stays until it is closed and forget_before() passes its end.
     Entry& add(const Footprint& footprint, int64_t due);
     void forget_before(double symbol);

@@ -159,6 +159,8 @@ void Detector::correlate(int half)
         in[n] = Complex(std::clamp(matched[n].real(), -peak, peak),
                         std::clamp(matched[n].imag(), -peak, peak)) *
                 (1 / peak);
+    const Complex mean = std::reduce(in, in + fft_size) / float(fft_size);
+    std::transform(in, in + fft_size, in, [&](Complex x) { return x - mean; });
     forward.run();
     if (needs_cleaning(in, forward.out())) {
         d_correlator.cleaner.clean(in, fft_size, Cleaner::Pulses::level);
@@ -213,6 +215,10 @@ std::optional<Candidate> Detector::best(int repeats, float threshold) const
     if (best_row < 0)
         return std::nullopt;
 
+    // A lead that stems from a part of the words is that of a shorter preamble.
+    int weakest = highest;
+    for (int age = 0; age < repeats; age++)
+        weakest = std::min<int>(weakest, scores(age, best_row)[best_n]);
     const double sps = d_pulse.samples_per_symbol;
     const double time = ((d_step + 1 - repeats) * word + best_n + best_row / d_bins / 2.0) * sps;
     return Candidate{
@@ -220,7 +226,7 @@ std::optional<Candidate> Detector::best(int repeats, float threshold) const
         time + repeats * word * sps,
         d_frequency + double(best_row % d_bins - d_highest_bin) / fft_size,
         repeats,
-        float(highest) / score_unit - threshold,
+        std::min(highest, 2 * repeats * weakest) / float(score_unit) - threshold,
         Span::first(time - ((BurstFormat::most_repeats - repeats) * word + Span::slip) * sps, sps),
         Span::end(time, (word + BurstFormat::header_length) * repeats, sps)};
 }

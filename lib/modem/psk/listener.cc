@@ -78,8 +78,10 @@ std::unique_ptr<Announcement> PskListener::read_header(const History& history,
 {
     const double time = candidate.start + Pulse::half_span * d_pulse.samples_per_symbol;
     const int repeats = candidate.kind;
+    if (candidate.lead >= rescue_lead && is_unfinished(history, candidate))
+        return nullptr;
     if (std::optional<Lock> lock = lock_on(history, time, candidate.frequency, repeats)) {
-        Estimate& estimate = lock->estimate;
+        const Estimate& estimate = lock->estimate;
         if (const std::optional<BurstHeader> header = d_decoder.header(
                 &lock->symbols[word * repeats], repeats, 2 * estimate.amplitude / estimate.noise)) {
             BurstLayout layout(*d_format, *header);
@@ -95,6 +97,19 @@ std::unique_ptr<Announcement> PskListener::read_header(const History& history,
         return nullptr;
     return std::make_unique<Announced>(*this, BurstLayout(*d_format, found->header), found->time,
                                        found->frequency, found->power, std::nullopt);
+}
+
+bool PskListener::is_unfinished(const History& history, const Candidate& candidate) const
+{
+    const double sps = d_pulse.samples_per_symbol;
+    const int64_t first = candidate.anchor, end = first + BurstFormat::header_length * sps;
+    Baseband baseband(d_pulse, history, first, end,
+                      Baseband::measure(history.at(first), end - first), Baseband::tight_limit);
+    baseband.turn_back(candidate.frequency, first);
+    Symbols symbols;
+    for (size_t n = 0; n < BurstFormat::header_length; n++)
+        symbols.push_back(baseband.at(candidate.anchor + n * sps));
+    return preamble_goes_on(symbols.data());
 }
 
 std::optional<PskListener::Lock> PskListener::lock_on(const History& history, double time,

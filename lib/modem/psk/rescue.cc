@@ -22,6 +22,8 @@ constexpr double hopeless_capacity = 0.65;
 constexpr double least_progress = 0.96;
 constexpr int most_stuck_rounds = 2;
 
+} // namespace
+
 bool preamble_goes_on(const Complex* symbols)
 {
     const std::vector<float> signs = BurstFormat::preamble(1);
@@ -33,8 +35,6 @@ bool preamble_goes_on(const Complex* symbols)
     }
     return power(along) > preamble_share * BurstFormat::header_length * energy;
 }
-
-} // namespace
 
 Rescue::Rescue(const BurstFormat& format, const BurstDecoder& decoder, const Pulse& pulse)
     : d_decoder(decoder), d_pulse(pulse), d_headers(format), d_cleaner(pulse.samples_per_symbol)

@@ -7,6 +7,9 @@
 
 namespace gr::nbmlgd {
 
+/// Whether the symbols that should be a header are a further word of a longer preamble.
+bool preamble_goes_on(const Complex* symbols);
+
 /// What only a hard burst needs. It is told nothing about the channel.
 class Rescue
 {
