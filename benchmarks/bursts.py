@@ -1,136 +1,175 @@
-"""The burst modem's figures in docs/bursts.md. Each part can run alone; all take 15 minutes.
+"""The burst receiver's speed, and what it does with wide bands and with other signals.
 
-scripts/run python3 benchmarks/bursts.py [curve] [strong] [modes] [quiet] [speed]
+scripts/run python3 benchmarks/bursts.py [speed] [real_time] [quiet] [sensors] [wide]
 """
 
-import sys
 import time
-from collections.abc import Callable
-from fractions import Fraction
-from functools import partial
+from typing import Any
 
 import numpy as np
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.bursts.modem import MODES
-from gnuradio.nbmlgd.paper.markdown import table
-from gnuradio.nbmlgd.simulation import Point, plots
-from gnuradio.nbmlgd.simulation.channels.air import impair, with_noise
+from gnuradio.nbmlgd.simulation.channels import air
 from gnuradio.nbmlgd.simulation.speed import median_seconds
+from scipy import signal
 
-from burst_channel import SPS, Link, is_lost
-from common import DOCS, resident_megabytes
+from common import resident_megabytes, run_parts
 
-#: The Eb/N0 at which 100 bytes at rate 1/2 must lose at most 1%.
-TARGETS = {"bpsk": 2.8, "qpsk": 3.3}
-MOST_LOSS_DB, LEAST_SPEED = 0.7, 2.4e6
+rng = np.random.default_rng(3)
 
 
-def count(modulation: str, ebn0_db: float, told: bool, bursts: int, errors: int = 10**9) -> Point:
-    point = Point("", "", "", "", ebn0_db, 800)
-    while point.frames < bursts and point.frame_errors < errors:
-        point.frame_errors += is_lost(Link(modulation=modulation), ebn0_db, point.frames, told)
-        point.frames += 1
-    return point
+def noise(count: int) -> np.ndarray:
+    """Of power 1."""
+    return np.float32(0.5**0.5) * rng.standard_normal(2 * count, np.float32).view(np.complex64)
 
 
-def curve() -> None:
-    axes = plots.new_axes("Bursts of 100 bytes at rate 1/2", "Share of packets lost")
-    axes.set_xlabel("$E_b/N_0$ (dB), with all overhead")
-    for index, (modulation, target) in enumerate(TARGETS.items()):
-        for told in (False, True):
-            grid = np.arange(1.5, 2.9, 0.25) + 0.25 * index
-            points = [count(modulation, x, told, 3000, 50) for x in grid]
-            label = f"{modulation.upper()}, {'perfect synchronization' if told else 'our receiver'}"
-            style = {"linestyle": "--", "markerfacecolor": "none"} if told else {}
-            plots.draw_curve(axes, points, plots.QUANTITIES["bler"], label, index, **style)
-        point = count(modulation, target, False, 3000)
-        print(f"{modulation} at {target} dB: {point.frame_errors} of 3,000 lost; the target is 1%")
-    plots.save_axes(axes, DOCS / "bursts.png")
+def at_ebn0(burst: np.ndarray, size: int, ebn0_db: float) -> np.ndarray:
+    """Scaled for that noise."""
+    return burst * np.float32((8 * size * 10 ** (ebn0_db / 10) / np.vdot(burst, burst).real) ** 0.5)
 
 
-def strong() -> None:
-    for modulation, target in TARGETS.items():
-        grid = [target + 2, 8, 12, 20, 30, 45, 60]
-        lost = [count(modulation, x, False, 1500).frame_errors for x in grid]
-        print(f"{modulation} at {grid} dB: {lost} of 1,500 lost; the target is 0.1%", flush=True)
-
-
-def threshold(lost: Callable[[float, int], bool], bursts: int) -> float:
-    """The Eb/N0 above which 1% of these bursts are lost, to 0.02 dB.
-
-    Each burst has its own threshold, and only the highest matter, so most are tried only once.
-    """
-    highest = [0.0] * (bursts // 100 + 1)
-    for number in range(bursts):
-        low, step = highest[0], 0.16 if highest[0] else 2.56
-        if low and not lost(low, number):
-            continue
-        while low < 40 and lost(low + step, number):
-            low, step = low + step, 2 * step
-        while step > 0.021:
-            step /= 2
-            low += step * lost(low + step, number)
-        highest = sorted([*highest[1:], low + step])
-    return highest[0]
-
-
-def modes() -> None:
-    sizes, rows, worst = {10: 1000, 100: 500, 1500: 200}, [], 0.0
-    for modulation, rate in MODES:
-        rows.append([modulation.upper(), str(rate)])
-        for size, bursts in sizes.items():
-            link = Link(size, rate, modulation)
-            ours, told = (
-                threshold(partial(is_lost, link, told=told), bursts) for told in (False, True)
-            )
-            rows[-1].append(f"{ours:.1f} ({ours - told:.2f})")
-            worst = max(worst, ours - told)
-        print(rows[-1], file=sys.stderr, flush=True)
-    print(table(["modulation", "rate", *(f"{size:,} bytes" for size in sizes)], rows))
-    print(f"The largest loss is {worst:.2f} dB; the target is {MOST_LOSS_DB}")
-
-
-def quiet() -> None:
-    rng, size = np.random.default_rng(2), 1_000_000
-    kinds = {
-        "noise": lambda: rng.standard_normal(2 * size, np.float32).view(np.complex64),
-        "a carrier": lambda: np.exp(2j * np.pi * rng.uniform(-0.2, 0.2) * np.arange(size)),
-        "zeros": lambda: np.zeros(size, np.complex64),
-        "NaN": lambda: np.full(size, np.nan, np.complex64),
-    }
-    finder = nbmlgd.BurstFinder(SPS)
-    for name, make in kinds.items():
-        found, memory = 0, []
-        for _ in range(100):
-            found += len(finder.push(make()))
-            memory.append(resident_megabytes())
-        print(f"1e8 samples of {name}: {found} bursts, good or bad; ", end="")
-        print(f"{memory[9]:.0f} MB after a tenth, {memory[-1]:.0f} MB at the end", flush=True)
+def train(size: int, ebn0_db: float, *mode: Any, kept: int | None = None) -> np.ndarray:
+    """A million samples of bursts back to back, each perhaps cut short."""
+    bursts: list[np.ndarray] = []
+    while sum(map(len, bursts)) < 1_000_000:
+        bursts.append(at_ebn0(nbmlgd.modulate_burst(rng.bytes(size), *mode), size, ebn0_db)[:kept])
+    samples = np.concatenate(bursts)
+    return np.complex64(samples * np.exp(0.05j * np.arange(len(samples)))) + noise(len(samples))
 
 
 def speed() -> None:
-    rng, start = np.random.default_rng(3), time.perf_counter()
-    finder = nbmlgd.BurstFinder(SPS)
-    print(f"The receiver starts in {time.perf_counter() - start:.2f} s")
-    streams = {"noise": rng.standard_normal(4_000_000, np.float32).view(np.complex64)}
-    for link in (Link(), Link(modulation="qpsk"), Link(1500, Fraction(7, 8), "qpsk"), Link(10)):
-        size, bursts = link.payload_bytes, []
-        while sum(map(len, bursts)) < 2_000_000:
-            burst = nbmlgd.modulate_burst(rng.bytes(size), *link[1:])
-            bursts.append(with_noise(burst, size, 6, 0, rng))
-        name = f"{len(bursts)} bursts of {size} bytes, {link.modulation} {link.rate}, at 6 dB"
-        streams[name] = impair(np.concatenate(bursts), rng)
-    for name, iq in streams.items():
-        good = sum(burst.ok for burst in finder.push(iq) + finder.finish())
-        rate = (
-            len(iq) / median_seconds({"": lambda iq=iq: finder.push(iq) + finder.finish()}, 5)[""]
+    good = train(100, 6)
+    streams = {
+        "noise": noise(1_000_000),
+        "100 bytes, BPSK 1/2, at 6 dB": good,
+        "100 bytes, BPSK 1/6, at 6 dB": train(100, 6, 1 / 6),
+        "1,500 bytes, QPSK 7/8, at 6 dB": train(1500, 6, 7 / 8, "qpsk"),
+        "10 bytes, BPSK 1/2, at 10 dB": train(10, 10),
+        "100 bytes with an echo of -3 dB": good + np.float32(0.7) * np.roll(good, 9),
+        "100 bytes, too weak to decode": train(100, 0.5),
+        "1,500 bytes, cut after 500 symbols": train(1500, 20, kept=2000),
+    }
+    finder = nbmlgd.BurstFinder()
+    tasks = {name: lambda x=x: finder.push(x) + finder.finish() for name, x in streams.items()}
+    rates = {name: len(streams[name]) / each for name, each in median_seconds(tasks, 3).items()}
+    for name, rate in rates.items():
+        print(f"{name}: {rate / 1e6:.1f} Msample/s, {rate / rates['noise']:.2f} of noise's")
+
+    wide = {"sample_rate": 2.4e6, "search": 100e3}, noise(2_400_000)
+    audio = {"sample_rate": 48e3, "center": 1500}, noise(480_000).real
+    for (band, samples), own in (
+        *((wide, {"symbol_rate": baud}) for baud in (1200, 9600, 100e3)),
+        *((wide, {"symbol_rate": 1200, "tones": tones}) for tones in (16, 64)),
+        (audio, {"symbol_rate": 1600}),
+        (audio, {"symbol_rate": 148, "tones": 16}),
+        (audio, {"symbol_rate": 37, "tones": 64}),
+    ):
+        before, finder = resident_megabytes(), nbmlgd.BurstFinder(**band, **own)
+        seconds = median_seconds({"": lambda f=finder, x=samples: f.push(x)}, 3)[""]
+        factor, grown = len(samples) / band["sample_rate"] / seconds, resident_megabytes() - before
+        print(f"{band | own}: {factor:.1f} times real time, {max(grown, 0):.0f} MB more")
+        del finder
+
+
+def real_time() -> None:
+    streams = {"good": train(100, 6), "weak": train(100, 0.5), "cut": train(1500, 20, kept=2000)}
+    for name, samples in streams.items():
+        finder, start = nbmlgd.BurstFinder(sample_rate=2.4e6, real_time=True), time.perf_counter()
+        good = sum(burst.ok for _ in range(5) for burst in finder.push(samples))
+        share = (time.perf_counter() - start) / (5 * len(samples) / 2.4e6)
+        print(f"{name} bursts: {share:.2f} of their time, {good} good, {finder.skipped}")
+
+
+def speech(count: int) -> np.ndarray:
+    """A voice at 8 kHz, whose pitch, vowel and loudness change five times a second."""
+    parts = []
+    for _ in range(count // 1600):
+        pitch = np.linspace(*rng.uniform(90, 260, 2), 1600) / 8000
+        source = (
+            signal.sawtooth(2 * np.pi * np.cumsum(pitch)) + rng.random() ** 3 * noise(1600).real
         )
-        print(f"{name}: {good} good, {rate / 1e6:.1f} Msample/s, {rate / LEAST_SPEED:.1f} × target")
+        for hertz in rng.uniform([300, 900, 2200], [800, 2200, 3000]):
+            source = signal.lfilter([1], [1, -1.9 * np.cos(np.pi * hertz / 4000), 0.9], source)
+        parts.append(source / source.std() * rng.random() * np.hanning(1600))
+    return np.float32(np.concatenate(parts))
+
+
+def quiet() -> None:
+    """An hour of each as audio, in pieces of two minutes."""
+    size, band = 960_000, {"sample_rate": 8000, "center": 1500}
+    modems = {
+        "bpsk": {"symbol_rate": 1600},
+        "16fsk": {"symbol_rate": 148, "tones": 16},
+        "64fsk": {"symbol_rate": 37, "tones": 64},
+    }
+
+    def others(own: str) -> np.ndarray:
+        name = "16fsk" if own == "bpsk" else "bpsk"
+        maker = nbmlgd.BurstMaker(
+            0.5, name, **band, symbol_rate=modems[name]["symbol_rate"], real=True
+        )
+        return np.resize(np.concatenate([maker.samples(rng.bytes(300)) for _ in range(40)]), size)
+
+    kinds = {
+        "noise": lambda _: 0,
+        "carriers": lambda _: sum(np.cos(rng.uniform(0.2, 2) * np.arange(size)) for _ in range(3)),
+        "speech": lambda _: speech(size),
+        "the other waveform": others,
+    }
+    for modulation, own in modems.items():
+        finder = nbmlgd.BurstFinder(**band, **own)
+        for name, make in kinds.items():
+            found, memory = [], []
+            for _ in range(30):
+                found += finder.push(make(modulation) + 0.05 * noise(size).real)
+                memory.append(resident_megabytes())
+            print(
+                f"{modulation}, {name}: {sum(burst.ok for burst in found)} payloads and "
+                f"{len(found)} headers; {memory[2]:.0f} MB, then {memory[-1]:.0f} MB",
+                flush=True,
+            )
+
+
+def sensors() -> None:
+    """Four at once, 42 kHz apart and each up to 13 kHz off, as an RTL-SDR's bytes."""
+    rates, rounds, lost = {"sample_rate": 1.024e6, "symbol_rate": 9600}, 150, 0
+    finder = nbmlgd.BurstFinder(**rates, search=80e3)
+    for _ in range(rounds):
+        sent, samples = [rng.bytes(100) for _ in range(4)], noise(260_000)
+        for payload, nominal in zip(sent, (-63e3, -21e3, 21e3, 63e3)):
+            burst = nbmlgd.modulate_burst(
+                payload, **rates, center=nominal + rng.uniform(-13e3, 13e3)
+            )
+            start = rng.integers(len(samples) - len(burst))
+            samples[start : start + len(burst)] += at_ebn0(burst, 100, 3.5) * np.complex64(
+                air.turn(rng)
+            )
+        data = np.uint8(np.clip(np.rint(20 * samples.view(np.float32) + 127.5 + 2), 0, 255))
+        found = [
+            b.payload for b in finder.push((data - np.float32(127.5)).view(np.complex64)) if b.ok
+        ]
+        lost += sum(found.count(payload) != 1 for payload in sent)
+    print(f"{lost} of {4 * rounds} bursts lost at 3.5 dB")
+
+
+def wide() -> None:
+    """What a search of ±5 symbol rates costs, on the same bursts and noise."""
+    rates = {"sample_rate": 16, "symbol_rate": 1}
+    narrow, broad = nbmlgd.BurstFinder(**rates), nbmlgd.BurstFinder(**rates, search=5)
+    for ebn0_db in (1.5, 1.7):
+        lost = np.zeros(2, int)
+        for _ in range(300):
+            burst = nbmlgd.modulate_burst(
+                payload := rng.bytes(100), **rates, center=rng.uniform(-0.1, 0.1)
+            )
+            samples = np.pad(at_ebn0(burst, 100, ebn0_db), rng.integers(2000))
+            samples += noise(len(samples))
+            moved = samples * air.turned(rng.uniform(-4.9, 4.9) / 16 * np.arange(len(samples)))
+            for i, (finder, x) in enumerate(((narrow, samples), (broad, moved))):
+                lost[i] += [b.payload for b in finder.push(x) + finder.finish() if b.ok] != [
+                    payload
+                ]
+        print(f"{ebn0_db} dB: of 300, the usual search loses {lost[0]} and the wide one {lost[1]}")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, curve, strong, modes, quiet)}
-    if unknown := set(sys.argv[1:]) - set(parts):
-        sys.exit(f"there is no part {unknown.pop()}; choose from {', '.join(parts)}")
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts(speed, real_time, quiet, sensors, wide)

@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -65,3 +66,12 @@ def random_code(column_weights: np.ndarray, m: int, q: int, seed: int = 0) -> nb
 def resident_megabytes(which: str = "VmRSS") -> float:
     """VmHWM gives the peak."""
     return int(Path("/proc/self/status").read_text().split(f"{which}:")[1].split()[0]) / 1000
+
+
+def run_parts(*parts: Callable[[], None]) -> None:
+    """Runs the parts that the command line names, or else all."""
+    named = {part.__name__: part for part in parts}
+    if unknown := set(sys.argv[1:]) - set(named):
+        sys.exit(f"there is no part {unknown.pop()}; choose from {', '.join(named)}")
+    for name in sys.argv[1:] or named:
+        named[name]()

@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import os
-import runpy
 import subprocess
 import sys
 import zlib
@@ -14,18 +13,25 @@ import pytest
 from gnuradio import channels, filter, nbmlgd
 from gnuradio.nbmlgd.bursts import codes
 from gnuradio.nbmlgd.bursts.modem import MODES
+from gnuradio.nbmlgd.simulation.channels import air
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowgraphs import stream
 from support import ROOT
 
-air = type("air", (), runpy.run_path(str(ROOT / "benchmarks" / "burst_channel.py")))
 every_mode = pytest.mark.parametrize(("modulation", "rate"), MODES, ids=str)
 
 
 def noise(count, rng, sigma=1):
     return np.float32(sigma) * rng.standard_normal(2 * count, np.float32).view(np.complex64)
+
+
+def impair(burst, rng, sps=4):
+    """Any gain, phase, delay, frequency and clock, with no noise and hardly any margin."""
+    samples = air.receive(burst, sps, 1, 200, air.plain, rng, 0.1)
+    margin = (len(samples) - len(burst)) // 2 - 2
+    return samples[margin:-margin]
 
 
 def payloads(iq, *arguments):
@@ -132,13 +138,14 @@ def test_each_mode_arrives_with_its_facts(modulation, rate, rng):
 
 @pytest.mark.parametrize(("modulation", "ebn0_db"), [("bpsk", 2.8), ("qpsk", 3.3)])
 def test_bursts_arrive_near_the_codes_threshold(modulation, ebn0_db):
-    link = air.Link(modulation=modulation)
-    assert sum(air.is_lost(link, ebn0_db, number, told=False) for number in range(100)) <= 1
-    assert all(air.is_lost(link, 0, number, told=True) for number in range(3))
+    hopeless, weak = nbmlgd.simulate_bursts([0, ebn0_db], 100, 3, modulation=modulation, workers=1)
+    assert weak.frame_errors <= 1 and hopeless.frame_errors == hopeless.frames
 
 
 def test_the_longest_burst_keeps_its_timing_at_the_lowest_rate():
-    assert not air.is_lost(air.Link(1500, Fraction(1, 6)), 0.8, 0, told=False)
+    assert not nbmlgd.simulate_bursts([0.8], 1, payload_bytes=1500, rate=1 / 6, workers=1)[
+        0
+    ].frame_errors
 
 
 @pytest.fixture(scope="module")
@@ -150,7 +157,7 @@ def crowd():
         if number % 5 == 2:  # cut in its preamble, its header or its payload
             cut = nbmlgd.modulate_burst(bytes(1500), rate, modulation)[: 100 * number + 150]
             parts.append(cut * 10 ** (1.5 * (number % 3 == 0)))
-        parts.append(air.impair(np.pad(burst, 1), rng))
+        parts.append(impair(burst, rng))
         parts[-1] *= 10 ** (1.5 * (number % 2)) / np.abs(parts[-1]).max()
         sent.append(payload)
     iq = np.concatenate(parts)
@@ -191,8 +198,10 @@ def test_samples_that_hold_no_burst_give_none(rng):
 
 
 def test_impulses_and_dropped_values_within_a_burst_are_survived(rng):
-    burst = air.with_noise(nbmlgd.modulate_burst(payload := rng.bytes(200)), 200, 7, 50, rng)
-    burst[rng.integers(1200, len(burst), 8)] = 1e20
+    burst = air.receive(
+        nbmlgd.modulate_burst(payload := rng.bytes(200)), 4, 1600, 7, air.plain, rng, 0
+    )
+    burst[rng.integers(0, len(burst), 8)] = 1e20
     burst[rng.integers(0, len(burst), 100)] = np.nan
     assert payloads(burst) == [payload]
 
@@ -206,7 +215,7 @@ def test_impulses_and_dropped_values_within_a_burst_are_survived(rng):
 )
 def test_any_payload_arrives_at_any_sample_rate(payload, mode, sps, seed):
     burst = np.pad(nbmlgd.modulate_burst(payload, mode[1], mode[0], sps), 2)
-    assert payloads(air.impair(burst, np.random.default_rng(seed), sps), sps) == [payload]
+    assert payloads(impair(burst, np.random.default_rng(seed), sps), sps) == [payload]
 
 
 def test_a_payload_of_zeros_has_a_flat_spectrum():

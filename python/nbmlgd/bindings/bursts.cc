@@ -50,18 +50,6 @@ void bind_format(py::module_& module)
                     [&] { return format.symbols({mode, size_t(payload.size())}, payload.data()); });
             },
             "mode"_a, "payload"_a, "A burst's symbols.");
-
-    py::class_<BurstDecoder>(module, "BurstDecoder", "From synchronized symbols to payloads.")
-        .def(py::init<SharedFormat, int64_t>(), "format"_a, "max_iterations"_a)
-        .def(
-            "payload",
-            [](const BurstDecoder& decoder, size_t mode, size_t bytes, const Samples& in) {
-                const Symbols symbols(in.data(), in.data() + in.size());
-                const Packet packet =
-                    without_gil([&] { return decoder.payload(BurstHeader{mode, bytes}, symbols); });
-                return py::make_tuple(to_bytes(packet.payload), packet.ok);
-            },
-            "mode"_a, "payload_bytes"_a, "symbols"_a, "The payload, and whether its CRC holds.");
 }
 
 void bind_settings(py::module_& module)
