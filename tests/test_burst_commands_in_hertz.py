@@ -196,5 +196,8 @@ def test_fsk_needs_only_its_tones_and_receive_names_them(cli, received, tones, b
         assert cli(f"{line} --numbered") == (0, "")
     assert received(f"a.wav {flags} --tones {tones} --numbered") == received("a.sigmf") == b"tones"
     assert f"pass --tones {tones}" in cli(f"receive a.wav new {flags}")[1]
+    mistuned = f"a.wav --symbol-rate {baud} --tones {tones} --numbered"
+    remedy = re.search("try (.*), or", cli(f"receive {mistuned} none --center 2200")[1])[1]
+    assert received(f"{mistuned} {remedy}") == b"tones"
     assert cli(f"transmit sent iq --modulation {tones}fsk") == (0, "")
     assert received(f"iq --tones {tones}") == b"tones"

@@ -203,6 +203,14 @@ def test_a_tnc_hears_its_own_fsk(tmp_path, option):
         await_line(run.stderr, b"16fsk")
 
 
+def test_a_txdelay_that_cannot_be_followed_costs_no_frame(tmp_path):
+    os.mkfifo(loop := tmp_path / "loop")
+    with tnc(loop, loop) as run, connect(run.port) as client:
+        client.sendall(b"\xc0\x01\x1e\xc0" + kiss.encode(b"anyway"))
+        assert next(frames_of(client)) == b"anyway"
+        await_line(run.stderr, b"TXDELAY is ignored: --lead-in needs --sample-rate")
+
+
 def test_a_signal_ends_a_tnc_whose_target_is_stuck(tmp_path):
     os.mkfifo(tmp_path / "unread")
     with tnc("/dev/zero", tmp_path / "unread", *FLAGS) as run:

@@ -95,6 +95,8 @@ class Advisor:
         remedies = []
         if (distance := abs(signal.frequency - center)) > search:
             place, wider = _hertz(signal.frequency * rate), _hertz((distance + width / 4) * rate)
+            if air.tones:  # the few tones that were seen give only a rough middle
+                place += f" --search {_hertz(width / 4 * rate)}"
             remedies += [
                 f"That is outside the search, {self._place(search)} around {self._place(center)};",
                 f"try --center={place}, or --search {wider}."

@@ -18,13 +18,16 @@ from .values import COUNT, HERTZ
 _ARGUMENT = re.compile(r"\b(?:the )?(sample_rate|symbol_rate|lead_in)\b|^(center|search|tones)\b")
 
 
+def with_modem_flags(message: str) -> str:
+    return _ARGUMENT.sub(lambda m: "--" + (m[1] or m[2]).replace("_", "-"), message)
+
+
 @contextmanager
 def _naming_flags() -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        text = _ARGUMENT.sub(lambda m: "--" + (m[1] or m[2]).replace("_", "-"), str(error))
-        raise ValueError(text) from None
+        raise ValueError(with_modem_flags(str(error))) from None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -45,6 +46,8 @@ def terminate(number: int, _frame: object = None) -> None:
 def handling(handler: Callable[[int, object], None], *others: signal.Signals) -> Iterator[None]:
     """For the signals that end a process, and `others`. What nohup has switched off stays so."""
     numbers = [n for n in (*_ENDING_SIGNALS, *others) if signal.getsignal(n) != signal.SIG_IGN]
+    if threading.current_thread() is not threading.main_thread():  # only that one gets signals
+        numbers = []
     previous = {number: signal.signal(number, handler) for number in numbers}
     try:
         yield

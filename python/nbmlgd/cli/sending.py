@@ -1,5 +1,6 @@
 """How `transmit` and `tnc` turn payloads into a stream of samples, and the options for that."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from .._checks import Array, whole
 from ..bursts.modem import MODULATIONS
 from ..bursts.outbox import Outgoing
 from . import options as opt
-from .air import Air, gathered
+from .air import Air, gathered, with_modem_flags
 from .values import COUNT, SECONDS
 
 _PIECE_SAMPLES = 1 << 16
@@ -70,6 +71,15 @@ class Sender:
     def _silence(self, count: int) -> Iterator[Array]:
         return (self._zeros[:left] for left in range(count, 0, -_PIECE_SAMPLES))
 
+    def _pieces(self, item: Outgoing) -> Iterator[Array]:
+        try:
+            return self._maker.pieces(item.payload, item.lead_in)
+        except ValueError as error:  # a client's TXDELAY must not end the TNC
+            if item.lead_in is None:
+                raise
+            warnings.warn(f"TXDELAY is ignored: {with_modem_flags(str(error))}", stacklevel=1)
+            return self._maker.pieces(item.payload)
+
     def samples(self, items: Iterable[Outgoing | None]) -> Iterator[Array]:
         """None stands for a moment in which nothing waits."""
         for item in items:
@@ -77,7 +87,7 @@ class Sender:
                 yield from self._silence(self._idle)
                 continue
             length = self._gap
-            for piece in self._maker.pieces(item.payload, item.lead_in):
+            for piece in self._pieces(item):
                 length += len(piece)
                 yield piece
             yield from self._silence(self._gap + -length % self._pad_to)
