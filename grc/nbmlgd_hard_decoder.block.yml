@@ -101,6 +101,12 @@ parameters:
   default: '1'
   hide: part
   category: Stream
+- id: min_rate
+  label: Min Rate (items/s)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if min_rate else 'part' }
+  category: Stream
 inputs:
 - domain: stream
   dtype: ${ type.dtype }
@@ -120,6 +126,7 @@ asserts:
 - ${ zeta is None or 0 <= zeta <= 1000000 }
 - ${ step is None or 1e-30 <= step <= 1e+30 }
 - ${ frames_per_sync >= 0 }
+- ${ min_rate >= 0 }
 - ${ 1 <= threads <= 256 }
 templates:
   imports: from gnuradio import nbmlgd
@@ -157,6 +164,7 @@ templates:
         length_tag=${length_tag},
         threads=${threads},
         packed=${packed},
+        min_rate=${min_rate},
     )
   callbacks:
   - set_max_iterations(${max_iterations})
@@ -182,5 +190,7 @@ documentation: |-
 
   Sync Tag: if set, frames start at each tag with this key, and items outside frames are skipped. Frames per Sync Tag says how many follow each other there; 0 takes all that fit.
 
-  Output: message bits, one per byte, or with Packed eight to a byte, the most significant first. Every frame comes out, with the tags "ok" and "iterations" on its first bit, and "failed" if it did not decode. The port "stats" publishes frames, failures, mean iterations and the estimated SNR.
+  Min Rate: if not 0, the decoder sustains that many input items a second whatever comes in, by spending less on the frames that fail. It tags those "hurried".
+
+  Output: message bits, one per byte, or with Packed eight to a byte, the most significant first. Every frame comes out, with the tags "ok" and "iterations" on its first bit, and "failed" if it did not decode. The port "stats" publishes frames, failures, hurried frames, mean iterations and the estimated SNR.
 file_format: 1

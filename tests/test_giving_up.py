@@ -60,3 +60,30 @@ def test_good_signs_under_magnitudes_that_look_like_noise_still_decode():
     decoder = nbmlgd.Decoder(code)
     sliced = decoder.decode(signs).ok.sum()
     assert decoder.decode(signs * np.abs(rng.standard_normal(signs.shape))).ok.sum() >= sliced > 90
+
+
+@pytest.mark.parametrize("name", ["link-832-1/2", "link-128-1/2", "link-96-7/8", "peg-32-16"])
+def test_majority_logic_takes_the_strong_frames_and_no_others(name):
+    code = nbmlgd.load_code(name)
+    decoder = nbmlgd.Decoder(code)
+    assert [(p.algorithm, p.takes, p.accepts) for p in decoder.plan()[:1]] == [
+        ("rs-iisrb", "strong", "close fit")
+    ]
+    messages, samples, _ = transmit(code, 8, 300)
+    for strong in (samples, 1e-6 * samples, nbmlgd.quantize(samples)):
+        result = decoder.decode(strong)
+        assert (result.decided_by == "rs-iisrb").mean() > 0.85
+        assert result.ok.all() and np.array_equal(result.messages, messages)
+    assert (decoder.decode(transmit(code, 1, 100)[1]).decided_by == "fft-qspa").all()
+
+
+@pytest.mark.parametrize(("name", "ebn0_db"), [("link-96-3/4", 4.8), ("link-96-7/8", 6)])
+def test_the_strong_frames_bring_no_more_wrong_words(name, ebn0_db):
+    code = nbmlgd.load_code(name)
+    messages, samples, _ = transmit(code, ebn0_db, 30_000)
+
+    def passed_wrongly(*settings):
+        result = nbmlgd.Decoder(code, *settings).decode(samples)
+        return (result.ok & (result.messages != messages).any(axis=1)).sum()
+
+    assert passed_wrongly("auto") <= passed_wrongly("fft-qspa") < passed_wrongly("rs-iisrb", 6)

@@ -42,10 +42,12 @@ STREAM_HELP = [
     INVERT_HELP,
     "Sync Tag: if set, frames start at each tag with this key, and items outside frames are "
     "skipped. Frames per Sync Tag says how many follow each other there; 0 takes all that fit.",
+    "Min Rate: if not 0, the decoder sustains that many input items a second whatever comes in, by "
+    'spending less on the frames that fail. It tags those "hurried".',
     "Output: message bits, one per byte, or with Packed eight to a byte, the most significant "
     'first. Every frame comes out, with the tags "ok" and "iterations" on its first bit, and '
-    '"failed" if it did not decode. The port "stats" publishes frames, failures, mean iterations '
-    "and the estimated SNR.",
+    '"failed" if it did not decode. The port "stats" publishes frames, failures, hurried frames, '
+    "mean iterations and the estimated SNR.",
 ]
 
 
@@ -76,6 +78,9 @@ def stream_fields() -> list[Entry]:
         ),
         field("length_tag", "Length Tag", "string", "packet_len", hide="part"),
         field("threads", "Threads", "int", 1, hide="part"),
+        field(
+            "min_rate", "Min Rate (items/s)", "real", 0, hide="${ 'none' if min_rate else 'part' }"
+        ),
     ]
     return [entry | {"category": "Stream"} for entry in fields]
 
@@ -146,7 +151,7 @@ class StreamDecoder:
             lines += only_if(self.condition(name), f"        {name}={value},")
         lines += ["    ),", *only_if("type == 'hard'", "    hard=True,")]
         lines += only_if("type != 'symbols'", "    invert=${invert},")
-        options = "sync_tag", "frames_per_sync", "length_tag", "threads", "packed"
+        options = "sync_tag", "frames_per_sync", "length_tag", "threads", "packed", "min_rate"
         lines += [f"    {x}=${{{x}}}," for x in options]
         return "\n".join([*lines, ")"])
 
@@ -172,7 +177,7 @@ class StreamDecoder:
 
     def definition(self) -> Entry:
         checks = [*common_checks(), *map(range_check, self.parameters)]
-        checks += ["frames_per_sync >= 0", f"1 <= threads <= {MAX_THREADS}"]
+        checks += ["frames_per_sync >= 0", "min_rate >= 0", f"1 <= threads <= {MAX_THREADS}"]
         return {
             "id": f"nbmlgd_{self.family.replace('-', '_')}_decoder",
             "label": self.label,
@@ -216,7 +221,7 @@ STREAM_DECODERS = [
         "Auto Decoder",
         "auto",
         "The decoder to take when in doubt. It runs RS-IISRB, or min-sum on a binary code, and "
-        "hands the frames that fail to FFT-QSPA. On a code that suits neither, it runs FFT-QSPA "
-        "alone. It copes with impulses, interference, fading, clipping and a DC offset.",
+        "hands the frames that fail to FFT-QSPA. It gives up early on frames that cannot decode. "
+        "It copes with impulses, interference, fading, clipping and a DC offset.",
     ),
 ]

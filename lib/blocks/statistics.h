@@ -17,6 +17,7 @@ public:
         d_frames += frames;
         for (size_t f = 0; f < frames; f++) {
             d_failures += !status[f].ok;
+            d_hurried += status[f].hurried;
             d_iterations += status[f].iterations;
         }
     }
@@ -27,12 +28,13 @@ public:
         return dictionary({{"ebn0_db", pmt::from_double(snr_db - 10 * std::log10(rate))},
                            {"snr_db", pmt::from_double(snr_db)},
                            {"mean_iterations", pmt::from_double(double(d_iterations) / d_frames)},
+                           {"hurried", pmt::from_long(d_hurried)},
                            {"failures", pmt::from_long(d_failures)},
                            {"frames", pmt::from_long(d_frames)}});
     }
 
 private:
-    uint64_t d_frames = 0, d_failures = 0, d_iterations = 0;
+    uint64_t d_frames = 0, d_failures = 0, d_hurried = 0, d_iterations = 0;
 };
 
 } // namespace gr::nbmlgd

@@ -3,6 +3,7 @@
 #include "blocks/bit_watch.h"
 #include "blocks/frame_block.h"
 #include "blocks/frame_sync.h"
+#include "blocks/pacer.h"
 #include "blocks/statistics.h"
 #include "core/require.h"
 #include <boost/thread/thread.hpp>
@@ -32,6 +33,8 @@ public:
           d_sync_key(pmt::intern(options.sync_tag)), d_sync(d_in.values, options.frames_per_sync)
     {
         message_port_register_out(d_statistics.port);
+        if (options.min_rate)
+            d_pacer.emplace(options.min_rate);
     }
 
     int max_iterations() const override { return d_bits.decoder.max_iterations(); }
@@ -48,7 +51,7 @@ public:
     {
         if (d_options.sync_tag.empty()) {
             const size_t frames = ready_frames(noutput_items, available[0]);
-            decode(Frames::of(in[0], d_format, frames), out[0]);
+            decode(Frames::of(in[0], d_format, frames), d_in.items(frames), available[0], out[0]);
             return finish_frames(frames);
         }
         const std::vector<tag_t>& tags = input_tags(available[0]);
@@ -59,18 +62,22 @@ public:
                 d_marks.push_back(tag.offset - nitems_read(0));
         const size_t consumed =
             d_sync.find(d_marks, available[0], capacity(noutput_items), d_starts);
-        decode(Frames::of(in[0], d_format, d_starts.size()).starting_at(d_starts.data()), out[0]);
+        decode(Frames::of(in[0], d_format, d_starts.size()).starting_at(d_starts.data()), consumed,
+               available[0], out[0]);
         forward_synced_tags(tags, consumed);
         consume_each(consumed);
         return d_out.advance(d_starts.size());
     }
 
 private:
-    void decode(Frames frames, void* out)
+    /// The frames lie in `consumed` of the `available` items.
+    void decode(Frames frames, size_t consumed, size_t available, void* out)
     {
         if (!frames.count)
             return;
         frames = frames.with_sign(d_options.sign());
+        if (d_pacer)
+            frames = frames.due_by(d_pacer->begin(consumed, frames.count));
         // A batch of noise can take minutes. GNU Radio stops a flowgraph by interrupting its
         // threads, and the batch is then left unconsumed.
         auto* bytes = static_cast<uint8_t*>(out);
@@ -93,6 +100,8 @@ private:
             // Tagged Stream to PDU keeps the last tag of each key, so no later frame may have this.
             if (!status[f].ok)
                 add_item_tag(0, offset, d_failed_key, pmt::PMT_T);
+            if (status[f].hurried)
+                add_item_tag(0, offset, d_hurried_key, pmt::PMT_T);
         }
         d_statistics.add(status, frames.count);
         if (!pmt::is_null(message_subscribers(d_statistics.port))) {
@@ -100,6 +109,8 @@ private:
             message_port_pub(d_statistics.port,
                              d_statistics.message(estimate_snr_db(code, frames), code.rate()));
         }
+        if (d_pacer)
+            d_pacer->end(available >= consumed + d_in.values, *d_logger);
     }
 
     /// Where the bits of these frames go, behind those that did not fill a byte last time.
@@ -152,6 +163,7 @@ private:
     const StreamOptions d_options;
     const pmt::pmt_t d_sync_key, d_ok_key = pmt::mp("ok"), d_iterations_key = pmt::mp("iterations"),
                                  d_failed_key = pmt::mp("failed"),
+                                 d_hurried_key = pmt::mp("hurried"),
                                  d_inverted_key = pmt::mp("inverted");
     std::vector<uint8_t> d_unpacked;
     BitWatch d_watch{"Put Unpack K Bits before the decoder, or for soft bits set hard=False."};
@@ -160,6 +172,7 @@ private:
     std::deque<tag_t> d_waiting;
     bool d_warned_of_tags = false;
     Statistics d_statistics;
+    std::optional<Pacer> d_pacer;
 };
 
 } // namespace
@@ -170,6 +183,8 @@ stream_decoder::sptr stream_decoder::make(const Decoder& decoder, Format format,
     decoder.require_input(format, options.sign());
     require_range("threads", options.threads, 1, Decoder::thread_limit);
     require_range("frames_per_sync", options.frames_per_sync, 0, INT32_MAX);
+    require(options.min_rate >= 0 && std::isfinite(options.min_rate),
+            "min_rate must be a number of items a second, or 0 for none, not ", options.min_rate);
     return gnuradio::make_block_sptr<stream_decoder_impl>(decoder, format, options);
 }
 

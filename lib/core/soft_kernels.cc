@@ -34,6 +34,18 @@ HWY_INLINE void for_each_group(const float* samples, size_t count, Body body)
     }
 }
 
+/// The sum of a group, by halves, so that it rounds alike at any vector width.
+HWY_INLINE float total(const hn::Vec<decltype(df)> (&vectors)[group / lanes])
+{
+    float parts[group];
+    for (size_t i = 0; i < group / lanes; i++)
+        hn::StoreU(vectors[i], df, parts + i * lanes);
+    for (size_t half = group / 2; half; half /= 2)
+        for (size_t i = 0; i < half; i++)
+            parts[i] += parts[i + half];
+    return parts[0];
+}
+
 template <bool divide>
 HWY_INLINE void round_all(const float* samples, size_t count, float factor, int bits, int8_t* out)
 {
@@ -148,6 +160,22 @@ double moment_ratio(const float* samples, size_t count, const Level& level)
     return double(hn::GetLane(hn::SumOfLanes(df, sum))) / level.count;
 }
 
+float plain_moment_ratio(const float* samples, size_t count)
+{
+    hn::Vec<decltype(df)> sizes[group / lanes], squares[group / lanes];
+    for (size_t i = 0; i < group / lanes; i++)
+        sizes[i] = squares[i] = hn::Zero(df);
+    for_each_group(samples, count, [&](const float* in, size_t) HWY_ATTR {
+        for (size_t i = 0; i < group / lanes; i++) {
+            const auto y = hn::LoadU(df, in + i * lanes);
+            sizes[i] = hn::Add(sizes[i], hn::Abs(y));
+            squares[i] = hn::Add(squares[i], hn::Mul(y, y));
+        }
+    });
+    const float size = total(sizes), power = total(squares);
+    return power > FLT_MIN * count && power < FLT_MAX ? power / size * (count / size) : NAN;
+}
+
 } // namespace gr::nbmlgd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -158,6 +186,12 @@ HWY_EXPORT(round_and_clip);
 HWY_EXPORT(scale_and_clip);
 HWY_EXPORT(measure_level);
 HWY_EXPORT(moment_ratio);
+HWY_EXPORT(plain_moment_ratio);
+
+float plain_moment_ratio(const float* samples, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(plain_moment_ratio)(samples, count);
+}
 
 void round_and_clip(const float* samples, size_t count, float factor, bool divide, int bits,
                     int8_t* out)

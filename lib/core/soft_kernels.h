@@ -26,4 +26,8 @@ Level measure_level(const float* samples, size_t count);
 /// E[y^2] / E[|y|]^2 over the samples that count: 1 without noise, pi / 2 for noise alone.
 double moment_ratio(const float* samples, size_t count, const Level& level);
 
+/// The same in one quick pass over all samples, outliers too. NaN if one is not finite, or if
+/// their squares leave the range of floats. The result is the same on every instruction set.
+float plain_moment_ratio(const float* samples, size_t count);
+
 } // namespace gr::nbmlgd

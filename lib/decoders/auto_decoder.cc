@@ -7,22 +7,27 @@
 namespace gr::nbmlgd {
 namespace {
 
-// In simulations, RS-IISRB settled on wrong codewords where there were light columns or few parity
-// bits. Very heavy columns have no fast kernel, and a punctured symbol silences every check that it
-// is on.
-bool suits_majority_logic(const Code& sent)
+/// Very heavy columns have no fast kernel, and a punctured symbol silences every check that it is
+/// on.
+bool takes_majority_logic(const Code& sent)
 {
     const std::vector<bool> punctured = sent.matching().punctured();
-    if (sent.matching().multiplies() || std::count(punctured.begin(), punctured.end(), true))
-        return false;
-    const Code& code = sent.mother();
+    return !sent.matching().multiplies() && !std::count(punctured.begin(), punctured.end(), true) &&
+           sent.columns().max_weight() <= kernel_weights.back();
+}
+
+/// In simulations, RS-IISRB settled on wrong codewords where there were light columns or few parity
+/// bits. It then gets only the strong frames, and must fit them closely.
+bool suits_majority_logic(const Code& code)
+{
     for (size_t j = 0; j < code.n(); j++)
         if (code.columns().weight(j) < 3)
             return false;
-    return code.code_bits() - code.message_bits() >= 96 &&
-           code.columns().max_weight() <= kernel_weights.back();
+    return code.code_bits() - code.message_bits() >= 96;
 }
 
+/// With two votes a symbol, these decode nearly all strong frames.
+constexpr int iterations_on_strong_frames = 6;
 /// With three votes a symbol, a frame that majority logic can decode is nearly always done by then.
 constexpr int iterations_on_light_columns = 5;
 /// Of the decoder's limit. A reading that fits makes the frame an easy one.
@@ -33,6 +38,7 @@ struct Choices {
     /// The most iterations of the fast stage, which spares sum-product the easy frames. Nothing if
     /// there is no such stage.
     std::optional<int> shortcut;
+    bool only_strong_frames;
     bool has_true_scale;
 
     Plan operator()(const Request& request) const
@@ -40,8 +46,15 @@ struct Choices {
         const int limit = request.max_iterations, shorter = std::ceil(retry_share * limit);
         const uint8_t qspa = shortcut ? 1 : 0;
         Plan plan;
-        if (shortcut && !request.needs_costs)
-            plan.push_back(Pass::first(0, gaussian_reading, std::min(limit, *shortcut)));
+        if (shortcut && !request.needs_costs) {
+            const Pass fast = Pass::first(0, gaussian_reading, std::min(limit, *shortcut));
+            if (!only_strong_frames)
+                plan.push_back(fast);
+            else if (has_magnitudes(request.format))
+                plan.push_back(fast.taking(Pass::Takes::strong)
+                                   .accepting(Pass::Accepts::close_fit)
+                                   .giving(Pass::Gives::success));
+        }
         const Reading& first = has_true_scale ? gaussian_reading : likeliest_reading;
         plan.push_back(Pass::first(qspa, first, limit).giving_up());
         if (has_true_scale || !has_magnitudes(request.format))
@@ -66,14 +79,16 @@ Method auto_method(const Code& code, const Parameters& parameters)
         return algorithm.method(code, resolve_parameters(algorithm, code, {})).stages.front();
     };
     std::vector<Stage> stages;
-    Choices choices{std::nullopt, parameters.count("llr_scale") > 0};
+    Choices choices{std::nullopt, false, parameters.count("llr_scale") > 0};
     if (code.field().q() == 2) {
         stages.push_back(stage("ems"));
         choices.shortcut = Decoder::iteration_limit;
-    } else if (suits_majority_logic(code)) {
+    } else if (takes_majority_logic(code)) {
         stages.push_back(stage("rs-iisrb"));
-        choices.shortcut = CodeShape(code.mother()).is_light() ? iterations_on_light_columns
-                                                               : Decoder::iteration_limit;
+        choices.only_strong_frames = stages.back().is_lazy = !suits_majority_logic(code.mother());
+        choices.shortcut = choices.only_strong_frames            ? iterations_on_strong_frames
+                           : CodeShape(code.mother()).is_light() ? iterations_on_light_columns
+                                                                 : Decoder::iteration_limit;
     }
     stages.push_back(stage("fft-qspa"));
     return {stages, choices};

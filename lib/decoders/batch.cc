@@ -1,7 +1,7 @@
 #include "decoders/batch.h"
 #include "core/marginals.h"
 #include "decoders/input/evidence.h"
-#include "decoders/input/weakness.h"
+#include "decoders/input/strength.h"
 
 namespace gr::nbmlgd {
 namespace {
@@ -19,24 +19,73 @@ void normalize_logs(float* logs, size_t count)
 
 } // namespace
 
+Batch::Batch(const FrontEnd& input, const Pass& pass, const Findings& findings, SharedQueue& shared,
+             const Poll* poll, Hurry* hurry, int least_iterations)
+    : input(input), max_iterations(pass.max_iterations), d_pass(pass), d_findings(findings),
+      d_words(pass.gives == Pass::Gives::result ? findings.results.codewords : findings.drafts),
+      d_shared(shared), d_poll(poll), d_hurry(hurry),
+      d_least_iterations(std::min(least_iterations, pass.max_iterations)),
+      d_selects(hurry || pass.takes == Pass::Takes::strong),
+      d_strong_ratio(pass.takes == Pass::Takes::strong ? strong_ratio(input) : 0)
+{
+}
+
+bool Batch::admit(size_t frame)
+{
+    const size_t waiting = d_hurry ? d_shared.pending - ++d_shared.claimed : 0;
+    if (d_pass.takes == Pass::Takes::strong && !is_strong(input, frame, d_strong_ratio))
+        return false;
+    if (!d_hurry)
+        return true;
+    // Every frame must come out with some word.
+    const bool lacks_word = d_pass.gives == Pass::Gives::result && d_hurry->is_first();
+    const bool is_favoured = lacks_word && !d_least_iterations && is_promising(input, frame);
+    const int limit = d_hurry->limit(waiting, d_pass.max_iterations, is_favoured);
+    max_iterations = std::max(limit, d_least_iterations);
+    if (limit != Hurry::skip || d_least_iterations)
+        return true;
+    if (lacks_word && (input.by_symbol() || wants_beliefs()))
+        return true;
+    if (lacks_word)
+        input.hard_decisions(frame, codeword(frame));
+    FrameStatus& status = d_findings.results.status[frame];
+    status.hurried = !status.ok && !status.hopeless;
+    return false;
+}
+
+Candidates Batch::candidates(size_t frame) const
+{
+    const Candidates& all = d_findings.results.candidates;
+    const size_t first = frame * all.count;
+    return {all.count, all.codewords + first * d_findings.n, nullptr, all.costs + first};
+}
+
 bool Batch::finish(size_t frame, Ending ending, int iterations, int period,
                    const int8_t* quantized) const
 {
     const uint8_t* word = codeword(frame);
     std::optional<float> lead;
     if (ending == Ending::codeword && input.matching().admits(word)) {
-        const Demand demand{d_pass.accepts == Pass::Accepts::more_evidence,
+        const Demand demand{d_pass.is_retry(), d_pass.accepts == Pass::Accepts::close_fit,
                             d_findings.leads ? Findings::sure_lead : -HUGE_VALF};
         lead = d_pass.accepts == Pass::Accepts::checks
                    ? Findings::sure_lead
                    : weigh_evidence(input, frame, word, quantized, demand);
     }
     FrameStatus& status = d_findings.results.status[frame];
-    // With an open sign, a frame must be hopeless with both.
-    if (d_pass.takes == Pass::Takes::failed && d_pass.gives != Pass::Gives::success)
-        status.hopeless = (ending == Ending::rest || ending == Ending::limit) && d_pass.gives_up &&
+    const bool is_cut_short = ending == Ending::limit && iterations < d_pass.max_iterations;
+    if (d_hurry) {
+        d_hurry->record(iterations);
+        const bool adds = d_pass.gives != Pass::Gives::result;
+        status.hurried = !lead && !status.ok && (is_cut_short || (adds && status.hurried));
+    }
+    if (!d_pass.is_retry() && d_pass.gives != Pass::Gives::success) {
+        const bool stalled = ending == Ending::rest || (ending == Ending::limit && !is_cut_short);
+        // With an open sign, a frame must be hopeless with both.
+        status.hopeless = d_pass.gives_up && stalled &&
                           (d_pass.gives == Pass::Gives::result || status.hopeless) &&
                           is_plainly_weak(input, frame, ending == Ending::rest);
+    }
     if (d_pass.gives != Pass::Gives::result) {
         const bool is_contest = d_pass.gives == Pass::Gives::better && status.ok &&
                                 d_findings.leads[frame] < Findings::sure_lead;

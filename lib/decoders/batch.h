@@ -1,5 +1,6 @@
 #pragma once
 
+#include "decoders/hurry.h"
 #include "decoders/input/front_end.h"
 #include "decoders/plan.h"
 #include "decoders/threads.h"
@@ -20,10 +21,16 @@ struct Findings {
 
     bool is_for(const Pass& pass, size_t frame) const
     {
+        return pass.takes == Pass::Takes::all || is_open_to(pass, frame);
+    }
+
+    /// Whether the pass may replace the frame's word.
+    bool is_open_to(const Pass& pass, size_t frame) const
+    {
         const uint8_t* word = results.codewords + frame * n;
         const FrameStatus& status = results.status[frame];
         if (!status.ok)
-            return !status.hopeless || pass.takes == Pass::Takes::failed;
+            return !pass.is_retry() || !(status.hopeless || status.hurried);
         return (pass.gives == Pass::Gives::better && leads[frame] < sure_lead) ||
                (pass.takes == Pass::Takes::hopeful_or_constant &&
                 std::equal(word + 1, word + n, word));
@@ -33,6 +40,7 @@ struct Findings {
 /// Why an engine has stopped work on a frame.
 enum class Ending {
     codeword, ///< its word meets every check
+    guess,    ///< so does this one, but another codeword is nearly as likely
     limit,    ///< it has had all its iterations
     rest,     ///< further iterations would change nothing
     blank     ///< it holds no information
@@ -42,6 +50,7 @@ enum class Ending {
 struct SharedQueue {
     size_t pending = 0; ///< the frames that the pass has to decode
     std::atomic<size_t> next_frame{0};
+    std::atomic<size_t> claimed{0}; ///< counted only in a hurry
     std::atomic<bool> cancelled{false};
 };
 
@@ -52,16 +61,14 @@ public:
     /// Writes a symbol's q log-probabilities, up to a constant.
     using Beliefs = std::function<void(size_t symbol, float* out)>;
 
+    /// `hurry` is null without a deadline. A frame always gets `least_iterations`, if that is not
+    /// 0.
     Batch(const FrontEnd& input, const Pass& pass, const Findings& findings, SharedQueue& shared,
-          const Poll* poll)
-        : input(input), max_iterations(pass.max_iterations), d_pass(pass), d_findings(findings),
-          d_words(pass.gives == Pass::Gives::result ? findings.results.codewords : findings.drafts),
-          d_shared(shared), d_poll(poll)
-    {
-    }
+          const Poll* poll, Hurry* hurry, int least_iterations);
 
     const FrontEnd& input;
-    const int max_iterations;
+    /// For the frame that was claimed last. It is less than planned only in a hurry.
+    int max_iterations;
 
     int planned_iterations() const { return d_pass.max_iterations; }
     bool gives_up() const { return d_pass.gives_up; }
@@ -76,7 +83,7 @@ public:
             return std::nullopt;
         for (size_t frame; (frame = d_shared.next_frame.fetch_add(1, std::memory_order_relaxed)) <
                            input.frames();)
-            if (d_findings.is_for(d_pass, frame))
+            if (d_findings.is_for(d_pass, frame) && (!d_selects || admit(frame)))
                 return frame;
         return std::nullopt;
     }
@@ -116,14 +123,32 @@ public:
     /// Turns the beliefs about the mother word into the frame's posteriors and extrinsic values.
     void write_beliefs(size_t frame, const Beliefs& beliefs) const;
 
+    const FrameStatus& status(size_t frame) const { return d_findings.results.status[frame]; }
+    /// A pass that takes all frames may finish only these.
+    bool is_open(size_t frame) const { return d_findings.is_open_to(d_pass, frame); }
+    /// The word that a frame has so far.
+    const uint8_t* found_word(size_t frame) const
+    {
+        return d_findings.results.codewords + frame * d_findings.n;
+    }
+    /// A frame's mother words and their costs so far, if the caller wants any.
+    Candidates candidates(size_t frame) const;
+
 private:
     using Clock = std::chrono::steady_clock;
+
+    /// Whether a frame is strong enough and has the time. Sets its limit.
+    bool admit(size_t frame);
 
     Pass d_pass;
     Findings d_findings;
     uint8_t* d_words;
     SharedQueue& d_shared;
     const Poll* d_poll;
+    Hurry* d_hurry;
+    const int d_least_iterations;
+    const bool d_selects;
+    const double d_strong_ratio;
     Clock::time_point d_next_poll = Clock::now() + poll_interval;
 };
 

@@ -10,6 +10,10 @@
 namespace gr::nbmlgd {
 namespace {
 
+/// The iterations that majority logic gets in any hurry. They cost about as much as reading the
+/// frame.
+constexpr int least_votes = 3;
+
 /// Lends a stage's engines to threads, and makes one more when all are out.
 class EnginePool
 {
@@ -17,12 +21,14 @@ public:
     struct Worker {
         std::unique_ptr<Engine> engine;
         InputWorkspace workspace;
+        Effort effort;
     };
 
     /// The first engine is made now, so that a decoder that is too large fails at once.
     explicit EnginePool(Stage from) : stage(std::move(from))
     {
-        d_idle.push_back({stage.make_engine(), {}});
+        if (!stage.is_lazy)
+            d_idle.push_back({stage.make_engine(), {}, {}});
     }
 
     const Stage stage;
@@ -41,7 +47,7 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         if (d_idle.empty())
-            return {stage.make_engine(), {}};
+            return {stage.make_engine(), {}, {}};
         Worker worker = std::move(d_idle.back());
         d_idle.pop_back();
         return worker;
@@ -94,24 +100,34 @@ struct Decoder::State {
         for (Stage& stage : method.stages)
             pools.emplace_back(std::move(stage));
         make_plan = std::move(method.plan);
+        searches = method.searches;
     }
 
-    Plan plan(const Frames& frames, const RateMatching& matching, bool soft_output) const
+    Plan plan(const Frames& frames, const RateMatching& matching, const Results& results) const
     {
-        const bool needs_costs =
-            soft_output || frames.format == Format::likelihoods || matching.multiplies();
-        return with_sign(make_plan({frames.format, max_iterations, needs_costs}), frames.sign());
+        const bool needs_costs = results.posteriors || results.extrinsic ||
+                                 frames.format == Format::likelihoods || matching.multiplies();
+        const Request request{frames.format, max_iterations, needs_costs,
+                              results.candidates.count > 0, matching};
+        return with_sign(make_plan(request), frames.sign());
     }
 
-    void run(const Pass& pass, const Frames& frames, const Findings& findings, size_t pending,
-             size_t threads, const Poll& poll)
+    /// `rank` is as Hurry takes it.
+    void run(const Pass& pass, int rank, const Frames& frames, const Findings& findings,
+             size_t pending, size_t threads, const Poll& poll)
     {
         const Frames signed_frames = frames.with_sign(pass.invert ? Sign::inverted : Sign::plain);
         SharedQueue shared{pending};
-        run_on_threads(std::min(threads, pending), shared.cancelled, poll, [&](const Poll* own) {
+        threads = std::min(threads, pending);
+        const bool is_cheap = pools[pass.stage].stage.reads == Stage::Reads::quantized;
+        run_on_threads(threads, shared.cancelled, poll, [&](const Poll* own) {
             pools[pass.stage].with_worker([&](EnginePool::Worker& worker) {
                 const FrontEnd front(*code, input, signed_frames, worker.workspace, *pass.reading);
-                Batch batch(front, pass, findings, shared, own);
+                std::optional<Hurry> hurry;
+                if (frames.deadline)
+                    hurry.emplace(*frames.deadline, rank, threads, worker.effort);
+                Batch batch(front, pass, findings, shared, own, hurry ? &*hurry : nullptr,
+                            is_cheap && !rank ? least_votes : 0);
                 worker.engine->decode(batch);
             });
         });
@@ -123,6 +139,7 @@ struct Decoder::State {
     InputSettings input;
     std::deque<EnginePool> pools;
     std::function<Plan(const Request&)> make_plan;
+    bool searches;
     std::atomic<int> max_iterations{0};
     std::atomic<bool> tells_signs{false}; // once that has been found
 };
@@ -153,7 +170,7 @@ bool Decoder::passes_messages() const
     return d_state->pools.back().stage.reads == Stage::Reads::costs;
 }
 
-bool Decoder::searches() const { return false; }
+bool Decoder::searches() const { return d_state->searches; }
 
 size_t Decoder::frame_items(Format format) const
 {
@@ -173,7 +190,7 @@ std::vector<PassInfo> Decoder::plan(Format format, Sign sign) const
     require_input(format, sign);
     const Frames frames = Frames::of(nullptr, format, 0).with_sign(sign);
     std::vector<PassInfo> passes;
-    for (const Pass& pass : d_state->plan(frames, code()->matching(), false)) {
+    for (const Pass& pass : d_state->plan(frames, code()->matching(), Results{})) {
         const Stage& stage = d_state->pools[pass.stage].stage;
         const char* reads = format == Format::likelihoods            ? "likelihoods"
                             : format == Format::hard_bits            ? "signs"
@@ -246,9 +263,13 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
         findings.leads = leads.data();
 
     std::fill_n(results.status, frames.count, FrameStatus{});
-    for (const Pass& pass : d_state->plan(frames, matching, soft_output)) {
-        if (pass.gives != Pass::Gives::better)
+    int rank = 0, next_rank = 0;
+    for (const Pass& pass : d_state->plan(frames, matching, results)) {
+        if (pass.gives != Pass::Gives::better) {
             std::fill(leads.begin(), leads.end(), Findings::sure_lead);
+            rank = next_rank;
+        }
+        next_rank += pass.gives == Pass::Gives::result;
         size_t pending = 0;
         for (size_t f = 0; f < frames.count; f++)
             pending += findings.is_for(pass, f);
@@ -258,7 +279,7 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
             drafts.reset(word_buffer());
             findings.drafts = drafts.get();
         }
-        d_state->run(pass, frames, findings, pending, threads, poll);
+        d_state->run(pass, rank, frames, findings, pending, threads, poll);
     }
     deliver(mother, matching, findings.results.codewords, frames.count, results, threads);
 }

@@ -24,6 +24,8 @@ struct Stage {
     Reads reads;
     size_t batch; ///< how many frames it wants at once
     std::function<std::unique_ptr<Engine>()> make_engine;
+    /// Many decoders never need it, so its first engine is made only when a frame comes.
+    bool is_lazy = false;
 };
 
 /// A decoder's stages, and the passes that it makes with them.
@@ -31,6 +33,7 @@ struct Method {
     std::vector<Stage> stages;
     /// For a source whose sign is plain.
     std::function<Plan(const Request&)> plan;
+    bool searches = false;
 };
 
 /// Throws if an engine's work space would be past the limit.

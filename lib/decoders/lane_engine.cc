@@ -68,7 +68,7 @@ void LaneEngine::refill(Batch& batch)
         const auto frame = d_exhausted ? std::nullopt : batch.claim();
         d_exhausted = !frame;
         if (frame) {
-            d_lanes[lane] = {*frame, 0, Ending::limit};
+            d_lanes[lane] = {*frame, 0, Ending::limit, batch.max_iterations};
             fresh |= lane_bit(lane);
         }
     });
@@ -87,7 +87,7 @@ void LaneEngine::retire(const Batch& batch)
         own.ending = !(unsatisfied & lane_bit(lane)) ? Ending::codeword
                      : at_rest & lane_bit(lane)      ? Ending::rest
                                                      : Ending::limit;
-        if (own.ending != Ending::limit || own.iterations >= batch.max_iterations)
+        if (own.ending != Ending::limit || own.iterations >= own.limit)
             d_retired |= lane_bit(lane);
     });
     d_busy &= ~d_retired;

@@ -43,6 +43,7 @@ protected:
         size_t frame;
         int iterations;
         Ending ending;
+        int limit = 0; ///< of its iterations
     };
     Lane d_lanes[max_lanes] = {};
 

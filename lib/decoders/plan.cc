@@ -1,6 +1,41 @@
 #include "decoders/plan.h"
 
 namespace gr::nbmlgd {
+namespace {
+
+const char* name_of(Pass::Takes takes)
+{
+    switch (takes) {
+    case Pass::Takes::strong:
+        return "strong";
+    case Pass::Takes::failed:
+        return "failed";
+    case Pass::Takes::hopeful:
+        return "hopeful";
+    case Pass::Takes::hopeful_or_constant:
+        return "hopeful or constant";
+    case Pass::Takes::all:
+        break;
+    }
+    return "all";
+}
+
+const char* name_of(Pass::Accepts accepts)
+{
+    switch (accepts) {
+    case Pass::Accepts::checks:
+        return "checks";
+    case Pass::Accepts::evidence:
+        return "evidence";
+    case Pass::Accepts::close_fit:
+        return "close fit";
+    case Pass::Accepts::more_evidence:
+        break;
+    }
+    return "more evidence";
+}
+
+} // namespace
 
 Plan with_sign(Plan plan, Sign sign)
 {
@@ -18,7 +53,7 @@ Plan with_sign(Plan plan, Sign sign)
     for (Pass pass : plan) {
         if (pass.accepts == Pass::Accepts::checks) // only the samples can show which sign is right
             pass.accepts = Pass::Accepts::evidence;
-        if (pass.gives == Pass::Gives::result && pass.max_iterations > 2 * glance)
+        if (pass.gives == Pass::Gives::result && !pass.searches && pass.max_iterations > 2 * glance)
             add_pair(pass.limited_to(glance).giving(Pass::Gives::success));
         add_pair(pass);
     }
@@ -33,14 +68,10 @@ PassInfo describe(const Pass& pass, const std::string& algorithm, const std::str
     info.inverted = pass.invert;
     info.max_iterations = pass.max_iterations;
     info.gives_up = pass.gives_up;
-    info.takes = pass.takes == Pass::Takes::failed ? "failed" : "hopeful";
-    if (pass.takes == Pass::Takes::hopeful_or_constant)
-        info.takes += " or constant";
+    info.takes = name_of(pass.takes);
     if (pass.gives == Pass::Gives::better)
         info.takes += " or unsure";
-    info.accepts = pass.accepts == Pass::Accepts::checks     ? "checks"
-                   : pass.accepts == Pass::Accepts::evidence ? "evidence"
-                                                             : "more evidence";
+    info.accepts = name_of(pass.accepts);
     return info;
 }
 

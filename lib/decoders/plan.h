@@ -12,20 +12,26 @@ struct Request {
     int max_iterations;
     /// It brings symbol likelihoods or multiplied copies, or wants posteriors.
     bool needs_costs;
+    bool wants_candidates;
+    const RateMatching& matching;
 };
 
 /// One attempt of one stage on the frames of a call.
 struct Pass {
     enum class Takes {
+        strong, ///< those that failed, if their samples show little noise
         failed,
-        hopeful,            ///< those that failed, but for the hopeless
-        hopeful_or_constant ///< also those that have decoded as one value repeated
+        hopeful,             ///< those that failed, but for the hopeless
+        hopeful_or_constant, ///< also those that have decoded as one value repeated
+        all
     };
     /// What makes a codeword `ok`.
     enum class Accepts {
         checks,       ///< nothing more, as in the paper
         evidence,     ///< the input bears it out
-        more_evidence ///< and by a wider margin, since each retry is a further chance to be wrong
+        close_fit,    ///< and no strong sample contradicts it
+        more_evidence ///< evidence by a wider margin, since each retry is a further chance to be
+                      ///< wrong
     };
     enum class Gives {
         result,  ///< whatever it ends on
@@ -42,6 +48,8 @@ struct Pass {
     bool invert = false;
     /// Sum-product stops when its messages have come to rest. See Rest.
     bool gives_up = false;
+    /// It searches among codewords, and its iterations are searches.
+    bool searches = false;
 
     static Pass first(uint8_t stage, const Reading& reading, int max_iterations)
     {
@@ -55,6 +63,12 @@ struct Pass {
             .giving(Gives::success)
             .giving_up();
     }
+    static Pass search(uint8_t stage, const Reading& reading, int depth)
+    {
+        return first(stage, reading, depth).with(&Pass::searches, true);
+    }
+    bool is_retry() const { return accepts == Accepts::more_evidence; }
+
     Pass taking(Takes changed) const { return with(&Pass::takes, changed); }
     Pass accepting(Accepts changed) const { return with(&Pass::accepts, changed); }
     Pass giving(Gives changed) const { return with(&Pass::gives, changed); }

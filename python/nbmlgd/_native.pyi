@@ -285,6 +285,7 @@ class stream_decoder(_DecoderBlock):
         sign: Sign,
         threads: int,
         packed: bool,
+        min_rate: float,
     ) -> None: ...
 
 class burst_transmitter(_Block):

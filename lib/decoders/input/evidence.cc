@@ -46,6 +46,17 @@ double affordable_margin(double parity)
     return std::min(full_margin, parity / parity_per_margin - margin_deficit);
 }
 
+/// Majority logic with two votes a symbol can end on a wrong codeword that sum-product would have
+/// avoided. In simulations, nearly all of those overruled a sample of more than this, over the mean
+/// magnitude. High rates and few parity bits leave the wrong codewords nearer.
+double largest_overruled(const RateMatching& matching)
+{
+    constexpr double always = 0.3, per_redundancy = 1.1;
+    constexpr size_t few_parity_bits = 96;
+    const bool is_short = matching.sent_bits() - matching.message_bits() < few_parity_bits;
+    return always + (is_short ? 0 : per_redundancy * (1 - matching.rate()));
+}
+
 /// The information that makes a word `ok`, and that at which measuring it may stop.
 struct Bars {
     Bars(const RateMatching& matching, Demand demand)
@@ -217,20 +228,18 @@ std::optional<double> weigh_symbols(const FrontEnd& input, size_t frame, const u
 }
 
 std::optional<double> weigh(const FrontEnd& input, size_t frame, const uint8_t* symbols,
-                            const int8_t* quantized, Demand demand)
+                            std::optional<SignCount> signs, Demand demand)
 {
     const RateMatching& matching = input.matching();
-    const int width = input.code().field().bits();
     if (input.format() == Format::likelihoods)
         return weigh_symbols(input, frame, symbols, demand);
     const size_t ones = count_ones(symbols, matching.sent().size());
     if (is_lopsided(ones, matching.sent_bits()) &&
         !shows_lopsided_word(input, frame, sent_bits(input, symbols), ones))
         return std::nullopt;
-    if (quantized && matching.is_plain()) {
-        const SignCount signs = count_signs(quantized, symbols, matching.sent().size(), width);
-        const double found = information_in(signs);
-        if (signs.signs >= matching.message_bits() && found >= Bars(matching, demand).enough)
+    if (signs && matching.is_plain()) {
+        const double found = information_in(*signs);
+        if (signs->signs >= matching.message_bits() && found >= Bars(matching, demand).enough)
             return found;
     }
     return weigh_bits(input, frame, sent_bits(input, symbols), demand);
@@ -242,12 +251,18 @@ std::optional<float> weigh_evidence(const FrontEnd& input, size_t frame, const u
                                     const int8_t* quantized, Demand demand)
 {
     const RateMatching& matching = input.matching();
+    std::optional<SignCount> signs;
+    if (quantized && (matching.is_plain() || demand.close_fit))
+        signs = count_signs(quantized, word, input.code().n(), input.code().field().bits());
+    if (demand.close_fit &&
+        signs->worst > largest_overruled(matching) * input.quantized_level(frame))
+        return std::nullopt;
     if (!matching.is_plain()) {
         uint8_t* sent = input.workspace.symbols(matching.sent().size());
         matching.send(input.code().field(), word, sent);
         word = sent;
     }
-    const std::optional<double> found = weigh(input, frame, word, quantized, demand);
+    const std::optional<double> found = weigh(input, frame, word, signs, demand);
     return found ? std::optional<float>(*found - matching.message_bits()) : std::nullopt;
 }
 

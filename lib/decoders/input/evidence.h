@@ -6,6 +6,8 @@ namespace gr::nbmlgd {
 
 struct Demand {
     bool is_retry;
+    /// No strong sample may contradict the word. That needs the quantized values.
+    bool close_fit;
     /// A lead is measured up to here, and beyond only as far as `ok` needs it.
     float wanted_lead;
 };

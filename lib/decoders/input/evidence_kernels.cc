@@ -38,6 +38,7 @@ HWY_INLINE SignCount count_signs_of(const int8_t* quantized, const uint8_t* symb
 
     const hn::Repartition<uint64_t, decltype(d)> d64;
     auto agreed = hn::Zero(d64), disagreed = agreed;
+    auto lowest = hn::Zero(di);
     // After `width` vectors, bits and symbols start together again.
     const auto count_stretch = [&](const int8_t* values, const uint8_t* word) HWY_ATTR {
         auto with = hn::Zero(di), against = with;
@@ -50,6 +51,7 @@ HWY_INLINE SignCount count_signs_of(const int8_t* quantized, const uint8_t* symb
             // Flipping every bit of two numbers reverses their order.
             const auto flip = hn::BitCast(di, hn::VecFromMask(d, hn::Eq(bit, hn::Zero(d))));
             const auto value = hn::Xor(hn::LoadU(di, values + v * lanes), flip);
+            lowest = hn::Min(lowest, value);
             with = hn::Sub(with, hn::VecFromMask(di, hn::Gt(value, flip)));
             against = hn::Sub(against, hn::VecFromMask(di, hn::Gt(flip, value)));
         }
@@ -68,7 +70,11 @@ HWY_INLINE SignCount count_signs_of(const int8_t* quantized, const uint8_t* symb
     for (size_t j = 0; j < rest; j += lanes)
         count_stretch(last_values + j * width, last_symbols + j);
     const size_t wrong = hn::GetLane(hn::SumOfLanes(d64, disagreed));
-    return {hn::GetLane(hn::SumOfLanes(d64, agreed)) + wrong, wrong};
+    int8_t parts[lanes], worst = 0;
+    hn::StoreU(lowest, di, parts);
+    for (int8_t part : parts)
+        worst = std::min(worst, part);
+    return {hn::GetLane(hn::SumOfLanes(d64, agreed)) + wrong, wrong, -worst};
 }
 
 SignCount count_signs(const int8_t* quantized, const uint8_t* symbols, size_t count, int width)

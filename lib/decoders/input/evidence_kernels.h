@@ -8,6 +8,7 @@ namespace gr::nbmlgd {
 struct SignCount {
     size_t signs;     ///< the values that are not zero
     size_t disagreed; ///< those of them that have the other sign than their bit
+    int worst;        ///< the largest magnitude among those, to within one step
 };
 
 /// Compares quantized values with the bits of `count` symbols of `width` bits.

@@ -101,6 +101,18 @@ const int8_t* FrontEnd::quantized(size_t frame, int8_t* scratch) const
     return scratch;
 }
 
+float FrontEnd::quantized_level(size_t frame) const
+{
+    if (format() == Format::float32 && !d_settings.step)
+        return 1 << (d_settings.bits - 2);
+    const size_t count = items();
+    const int8_t* values = sent_quantized(frame, workspace.quantized(count));
+    uint32_t sum = 0;
+    for (size_t i = 0; values && i < count; i++)
+        sum += std::abs(values[i]);
+    return float(sum) / count;
+}
+
 void FrontEnd::hard_decisions(size_t frame, uint8_t* word) const
 {
     const size_t count = d_code.code_bits();

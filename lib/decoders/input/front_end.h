@@ -87,6 +87,8 @@ public:
 
     /// Quantized, in `scratch` if it needs converting. Null if it is blank.
     const int8_t* quantized(size_t frame, int8_t* scratch) const;
+    /// The mean magnitude of those values that were sent.
+    float quantized_level(size_t frame) const;
     /// The signs alone, as symbols. Not for frames that are by_symbol().
     void hard_decisions(size_t frame, uint8_t* word) const;
     /// Whether the frames say more about a symbol than its bits can, so that only costs() serves.

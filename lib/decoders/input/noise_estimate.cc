@@ -72,6 +72,15 @@ Level normalize(float* values, size_t count)
     return measure_level(values, count);
 }
 
+// Abramowitz and Stegun, 26.2.22.
+double amplitude_for_errors(double share)
+{
+    const double t = std::sqrt(-2 * std::log(share));
+    return t - (2.30753 + 0.27061 * t) / (1 + (0.99229 + 0.04481 * t) * t);
+}
+
+double moment_ratio_at(double s) { return (1 + s * s) / std::pow(mean_magnitude(s), 2); }
+
 double amplitude_over_sigma(double moment_ratio)
 {
     return bisect(

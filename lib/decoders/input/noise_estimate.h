@@ -40,6 +40,10 @@ double waterfall(double rate, size_t count);
 double mean_llr(double s);
 /// The s at which the mean magnitude is this many deviations of the noise; near 0 if none is.
 double amplitude_for_mean(double mean);
+/// The s at which about this share of the signs is wrong, for a share below a tenth.
+double amplitude_for_errors(double share);
+/// The mean of moment_ratio().
+double moment_ratio_at(double s);
 /// The s that gives this moment_ratio(), from 0 to 100.
 double amplitude_over_sigma(double moment_ratio);
 

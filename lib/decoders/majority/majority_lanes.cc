@@ -100,12 +100,12 @@ private:
         return d_kernels.load(d_state, d_soft, fresh, d_reliability_limit);
     }
 
-    void find_periodic_points(const Batch& batch, LaneSet unsatisfied)
+    void find_periodic_points(LaneSet unsatisfied)
     {
         LaneSet suspects = 0, young = 0;
         for_each_lane(busy() & unsatisfied, [&](size_t lane) {
             const int k = d_lanes[lane].iterations;
-            suspects |= LaneSet(k > 0 && (d_state.rule.reselects || k == batch.max_iterations))
+            suspects |= LaneSet(k > 0 && (d_state.rule.reselects || k == d_lanes[lane].limit))
                         << lane;
             young |= LaneSet(k < 2) << lane;
         });
@@ -113,10 +113,10 @@ private:
         d_repeats[1] &= ~young; // that decision was another frame's
     }
 
-    LaneSet check(const Batch& batch) override
+    LaneSet check(const Batch&) override
     {
         const LaneSet unsatisfied = d_kernels.check(d_state);
-        find_periodic_points(batch, unsatisfied);
+        find_periodic_points(unsatisfied);
         for_each_lane(busy(), [&](size_t lane) {
             d_period[lane] = d_repeats[0] >> lane & 1 ? 1 : d_repeats[1] >> lane & 1 ? 2 : 0;
         });

@@ -26,6 +26,21 @@ void LayeredEngine::decode_frame(Batch& batch, size_t frame)
         write_beliefs(batch, frame, outcome->iterations > 0);
 }
 
+void LayeredEngine::begin(const SoftFrame& frame, uint8_t* word)
+{
+    d_schedule.start(word);
+    start(frame);
+}
+
+void LayeredEngine::sweep()
+{
+    for (const size_t end = d_schedule.updates() + d_schedule.checks();
+         d_schedule.updates() < end;) {
+        update(d_schedule.next(), d_decisions.data());
+        d_schedule.record(d_decisions.data());
+    }
+}
+
 bool LayeredEngine::is_at_rest(const Batch& batch, const uint8_t* word, int iteration)
 {
     // What the checks that were left out will say is not known yet.

@@ -16,6 +16,11 @@ public:
     void decode_frame(Batch& batch, size_t frame);
     const Schedule& schedule() const { return d_schedule; }
 
+    /// For a caller that makes the iterations itself, in the fixed order. `word` must start as the
+    /// hard decisions, and follows the beliefs.
+    void begin(const SoftFrame& frame, uint8_t* word);
+    void sweep();
+
 protected:
     using Order = Schedule::Order;
     LayeredEngine(const Code& code, Order order);

@@ -48,7 +48,7 @@ HWY_INLINE void decide(D d, const int32_t* keys, size_t count, int32_t q, int32_
 }
 
 template <size_t q>
-class Qspa final : public LayeredEngine
+class Qspa final : public LoneQspa
 {
     using Checks = SumProduct<q, false>;
     using R = typename Checks::R;
@@ -58,14 +58,16 @@ class Qspa final : public LayeredEngine
     static constexpr size_t cache_bytes = 1 << 20; // beyond this, rows are fetched in advance
 
 public:
-    explicit Qspa(const Code& code)
-        : LayeredEngine(code, q > max_field_in_lanes ? Order::adaptive : Order::fixed),
+    Qspa(const Code& code, bool fixed_order)
+        : LoneQspa(code, q > max_field_in_lanes && !fixed_order ? Order::adaptive : Order::fixed),
           d_channel(code), d_checks(code, d_schedule.max_step_edges()),
           d_beliefs(code.n() * q + vector_bytes), d_messages((code.edges() + 1) * q, 1),
           d_priors(d_checks.is_heavy(code.columns().max_weight()) ? code.n() * q : 0),
           d_keys(round_up(d_schedule.max_step_edges(), 4) * lanes), d_levels(code.n())
     {
     }
+
+    const float* beliefs() const override { return d_beliefs.data(); }
 
 private:
     void start(const SoftFrame& frame) override
@@ -175,15 +177,15 @@ private:
 };
 
 template <size_t q = 2>
-LayeredEngine* new_qspa_from(const Code& code)
+LoneQspa* new_qspa_from(const Code& code, bool fixed_order)
 {
     if constexpr (q < 256)
         if (size_t(code.field().q()) > q)
-            return new_qspa_from<2 * q>(code);
-    return new Qspa<q>(code);
+            return new_qspa_from<2 * q>(code, fixed_order);
+    return new Qspa<q>(code, fixed_order);
 }
 
-LayeredEngine* new_qspa(const Code& code) { return new_qspa_from(code); }
+LoneQspa* new_qspa(const Code& code, bool fixed_order) { return new_qspa_from(code, fixed_order); }
 
 } // namespace gr::nbmlgd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -193,10 +195,10 @@ namespace gr::nbmlgd {
 
 HWY_EXPORT(new_qspa);
 
-std::unique_ptr<LayeredEngine> make_lone_qspa_engine(const Code& code)
+std::unique_ptr<LoneQspa> make_lone_qspa_engine(const Code& code, bool fixed_order)
 {
     require_memory("fft-qspa", (2 * code.n() + code.edges()) * code.field().q() * sizeof(float));
-    return std::unique_ptr<LayeredEngine>(HWY_DYNAMIC_DISPATCH(new_qspa)(code));
+    return std::unique_ptr<LoneQspa>(HWY_DYNAMIC_DISPATCH(new_qspa)(code, fixed_order));
 }
 
 } // namespace gr::nbmlgd

@@ -10,6 +10,17 @@ namespace gr::nbmlgd {
 constexpr int max_field_in_lanes = 16;
 
 /// Sum-product on one frame at a time.
-std::unique_ptr<LayeredEngine> make_lone_qspa_engine(const Code& code);
+class LoneQspa : public LayeredEngine
+{
+public:
+    /// Each symbol's q probabilities, up to a factor.
+    virtual const float* beliefs() const = 0;
+
+protected:
+    using LayeredEngine::LayeredEngine;
+};
+
+/// The order is the one that suits the field, unless `fixed_order` is set.
+std::unique_ptr<LoneQspa> make_lone_qspa_engine(const Code& code, bool fixed_order = false);
 
 } // namespace gr::nbmlgd

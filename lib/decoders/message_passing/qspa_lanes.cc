@@ -297,7 +297,7 @@ private:
             const size_t frame = d_lanes[lane].frame;
             const bool informative = d_frame.read(batch.input, frame, batch.codeword(frame));
             const bool satisfied = informative && d_code.is_codeword(batch.codeword(frame));
-            if (informative && !satisfied && batch.max_iterations) {
+            if (informative && !satisfied && d_lanes[lane].limit) {
                 rows[lane] = free_row;
                 return d_priors.compute(d_frame, std::exchange(free_row, free_row + d_row));
             }
@@ -323,7 +323,7 @@ private:
         d_resting = batch.gives_up() ? find_resting(batch) : 0;
         // A lane that waits for a refill does not keep its word.
         for_each_lane(busy(), [&](size_t lane) {
-            const bool last = d_lanes[lane].iterations + 1 == batch.max_iterations;
+            const bool last = d_lanes[lane].iterations + 1 == d_lanes[lane].limit;
             if (last || ((~d_unsatisfied | d_resting) & lane_bit(lane)))
                 d_state->write_word(lane, batch.codeword(d_lanes[lane].frame));
         });

@@ -17,6 +17,13 @@ public:
     /// Reads a frame of a binary code, always as LLRs.
     bool read_bits(const FrontEnd& input, size_t frame);
 
+    /// Makes it a frame of costs, which the caller writes.
+    SymbolCosts& costs_to_write()
+    {
+        d_has_costs = true;
+        return d_costs ? *d_costs : d_costs.emplace(d_code);
+    }
+
     bool has_costs() const { return d_has_costs; }
     /// Unless has_costs(). A vector can be read past the end.
     const float* llrs() const { return d_llrs.data(); }

@@ -79,7 +79,7 @@ void bind_coding_blocks(py::module_& module)
         BlockClass<stream_decoder>(module, "stream_decoder", "Frames to message bits.")
             .def(py::init([](const Decoder& decoder, Format format, std::string sync_tag,
                              int64_t frames_per_sync, std::string length_tag, Sign sign,
-                             int64_t threads, bool packed) {
+                             int64_t threads, bool packed, double min_rate) {
                      StreamOptions options;
                      options.sync_tag = sync_tag;
                      options.frames_per_sync = frames_per_sync;
@@ -87,10 +87,11 @@ void bind_coding_blocks(py::module_& module)
                      options.set_sign(sign);
                      options.threads = threads;
                      options.packed = packed;
+                     options.min_rate = min_rate;
                      return stream_decoder::make(decoder, format, options);
                  }),
                  "decoder"_a, "format"_a, "sync_tag"_a, "frames_per_sync"_a, "length_tag"_a,
-                 "sign"_a, "threads"_a, "packed"_a));
+                 "sign"_a, "threads"_a, "packed"_a, "min_rate"_a));
 
     BlockClass<encoder_pdu>(module, "encoder_pdu", "Payload bytes to code bits.")
         .def(py::init([](SharedCode code) { return encoder_pdu::make(code); }), "code"_a);

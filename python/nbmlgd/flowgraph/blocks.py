@@ -111,6 +111,7 @@ def _stream_decoder(
     invert: bool | str = False,
     threads: int = 1,
     packed: bool = False,
+    min_rate: float | None = None,
 ) -> _native.stream_decoder:
     return _native.stream_decoder(
         _decoder(decoder),
@@ -121,6 +122,7 @@ def _stream_decoder(
         sign_choice(invert),
         whole("threads", threads),
         flag("packed", packed),
+        0 if min_rate is None else real("min_rate", min_rate),
     )
 
 
@@ -137,6 +139,8 @@ def decoder_bb(decoder: Decoder, *, hard: bool = False, **options: Any) -> _nati
         decodes, and the tag `inverted` says which.
     threads=1: how many threads decode.
     packed=False: the output is whole bytes, most significant bit first.
+    min_rate=None: input items a second to sustain whatever comes in, by spending less on the
+        frames that fail. Those are tagged `hurried`. Results then depend on timing.
     """
     return _stream_decoder(
         decoder, Format.hard_bits if flag("hard", hard) else Format.int8, **options

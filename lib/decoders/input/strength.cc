@@ -1,0 +1,95 @@
+#include "decoders/input/strength.h"
+#include "decoders/input/steadiness.h"
+#include <cmath>
+
+namespace gr::nbmlgd {
+namespace {
+
+/// Of the share of wrong signs that a perfect code would correct. Real ones stay below this.
+constexpr double correctable_share = 0.75;
+
+/// Up to this many wrong bits for each check, six iterations of RS-IISRB decode most frames of a
+/// link code. Where they do not, they cost a twentieth of what sum-product does.
+constexpr double errors_per_check = 0.3;
+/// Enough to tell a strong frame's SNR to 0.4 dB.
+constexpr size_t glanced_samples = 256;
+/// Over the root of the count: twice the deviation of a weak frame's moment ratio.
+constexpr double ratio_allowance = 1.4;
+
+/// Magnitudes can look weak where the signs are good, as after fading that nobody has weighted.
+/// Then few checks fail.
+bool has_good_signs(const FrontEnd& input, size_t frame)
+{
+    const Code& code = input.code();
+    uint8_t* word = input.workspace.symbols(code.n());
+    input.hard_decisions(frame, word);
+    uint8_t* syndrome = input.workspace.bits(code.m());
+    code.syndrome(word, syndrome);
+    const double passed = std::count(syndrome, syndrome + code.m(), 0);
+
+    // A check passes if its symbols are right, or if their errors happen to cancel.
+    const double q = code.field().q(),
+                 crossover = correctable_share * crossover_limit(input.matching().rate());
+    const double symbol_errors = 1 - std::pow(1 - crossover, code.field().bits());
+    const double bias =
+        std::pow(std::max(1 - symbol_errors * q / (q - 1), 0.0), double(code.edges()) / code.m());
+    return passed > code.m() * (1 + (q - 1) * bias) / q;
+}
+
+} // namespace
+
+double strong_ratio(const FrontEnd& input)
+{
+    const RateMatching& matching = input.matching();
+    const double checks =
+        double(matching.sent_bits() - matching.message_bits()) / input.code().field().bits();
+    return moment_ratio_at(amplitude_for_errors(errors_per_check * checks / matching.sent_bits()));
+}
+
+bool is_strong(const FrontEnd& input, size_t frame, double ratio)
+{
+    const size_t count = std::min(input.items(), glanced_samples);
+    const void* data = input.data(frame);
+    if (input.format() == Format::float32)
+        return plain_moment_ratio(static_cast<const float*>(data), count) < ratio;
+    float samples[glanced_samples];
+    std::copy_n(static_cast<const int8_t*>(data), count, samples);
+    return plain_moment_ratio(samples, count) < ratio;
+}
+
+bool is_promising(const FrontEnd& input, size_t frame)
+{
+    if (!has_magnitudes(input.format()))
+        return false;
+    const double marginal = moment_ratio_at(waterfall(input.matching().rate(), input.items()));
+    return is_strong(input, frame, (strong_ratio(input) + marginal) / 2);
+}
+
+bool is_beyond_capacity(const FrontEnd& input, size_t frame)
+{
+    if (!has_magnitudes(input.format()) || input.has_true_scale())
+        return false;
+    const size_t count = input.items();
+    float* samples = input.workspace.sent_llrs(count);
+    input.samples(frame, samples);
+    const Level level = normalize(samples, count);
+    return !level.count || moment_ratio(samples, count, level) >
+                               moment_ratio_at(shannon_limit(input.matching().rate())) +
+                                   ratio_allowance / std::sqrt(count);
+}
+
+bool is_plainly_weak(const FrontEnd& input, size_t frame, bool at_rest)
+{
+    if (input.has_true_scale() || !has_magnitudes(input.format()))
+        return at_rest;
+    const size_t count = input.items();
+    float* samples = input.workspace.sent_llrs(count);
+    input.samples(frame, samples);
+    const double rate = input.matching().rate();
+    const auto s = steady_amplitude({samples, count, normalize(samples, count), rate, count});
+    // A frame that looks strong enough to decode, as a limiter's output does, is misread.
+    return s && *s < (at_rest ? waterfall(rate, count) : shannon_limit(rate)) &&
+           (input.by_symbol() || !has_good_signs(input, frame));
+}
+
+} // namespace gr::nbmlgd
