@@ -16,6 +16,12 @@ parameters:
   option_attributes:
     dtype: [float, byte, byte, float]
     block: [decoder_fb, decoder_bb, decoder_bb, symbol_decoder_fb]
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: auto
+  options: [auto, bp-osd]
+  option_labels: [AUTO, BP-OSD]
 - id: max_iterations
   label: Max Iterations
   dtype: int
@@ -27,6 +33,11 @@ parameters:
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
   hide: ${ 'none' if packed else 'part' }
+- id: depth
+  label: depth
+  dtype: raw
+  default: None
+  hide: ${ ('part' if depth is None else 'none') if algorithm in ['bp-osd'] else 'all' }
 - id: llr_scale
   label: LLR Scale
   dtype: raw
@@ -87,6 +98,7 @@ outputs:
 asserts:
 - ${ isinstance(code, nbmlgd.Code) }
 - ${ 0 <= max_iterations <= 1000000 }
+- ${ depth is None or 1 <= depth <= 10000 and depth % 1 == 0 }
 - ${ llr_scale is None or 1e-30 <= llr_scale <= 1e+30 }
 - ${ step is None or 1e-30 <= step <= 1e+30 }
 - ${ frames_per_sync >= 0 }
@@ -98,8 +110,11 @@ templates:
     nbmlgd.${type.block}(
         nbmlgd.Decoder(
             ${code},
-            'auto',
+            '${algorithm}',
             max_iterations=${max_iterations},
+    % if algorithm in ['bp-osd']:
+            depth=${depth},
+    % endif
     % if type != 'symbols':
             llr_scale=${llr_scale},
     % endif
@@ -123,12 +138,13 @@ templates:
   callbacks:
   - set_max_iterations(${max_iterations})
 documentation: |-
-  The decoder to take when in doubt. It runs RS-IISRB, or min-sum on a binary code, and hands the frames that fail to FFT-QSPA. It gives up early on frames that cannot decode. It copes with impulses, interference, fading, clipping and a DC offset.
+  The decoder to take when in doubt. It runs RS-IISRB, or min-sum on a binary code, and hands the frames that fail to FFT-QSPA. It gives up early on frames that cannot decode. It copes with impulses, interference, fading, clipping and a DC offset. BP-OSD adds a search on the frames that fail, which gains up to 0.5 dB on short codes.
 
   Code: the ID of a Code block. If the flowgraph has only one, "code" stands for it.
 
   Max Iterations can change while running. A parameter left at None gets a good value for the code.
 
+  depth, for BP-OSD: the most searches that a frame gets.
   LLR Scale: what turns an input into log(P(1)/P(0)), in place of an estimate.
   Quantizer Step: the quantizer's step, in place of each frame's own scale.
 

@@ -30,7 +30,9 @@ def test_input_without_magnitudes_and_true_llrs_get_no_retry():
     assert nbmlgd.Decoder(code, llr_scale=1).plan()[-1].reads == "true LLRs"
 
 
-@pytest.mark.parametrize("name", [name for name in nbmlgd.ALGORITHMS if name != "auto"])
+@pytest.mark.parametrize(
+    "name", [name for name, row in nbmlgd.ALGORITHMS.items() if row.family != "auto"]
+)
 def test_a_named_algorithm_is_one_pass(name):
     decoder = nbmlgd.Decoder(load("qc-837-726"), name, 7)
     (only,) = decoder.plan("int8")

@@ -222,6 +222,7 @@ STREAM_DECODERS = [
         "auto",
         "The decoder to take when in doubt. It runs RS-IISRB, or min-sum on a binary code, and "
         "hands the frames that fail to FFT-QSPA. It gives up early on frames that cannot decode. "
-        "It copes with impulses, interference, fading, clipping and a DC offset.",
+        "It copes with impulses, interference, fading, clipping and a DC offset. "
+        "BP-OSD adds a search on the frames that fail, which gains up to 0.5 dB on short codes.",
     ),
 ]

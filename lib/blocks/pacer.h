@@ -24,12 +24,12 @@ public:
                 d_earned / frames};
     }
 
-    /// `is_backlogged` says that more input was waiting than the call took.
-    void end(bool is_backlogged, gr::logger& log)
+    /// `is_full` says that the call had frames enough to run at full speed.
+    void end(bool is_full, gr::logger& log)
     {
         const double spent = Seconds(Clock::now() - d_start).count();
         d_spare = std::clamp(d_spare + d_earned - spent, -reserve, d_most_spare);
-        const bool is_far_behind = is_backlogged && d_spare < 0 && spent > far_behind * d_earned;
+        const bool is_far_behind = is_full && d_spare < 0 && spent > far_behind * d_earned;
         d_calls_behind =
             is_far_behind || (d_spare == -reserve && spent > d_earned) ? d_calls_behind + 1 : 0;
         if (d_calls_behind == patience && !std::exchange(d_warned, true))

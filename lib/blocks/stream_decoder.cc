@@ -51,7 +51,7 @@ public:
     {
         if (d_options.sync_tag.empty()) {
             const size_t frames = ready_frames(noutput_items, available[0]);
-            decode(Frames::of(in[0], d_format, frames), d_in.items(frames), available[0], out[0]);
+            decode(Frames::of(in[0], d_format, frames), d_in.items(frames), out[0]);
             return finish_frames(frames);
         }
         const std::vector<tag_t>& tags = input_tags(available[0]);
@@ -63,15 +63,15 @@ public:
         const size_t consumed =
             d_sync.find(d_marks, available[0], capacity(noutput_items), d_starts);
         decode(Frames::of(in[0], d_format, d_starts.size()).starting_at(d_starts.data()), consumed,
-               available[0], out[0]);
+               out[0]);
         forward_synced_tags(tags, consumed);
         consume_each(consumed);
         return d_out.advance(d_starts.size());
     }
 
 private:
-    /// The frames lie in `consumed` of the `available` items.
-    void decode(Frames frames, size_t consumed, size_t available, void* out)
+    /// The frames lie in `consumed` items.
+    void decode(Frames frames, size_t consumed, void* out)
     {
         if (!frames.count)
             return;
@@ -110,7 +110,7 @@ private:
                              d_statistics.message(estimate_snr_db(code, frames), code.rate()));
         }
         if (d_pacer)
-            d_pacer->end(available >= consumed + d_in.values, *d_logger);
+            d_pacer->end(frames.count >= std::min(capacity(INT32_MAX), filled_lanes), *d_logger);
     }
 
     /// Where the bits of these frames go, behind those that did not fill a byte last time.
@@ -157,6 +157,8 @@ private:
     }
 
     static constexpr size_t max_waiting_tags = 65536;
+    /// With this many frames in a call, no decoder is far from its full speed.
+    static constexpr size_t filled_lanes = 16;
 
     BitDecoder d_bits;
     const Format d_format;

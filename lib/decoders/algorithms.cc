@@ -5,6 +5,7 @@
 #include "decoders/auto_decoder.h"
 #include "decoders/majority/engines.h"
 #include "decoders/majority/variants.h"
+#include "decoders/search/bp_osd.h"
 
 namespace gr::nbmlgd {
 namespace {
@@ -87,6 +88,10 @@ static std::vector<Algorithm> build_table()
     table.push_back(
         {{"auto", "auto", "RS-IISRB or min-sum where they help, then FFT-QSPA", {"llr_scale"}, 3},
          auto_method});
+    table.push_back(
+        {{"bp-osd", "auto", "Auto, then a search by ordered statistics", {"depth", "llr_scale"}},
+         bp_osd_method,
+         [](const Code&) { return Parameters{{"depth", default_depth}}; }});
     for (Algorithm& row : table)
         row.info.parameters.insert(row.info.parameters.end(), {"step", "bits"});
     return table;

@@ -67,7 +67,7 @@ bool Batch::finish(size_t frame, Ending ending, int iterations, int period,
     std::optional<float> lead;
     if (ending == Ending::codeword && input.matching().admits(word)) {
         const Demand demand{d_pass.is_retry(), d_pass.accepts == Pass::Accepts::close_fit,
-                            d_findings.leads ? Findings::sure_lead : -HUGE_VALF};
+                            d_pass.searches, d_findings.leads ? Findings::sure_lead : -HUGE_VALF};
         lead = d_pass.accepts == Pass::Accepts::checks
                    ? Findings::sure_lead
                    : weigh_evidence(input, frame, word, quantized, demand);

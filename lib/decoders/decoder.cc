@@ -1,6 +1,7 @@
 #include <gnuradio/nbmlgd/decoder.h>
 #include "core/require.h"
 #include "decoders/algorithms.h"
+#include "decoders/input/offsets.h"
 #include "decoders/parameters.h"
 #include <algorithm>
 #include <cmath>
@@ -80,6 +81,29 @@ void deliver(const Code& mother, const RateMatching& matching, const uint8_t* mo
             for (size_t f = first; f < std::min(first + share, frames); f++)
                 one(f);
     });
+}
+
+/// Gives the caller each frame's candidates, as `found` holds them for the mother code.
+void deliver_candidates(const Code& mother, const RateMatching& matching, const Findings& found,
+                        size_t frames, const Candidates& wanted)
+{
+    const size_t n = matching.sent().size(), k = matching.message().size();
+    const Candidates& lists = found.results.candidates;
+    for (size_t f = 0, at = 0; f < frames; f++) {
+        const bool is_listed = std::isfinite(lists.costs[at]);
+        const uint8_t* first = is_listed ? lists.codewords + at * mother.n()
+                                         : found.results.codewords + f * mother.n();
+        for (size_t i = 0; i < wanted.count; i++, at++) {
+            const uint8_t* word =
+                std::isfinite(lists.costs[at]) ? lists.codewords + at * mother.n() : first;
+            if (wanted.codewords)
+                matching.send(mother.field(), word, wanted.codewords + at * n);
+            for (size_t j = 0; wanted.messages && j < k; j++)
+                wanted.messages[at * k + j] = word[matching.message()[j]];
+            if (wanted.costs)
+                wanted.costs[at] = i || is_listed ? lists.costs[at] : 0;
+        }
+    }
 }
 
 } // namespace
@@ -251,6 +275,11 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
     require(matching.mother_symbols() == mother.n(), "the rate matching is another code's");
     require(!matching.multiplies() || passes_messages(), algorithm(),
             " cannot combine multiplied copies; they need a message-passing decoder or auto");
+    if (frames.offsets)
+        require_offsets(*frames.offsets, mother.field(), matching);
+    const size_t candidates = results.candidates.count;
+    require_range("candidates", candidates, 0, candidate_limit);
+    require(!candidates || searches(), algorithm(), " has no candidates; they need bp-osd");
 
     // Neither buffer is cleared, so its pages cost nothing until a frame needs them.
     const auto word_buffer = [&] { return new uint8_t[frames.count * mother.n()]; };
@@ -261,6 +290,9 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
         findings.results.codewords = mother_words.get();
     if (!leads.empty())
         findings.leads = leads.data();
+    std::vector<uint8_t> listed_words(frames.count * candidates * mother.n());
+    std::vector<float> listed_costs(frames.count * candidates, HUGE_VALF);
+    findings.results.candidates = {candidates, listed_words.data(), nullptr, listed_costs.data()};
 
     std::fill_n(results.status, frames.count, FrameStatus{});
     int rank = 0, next_rank = 0;
@@ -282,6 +314,10 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
         d_state->run(pass, rank, frames, findings, pending, threads, poll);
     }
     deliver(mother, matching, findings.results.codewords, frames.count, results, threads);
+    if (candidates)
+        deliver_candidates(mother, matching, findings, frames.count, results.candidates);
+    if (frames.offsets)
+        add_offsets(frames, mother.field(), matching.sent().size(), results);
 }
 
 } // namespace gr::nbmlgd

@@ -19,6 +19,7 @@ const std::vector<ParameterInfo>& decoder_parameters()
         {"c3", 0, 1e6, whole, "The votes' weight"},
         {"zeta", 0, 1e6, !whole, "The push that re-selection gives"},
         {"nm", 1, 256, whole, "How many values a message keeps"},
+        {"depth", 1, 10000, whole, "The most searches that a frame gets"},
         {"llr_scale", 1e-30, 1e30, !whole,
          "What turns an input into log(P(1)/P(0)), in place of an estimate"},
         {"step", 1e-30, 1e30, !whole, "The quantizer's step, in place of each frame's own scale"},

@@ -1,5 +1,7 @@
 #include "framing/codewords.h"
+#include "framing/crc_choice.h"
 #include <algorithm>
+#include <array>
 
 namespace gr::nbmlgd {
 namespace {
@@ -16,11 +18,12 @@ std::vector<uint8_t> with_checksum(const uint8_t* payload, size_t bytes)
 }
 
 /// The symbols in which some sample's sign differs from the word.
-size_t corrected_symbols(const RateMatching& matching, const uint8_t* word, const float* soft,
-                         bool inverted)
+size_t corrected_symbols(const Received& received, bool inverted)
 {
+    const RateMatching& matching = *received.frame.matching;
+    const float* soft = static_cast<const float*>(received.frame.data);
     std::vector<uint8_t> bits(matching.sent_bits());
-    matching.unpack(word, bits.data());
+    matching.unpack(received.word.data(), bits.data());
     size_t count = 0, at = 0;
     for (const RateMatching::Symbol symbol : matching.sent()) {
         bool differs = false;
@@ -36,12 +39,19 @@ size_t corrected_symbols(const RateMatching& matching, const uint8_t* word, cons
 uint32_t checksum(const uint8_t* bytes, size_t count)
 {
     constexpr uint8_t version = 1;
+    static constexpr auto table = [] {
+        std::array<uint32_t, 256> remainders{};
+        for (uint32_t byte = 0; byte < 256; byte++) {
+            uint32_t crc = byte;
+            for (int bit = 0; bit < 8; bit++)
+                crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320 : 0);
+            remainders[byte] = crc;
+        }
+        return remainders;
+    }();
     uint32_t crc = 0xFFFFFFFF;
-    for (size_t i = 0; i <= count; i++) {
-        crc ^= i ? bytes[i - 1] : version;
-        for (int bit = 0; bit < 8; bit++)
-            crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320 : 0);
-    }
+    for (size_t i = 0; i <= count; i++)
+        crc = crc >> 8 ^ table[uint8_t(crc ^ (i ? bytes[i - 1] : version))];
     return ~crc;
 }
 
@@ -112,35 +122,40 @@ Packet Codewords::decode(const Decoder& decoder, const float* soft, Format forma
 {
     const Code& code = *decoder.code();
     Packet packet;
-    std::vector<uint8_t> data;
+    std::vector<Received> received;
+    const bool has_bits = format != Format::likelihoods;
+    size_t data_bits = 0;
     for (const auto& [codewords, matching] : d_runs) {
         const size_t k = matching.message().size(), n = matching.sent().size();
         std::vector<uint8_t> words(codewords * n), messages(codewords * k);
-        std::vector<uint8_t> bits(k * code.field().bits());
         packet.codewords.resize(packet.codewords.size() + codewords);
         FrameStatus* status = &packet.codewords[packet.codewords.size() - codewords];
         const Frames frames = Frames::of(soft, format, codewords).with_sign(sign).sent_as(matching);
         decoder.decode(frames, Results::into(words.data(), status).with_messages(messages.data()),
                        1, poll);
-        const bool has_bits = format != Format::likelihoods;
-        if (data.empty() && has_bits)
+        if (received.empty() && has_bits)
             packet.snr_db = estimate_snr_db(code, frames);
         if (watch && !packet.hint)
             packet.hint = watch->observe(decoder, frames, status, poll);
 
-        for (size_t word = 0; word < codewords;
-             word++, soft += has_bits ? matching.sent_bits() : n * code.field().q()) {
-            unpack_symbols(&messages[word * k], k, code.field().bits(), bits.data());
-            data.insert(data.end(), bits.begin(), bits.begin() + matching.message_bits());
-            if (has_bits)
-                packet.corrected_symbols +=
-                    corrected_symbols(matching, &words[word * n], soft, status[word].inverted);
+        const size_t items = has_bits ? matching.sent_bits() : n * code.field().q();
+        for (size_t word = 0; word < codewords; word++, soft += items) {
+            received.push_back({Frames::of(soft, format, 1).with_sign(sign).sent_as(matching),
+                                data_bits,
+                                {&words[word * n], words.data() + (word + 1) * n},
+                                {&messages[word * k], messages.data() + (word + 1) * k}});
+            data_bits += matching.message_bits();
         }
     }
-    packet.rate = double(data.size()) / sent_bits();
-    packet.payload.resize(d_bytes);
-    pack_symbols(data.data(), d_bytes, 8, packet.payload.data());
-    packet.ok = data == with_checksum(packet.payload.data(), d_bytes);
+    Data data(d_bytes, code.field().bits());
+    for (const Received& each : received)
+        data.place(each, each.message.data());
+    packet.ok = data.holds() || (decoder.searches() &&
+                                 choose_by_crc(decoder, received, packet.codewords, data, poll));
+    packet.payload = data.payload();
+    packet.rate = double(data_bits) / sent_bits();
+    for (size_t i = 0; has_bits && i < received.size(); i++)
+        packet.corrected_symbols += corrected_symbols(received[i], packet.codewords[i].inverted);
 
     const auto those_with = [&](bool FrameStatus::*flag) {
         return size_t(

@@ -128,6 +128,8 @@ class PassInfo:
 class Decoder:
     iteration_limit: ClassVar[int]
     thread_limit: ClassVar[int]
+    candidate_limit: ClassVar[int]
+    searches: bool
     parameters: dict[str, float]
     stages: list[str]
     passes_messages: bool
@@ -143,7 +145,9 @@ class Decoder:
         threads: int,
         posteriors: bool,
         poll: Callable[[], None] | None,
-    ) -> tuple[_Array, _Array, _Array, _Array, _Array]: ...
+        candidates: int,
+        offsets: tuple[list[int], _Array] | None,
+    ) -> tuple[_Array, _Array, _Array, dict[str, _Array]]: ...
     def plan(self, format: Format, sign: Sign) -> list[PassInfo]: ...
     def require_auto_invert(self) -> None: ...
 
@@ -151,7 +155,13 @@ def quantized_frame(decoder: Decoder, input: _Array, format: Format, sign: Sign)
 
 class FailureWatch:
     def observe(
-        self, decoder: Decoder, input: _Array, format: Format, sign: Sign, status: _Array
+        self,
+        decoder: Decoder,
+        input: _Array,
+        format: Format,
+        sign: Sign,
+        status: _Array,
+        offsets: tuple[list[int], _Array] | None,
     ) -> str | None: ...
 
 class BurstMode:

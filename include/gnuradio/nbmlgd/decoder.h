@@ -60,6 +60,14 @@ struct Deadline {
     double seconds_per_frame;
 };
 
+/// Each frame's word is then a codeword plus its offset, as when it has a syndrome other than zero.
+/// An offset is zero but for some symbols, which are the same in all frames.
+struct Offsets {
+    std::vector<uint32_t> positions; ///< of those symbols in a word, ascending
+    const uint8_t* symbols;          ///< their values in the first frame
+    size_t stride;                   ///< from one frame's values to the next one's
+};
+
 struct Frames {
     const void* data;
     Format format;
@@ -74,6 +82,8 @@ struct Frames {
     const RateMatching* matching = nullptr;
     /// Only with this do results depend on timing.
     std::optional<Deadline> deadline = {};
+    /// Words, candidates and beliefs then include them. Messages are those of the codewords.
+    const Offsets* offsets = nullptr;
 
     static Frames of(const void* data, Format format, size_t count)
     {
@@ -102,6 +112,12 @@ struct Frames {
         changed.matching = &how;
         return changed;
     }
+    Frames offset_by(const Offsets& words) const
+    {
+        Frames changed = *this;
+        changed.offsets = &words;
+        return changed;
+    }
     Frames due_by(Deadline limit) const
     {
         Frames changed = *this;
@@ -118,8 +134,7 @@ struct FrameStatus {
     uint8_t period = 0;    ///< 1 or 2 if majority logic failed at a periodic point
     uint8_t stage = 0;     ///< an index into Decoder::stages()
     bool inverted = false; ///< the frame was read with the opposite sign
-    /// `auto` gave up: sum-product came to rest far from any codeword, and the input looks like a
-    /// steady signal that is simply too weak.
+    /// `auto` gave up on it: the input looks like a steady signal that is simply too weak.
     bool hopeless = false;
     bool hurried = false; ///< it failed, and a deadline had cut the work on it short
 };

@@ -13,7 +13,9 @@ std::vector<float> samples_of(const Code& code, const Frames& frames, size_t fra
 {
     const InputSettings as_it_is({});
     InputWorkspace workspace;
-    const FrontEnd input(code, as_it_is, frames, workspace);
+    Frames given = frames;
+    given.offsets = nullptr;
+    const FrontEnd input(code, as_it_is, given, workspace);
     std::vector<float> samples(input.items());
     input.samples(frame, samples.data());
     return samples;
@@ -53,6 +55,11 @@ bool decodes_inverted(const Decoder& decoder, Frames frames, size_t frame, const
 {
     const RateMatching& matching = frames.matching ? *frames.matching : decoder.code()->matching();
     const size_t start = frames.starts ? frames.starts[frame] : frame * matching.sent_bits();
+    std::optional<Offsets> offset;
+    if (frames.offsets) {
+        frames.offsets = &offset.emplace(*frames.offsets);
+        offset->symbols += frame * offset->stride;
+    }
     frames.count = 1;
     frames = frames.starting_at(&start).with_sign(frames.invert ? Sign::plain : Sign::inverted);
     std::vector<uint8_t> word(matching.sent().size());

@@ -29,6 +29,9 @@ constexpr double retry_margin = 2;
 
 /// How far its information, and its correlation, may fall short of the affordable margin.
 constexpr double information_slack = 10, correlation_slack = 2;
+/// A searched word has also had to lead the second. On link-128-1/2, this lets about two frames of
+/// noise in 100,000 pass.
+constexpr double search_slack = 1;
 /// One true frame in 160 lies this many deviations under the mean correlation on the waterfall.
 constexpr double correlation_deviations = 2.5;
 /// Keeps a frame without noise from dividing by zero.
@@ -108,7 +111,7 @@ double correlation_margin(double message, double count)
 /// On short codes, the margin would cost many true frames. Their magnitudes show that they are not
 /// a receiver's noise, and then less will do, at the one scale that those magnitudes give. Erased
 /// samples count as if the code had been punctured there.
-bool fits_gaussian_noise(const FrontEnd& input, size_t frame, const uint8_t* bits)
+bool fits_gaussian_noise(const FrontEnd& input, size_t frame, const uint8_t* bits, double slack)
 {
     const size_t count = input.items();
     float* samples = input.workspace.sent_llrs(count);
@@ -126,7 +129,7 @@ bool fits_gaussian_noise(const FrontEnd& input, size_t frame, const uint8_t* bit
     const double amplitude = along / present, power = energy / present;
     const double noise = std::max(power - amplitude * amplitude, least_noise_share * power);
     return information_against_noise(amplitude * amplitude / noise, present) >=
-               message + correlation_margin(message, present) &&
+               message + correlation_margin(message, present) - slack &&
            information(samples, bits, count, 2 * amplitude / noise, llr_limit) >=
                message + affordable_margin(present - message) - information_slack;
 }
@@ -151,11 +154,18 @@ std::optional<double> weigh_bits(const FrontEnd& input, size_t frame, const uint
     // Nearly every frame passes on its samples as they are, at the waterfall's scale.
     if (input.format() == Format::float32 && !demand.is_retry) {
         const auto* samples = static_cast<const float*>(input.data(frame));
+        bool inverts = input.inverts();
+        if (input.has_offsets()) {
+            float* moved = input.workspace.sent_llrs(count);
+            input.samples(frame, moved);
+            samples = moved;
+            inverts = false;
+        }
         const Level level = measure_level(samples, count);
         if (level.count >= matching.message_bits()) {
             const float factor = std::min<double>(typical_llr / level.mean, FLT_MAX);
             const double found =
-                information(samples, bits, count, input.inverts() ? -factor : factor, llr_limit);
+                information(samples, bits, count, inverts ? -factor : factor, llr_limit);
             if (found >= bars.enough)
                 return found;
         }
@@ -175,9 +185,9 @@ std::optional<double> weigh_bits(const FrontEnd& input, size_t frame, const uint
     const double found = at_best_scale(
         typical_llr / measure_level(llrs, count).mean, information_in(signs), bars.enough,
         [&](float factor) { return information(llrs, bits, count, factor, llr_limit); });
-    const bool ok =
-        found >= bars.needed || (!demand.is_retry && input.format() != Format::hard_bits &&
-                                 fits_gaussian_noise(input, frame, bits));
+    const bool ok = found >= bars.needed ||
+                    (!demand.is_retry && input.format() != Format::hard_bits &&
+                     fits_gaussian_noise(input, frame, bits, demand.is_searched * search_slack));
     return ok ? std::optional(found) : std::nullopt;
 }
 
@@ -234,7 +244,8 @@ std::optional<double> weigh(const FrontEnd& input, size_t frame, const uint8_t* 
     if (input.format() == Format::likelihoods)
         return weigh_symbols(input, frame, symbols, demand);
     const size_t ones = count_ones(symbols, matching.sent().size());
-    if (is_lopsided(ones, matching.sent_bits()) &&
+    // A word that is given by its syndrome may well be lopsided, as when a source is compressed.
+    if (!input.has_offsets() && is_lopsided(ones, matching.sent_bits()) &&
         !shows_lopsided_word(input, frame, sent_bits(input, symbols), ones))
         return std::nullopt;
     if (signs && matching.is_plain()) {

@@ -8,6 +8,8 @@ struct Demand {
     bool is_retry;
     /// No strong sample may contradict the word. That needs the quantized values.
     bool close_fit;
+    /// The word is the best of a search, and leads the second.
+    bool is_searched;
     /// A lead is measured up to here, and beyond only as far as `ok` needs it.
     float wanted_lead;
 };

@@ -1,6 +1,7 @@
 #include "decoders/input/front_end.h"
 #include "core/soft_kernels.h"
 #include "decoders/input/noise_estimate.h"
+#include "decoders/input/offsets.h"
 #include <algorithm>
 #include <cfloat>
 #include <utility>
@@ -59,7 +60,7 @@ const void* FrontEnd::data(size_t frame) const
     return static_cast<const char*>(d_frames.data) + start * item_bytes(format());
 }
 
-const int8_t* FrontEnd::sent_quantized(size_t frame, int8_t* scratch) const
+const int8_t* FrontEnd::given_quantized(size_t frame, int8_t* scratch) const
 {
     const size_t count = items();
     const bool invert = d_frames.invert;
@@ -86,6 +87,17 @@ const int8_t* FrontEnd::sent_quantized(size_t frame, int8_t* scratch) const
         return in;
     for (size_t i = 0; i < count; i++)
         scratch[i] = -std::max<int8_t>(in[i], -127);
+    return scratch;
+}
+
+const int8_t* FrontEnd::sent_quantized(size_t frame, int8_t* scratch) const
+{
+    const int8_t* values = given_quantized(frame, scratch);
+    if (!values || !has_offsets())
+        return values;
+    if (values != scratch)
+        std::copy_n(values, items(), scratch);
+    flip_signs(*d_frames.offsets, frame, d_code.field().bits(), scratch);
     return scratch;
 }
 
@@ -138,6 +150,8 @@ void FrontEnd::samples(size_t frame, float* out) const
         std::transform(bytes, bytes + items(), out, [&](int8_t y) { return sign * y; });
     else
         std::transform(bytes, bytes + items(), out, [&](int8_t y) { return y & 1 ? sign : -sign; });
+    if (has_offsets())
+        flip_signs(*d_frames.offsets, frame, d_code.field().bits(), out);
 }
 
 // Among quantized values, noise gives about half as many zeros as values of one step.
@@ -184,10 +198,11 @@ bool FrontEnd::sent_costs(size_t frame, size_t symbol, float* out) const
     const float max_cost = max_llr * d_code.field().bits();
     const bool erased = std::any_of(likelihoods, likelihoods + q, [](float x) { return x != x; });
     const float best = erased ? 0 : *std::max_element(likelihoods, likelihoods + q);
+    const uint8_t offset = has_offsets() ? offset_at(*d_frames.offsets, frame, symbol) : 0;
     bool informative = false;
     for (size_t a = 0; a < q; a++) {
         const bool tied = erased || likelihoods[a] == best; // both may be infinite
-        out[a] = tied ? 0 : std::min(best - likelihoods[a], max_cost);
+        out[a ^ offset] = tied ? 0 : std::min(best - likelihoods[a], max_cost);
         informative |= !tied;
     }
     return informative;

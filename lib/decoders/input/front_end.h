@@ -67,9 +67,10 @@ public:
     Format format() const { return d_frames.format; }
     /// Whether the user has said what turns the input into LLRs.
     bool has_true_scale() const { return d_settings.llr_scale.has_value(); }
+    bool has_offsets() const { return d_frames.offsets; }
     bool inverts() const { return d_frames.invert; }
 
-    // A frame as it was sent.
+    // A frame as it was sent. All but data() take its offset out.
 
     size_t items() const { return frame_items(d_code.field(), d_matching, format()); }
     size_t bytes() const { return items() * item_bytes(format()); }
@@ -101,6 +102,7 @@ public:
     static size_t frame_items(const Field& field, const RateMatching& matching, Format format);
 
 private:
+    const int8_t* given_quantized(size_t frame, int8_t* scratch) const;
     const int8_t* sent_quantized(size_t frame, int8_t* scratch) const;
 
     const Code& d_code;

@@ -4,28 +4,60 @@
 namespace gr::nbmlgd {
 namespace {
 
-Frames frames_of(const Decoder& decoder, const py::array& input, Format format, Sign sign)
-{
-    if (!(input.flags() & py::array::c_style) || size_t(input.itemsize()) != item_bytes(format))
-        throw py::type_error("the array does not match its format");
-    const size_t count = frames_in(input, decoder.frame_items(format));
-    return Frames::of(input.data(), format, count).with_sign(sign);
-}
+/// Positions, and for each frame a row that ends in the symbols there.
+using GivenOffsets = std::optional<std::pair<std::vector<uint32_t>, Array<uint8_t>>>;
+
+/// A call's frames, and the offsets that they point to.
+struct Input {
+    Input(const Decoder& decoder, const py::array& input, Format format, Sign sign,
+          const GivenOffsets& given)
+        : frames(Frames::of(input.data(), format, 0).with_sign(sign))
+    {
+        if (!(input.flags() & py::array::c_style) || size_t(input.itemsize()) != item_bytes(format))
+            throw py::type_error("the array does not match its format");
+        frames.count = frames_in(input, decoder.frame_items(format));
+        if (!given)
+            return;
+        const auto& [positions, rows] = *given;
+        if (rows.ndim() != 2 || size_t(rows.shape(0)) != frames.count ||
+            size_t(rows.shape(1)) < positions.size())
+            throw py::value_error("each frame needs one offset");
+        offsets = {positions, rows.data() + rows.shape(1) - positions.size(),
+                   size_t(rows.shape(1))};
+        frames = frames.offset_by(offsets);
+    }
+    Input(const Input&) = delete;
+
+    Frames frames;
+    Offsets offsets{};
+};
 
 py::tuple decode(const Decoder& decoder, const py::array& input, Format format, Sign sign,
-                 int64_t threads, bool soft_output, const py::object& poll)
+                 int64_t threads, bool soft_output, const py::object& poll, size_t candidates,
+                 const GivenOffsets& offsets)
 {
     const Code& code = *decoder.code();
-    const Frames frames = frames_of(decoder, input, format, sign);
+    const Input given(decoder, input, format, sign, offsets);
+    const Frames& frames = given.frames;
     Array<uint8_t> words({frames.count, code.n()}), messages({frames.count, code.k()});
     Array<FrameStatus> status(frames.count);
-    Array<float> posteriors(soft_output ? input.size() : 0), extrinsic(posteriors.size());
     Results results = Results::into(words.mutable_data(), status.mutable_data())
                           .with_messages(messages.mutable_data());
+    py::dict extras;
+    const auto extra = [&](const char* name, auto array) {
+        extras[name] = array;
+        return array.mutable_data();
+    };
     if (soft_output)
-        results = results.with_beliefs(posteriors.mutable_data(), extrinsic.mutable_data());
+        results = results.with_beliefs(extra("posteriors", Array<float>(input.size())),
+                                       extra("extrinsic", Array<float>(input.size())));
+    if (const size_t listed = frames.count * candidates; candidates)
+        results = results.with_candidates(
+            {candidates, extra("candidates", Array<uint8_t>(listed * code.n())),
+             extra("candidate_messages", Array<uint8_t>(listed * code.k())),
+             extra("candidate_costs", Array<float>(listed))});
     without_gil([&] { decoder.decode(frames, results, threads, [&] { poll_python(poll); }); });
-    return py::make_tuple(words, messages, status, posteriors, extrinsic);
+    return py::make_tuple(words, messages, status, extras);
 }
 
 void bind_packets(py::module_& module)
@@ -107,20 +139,24 @@ void bind_decoders(py::module_& module)
              "algorithm"_a, "parameters"_a, "max_iterations"_a)
         .def_readonly_static("iteration_limit", &Decoder::iteration_limit)
         .def_readonly_static("thread_limit", &Decoder::thread_limit)
+        .def_readonly_static("candidate_limit", &Decoder::candidate_limit)
+        .def_property_readonly("searches", &Decoder::searches)
         .def_property_readonly("parameters", &Decoder::parameters)
         .def_property_readonly("stages", &Decoder::stages)
         .def_property_readonly("passes_messages", &Decoder::passes_messages)
         .def_property("max_iterations", &Decoder::max_iterations, &Decoder::set_max_iterations)
         .def("plan", &Decoder::plan, "format"_a, "sign"_a, "The passes, in turn.")
         .def("decode", decode, "input"_a, "format"_a, "sign"_a, "threads"_a, "posteriors"_a,
-             "poll"_a, "Codewords, messages, statuses, and flat posteriors and extrinsic values.")
+             "poll"_a, "candidates"_a, "offsets"_a,
+             "Codewords, messages, statuses, and by name the flat arrays that were asked for.")
         .def("require_auto_invert", &Decoder::require_auto_invert,
              "Raises unless signs can be told.");
 
     module.def(
         "quantized_frame",
         [](const Decoder& decoder, const py::array& input, Format format, Sign sign) {
-            const auto values = quantized_frame(decoder, frames_of(decoder, input, format, sign));
+            const auto values =
+                quantized_frame(decoder, Input(decoder, input, format, sign, {}).frames);
             return Array<int8_t>(values.size(), values.data());
         },
         "decoder"_a, "input"_a, "format"_a, "sign"_a, "A frame as majority logic takes it.");
@@ -130,15 +166,17 @@ void bind_decoders(py::module_& module)
         .def(
             "observe",
             [](FailureWatch& watch, const Decoder& decoder, const py::array& input, Format format,
-               Sign sign, const Array<FrameStatus>& status) {
-                const Frames frames = frames_of(decoder, input, format, sign);
+               Sign sign, const Array<FrameStatus>& status, const GivenOffsets& offsets) {
+                const Input given(decoder, input, format, sign, offsets);
+                const Frames& frames = given.frames;
                 if (frames.count != size_t(status.size()))
                     throw py::value_error("each frame needs one status");
                 // The interpreter's lock guards the watch, so it is kept.
                 return watch.observe(decoder, frames, status.data(),
                                      [] { poll_python(py::none()); });
             },
-            "decoder"_a, "input"_a, "format"_a, "sign"_a, "status"_a, "A hint, or None.");
+            "decoder"_a, "input"_a, "format"_a, "sign"_a, "status"_a, "offsets"_a,
+            "A hint, or None.");
 
     bind_packets(module);
 }

@@ -1,6 +1,7 @@
 """One interface to all the decoders."""
 
 import dataclasses
+import functools
 import logging
 import math
 from collections.abc import Callable
@@ -25,6 +26,7 @@ from .._checks import (
 )
 from .._native import Format, Sign
 from ..codes.code import Code
+from .cosets import Cosets
 from .trace import TraceStep, trace_frame
 
 #: Each algorithm's `name`, `family`, `description`, `parameters` and `revision`, by name. Its
@@ -34,6 +36,7 @@ ALGORITHMS = {info.name: info for info in _native.algorithms()}
 PARAMETERS = {info.name: info for info in _native.decoder_parameters()}
 MAX_ITERATIONS: int = _native.Decoder.iteration_limit
 MAX_THREADS: int = _native.Decoder.thread_limit
+MAX_CANDIDATES: int = _native.Decoder.candidate_limit
 
 
 def sign_choice(invert: object) -> Sign:
@@ -95,6 +98,13 @@ class DecodeResult:
     extrinsic: Array | None = None
     #: Whether the frame was read with the opposite sign.
     inverted: Array = dataclasses.field(default_factory=lambda: np.zeros((), bool))
+    #: On request, (..., count, n): the likeliest codewords, the likeliest first.
+    candidates: Array | None = None
+    #: With them, (..., count, k): their messages, punctured symbols included.
+    candidate_messages: Array | None = None
+    #: And (..., count): minus their log-likelihoods, up to a constant for each frame. Where too few
+    #: words were found, the first is repeated at an infinite cost.
+    candidate_costs: Array | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of version 1 has no `inverted`."""
@@ -150,7 +160,7 @@ class Decoder:
 
     @property
     def stages(self) -> tuple[str, ...]:
-        """The algorithms that a frame meets in turn. Only `auto` may have two."""
+        """The algorithms that a frame meets in turn. Only `auto` and `bp-osd` have several."""
         return tuple(self._native.stages)
 
     @property
@@ -192,25 +202,39 @@ class Decoder:
         hard: bool = False,
         invert: bool | str = False,
         posteriors: bool = False,
+        candidates: int = 0,
+        syndrome: ArrayLike | None = None,
     ) -> DecodeResult:
         """Decodes frames of shape (..., n * bits_per_symbol). A positive value means bit 1.
 
         Integers are quantized soft bits from -128 to 127. Among floats, NaN is an erasure and
         infinity saturates. `hard` takes a slicer's 0 and 1 instead, and `invert` a source of the
         opposite sign. With `invert="auto"`, each frame takes whichever sign decodes. `posteriors`
-        needs message passing, and makes `auto` go straight to it.
+        needs message passing, and makes `auto` go straight to it. `candidates` asks `bp-osd` for
+        that many of the likeliest codewords. With `syndrome`, the result is the word for which
+        `code.syndrome` gives that.
         """
         array = numeric("soft", soft)
         shape = leading_shape("soft", array, self.code.code_bits, "values")
         array, kind = _typed(array, hard)
-        return self._run(array, shape, kind, threads, sign_choice(invert), posteriors)
+        sign = sign_choice(invert)
+        return self._run(
+            array, shape, kind, threads, sign, posteriors, candidates=candidates, syndrome=syndrome
+        )
 
     def decode_symbols(
-        self, log_likelihoods: ArrayLike, threads: int = 1, *, posteriors: bool = False
+        self,
+        log_likelihoods: ArrayLike,
+        threads: int = 1,
+        *,
+        posteriors: bool = False,
+        candidates: int = 0,
+        syndrome: ArrayLike | None = None,
     ) -> DecodeResult:
         """Decodes frames of shape (..., n, q): log P(received | symbol = a), in nats.
 
-        A constant per symbol does not matter. A symbol with a NaN is erased.
+        A constant per symbol does not matter. A symbol with a NaN is erased. The options are as
+        in `decode`.
         """
         array, n, q = numeric("log_likelihoods", log_likelihoods), self.code.n, self.code.q
         if array.shape[-2:] == (n, q):
@@ -218,7 +242,16 @@ class Decoder:
         else:
             unit = f"values (or {n} x {q} along the last two)"
             shape = leading_shape("log_likelihoods", array, n * q, unit)
-        return self._run(floats(array), shape, Format.likelihoods, threads, Sign.plain, posteriors)
+        return self._run(
+            floats(array),
+            shape,
+            Format.likelihoods,
+            threads,
+            Sign.plain,
+            posteriors,
+            candidates=candidates,
+            syndrome=syndrome,
+        )
 
     def trace(
         self, frame: ArrayLike, *, hard: bool = False, invert: bool | str = False
@@ -234,6 +267,10 @@ class Decoder:
             raise ValueError(f"trace takes one frame, not an array of shape {array.shape}")
         return trace_frame(self, Decoder, *_typed(array.ravel(), hard), sign_choice(invert))
 
+    @functools.cached_property
+    def _cosets(self) -> Cosets:
+        return Cosets(self.code)
+
     def _run(
         self,
         array: Array,
@@ -243,19 +280,32 @@ class Decoder:
         sign: Sign = Sign.plain,
         posteriors: bool = False,
         poll: Callable[[], None] | None = None,
+        *,
+        candidates: int = 0,
+        syndrome: ArrayLike | None = None,
     ) -> DecodeResult:
         """With `poll`, which may raise to stop, the caller is the simulator and wants no hints."""
-        words, messages, status, posterior, extrinsic = self._native.decode(
-            array, kind, sign, whole("threads", threads), flag("posteriors", posteriors), poll
+        count = whole("candidates", candidates, 0, MAX_CANDIDATES)
+        offsets = None if syndrome is None else self._cosets.offsets(syndrome, shape)
+        threads, posteriors = whole("threads", threads), flag("posteriors", posteriors)
+        words, messages, status, extras = self._native.decode(
+            array, kind, sign, threads, posteriors, poll, count, offsets
         )
-        if not poll and (hint := self._watch.observe(self._native, array, kind, sign, status)):
+        if not poll and (
+            hint := self._watch.observe(self._native, array, kind, sign, status, offsets)
+        ):
             logging.getLogger("gnuradio.nbmlgd").warning(hint)
+        n, k = self.code.n, self.code.k
+        shapes = {
+            "candidates": (*shape, count, n),
+            "candidate_messages": (*shape, count, k),
+            "candidate_costs": (*shape, count),
+        }
         return DecodeResult(
-            codewords=words.reshape(*shape, self.code.n),
-            messages=messages.reshape(*shape, self.code.k),
+            codewords=words.reshape(*shape, n),
+            messages=messages.reshape(*shape, k),
             stages=self.stages,
-            posteriors=posterior.reshape(array.shape) if posteriors else None,
-            extrinsic=extrinsic.reshape(array.shape) if posteriors else None,
+            **{name: flat.reshape(shapes.get(name, array.shape)) for name, flat in extras.items()},
             **{
                 name: status[name].reshape(shape).copy()[()]
                 for name in ("ok", "iterations", "period", "stage", "inverted")

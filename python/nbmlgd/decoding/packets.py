@@ -47,7 +47,7 @@ def decode_packet(
     """Decodes one packet's soft bits, at any gain. A positive value means bit 1.
 
     There must be as many as were sent, or that many rounded up to a whole byte. `invert` is as in
-    `Decoder.decode`.
+    `Decoder.decode`. With `bp-osd`, the CRC chooses among the likeliest codewords.
     """
     array = numeric("samples", samples)
     if array.ndim != 1:

@@ -2,6 +2,7 @@
 
 from .majority import majority_logic
 from .message_passing import ems, fft_qspa, min_max
+from .ordered_statistics import bp_osd
 from .outcome import Outcome
 
-__all__ = ["Outcome", "ems", "fft_qspa", "majority_logic", "min_max"]
+__all__ = ["Outcome", "bp_osd", "ems", "fft_qspa", "majority_logic", "min_max"]

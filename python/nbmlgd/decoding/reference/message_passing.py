@@ -1,6 +1,6 @@
 """The layered message-passing decoders. Messages are costs: minus log-probabilities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.linalg import hadamard
@@ -18,22 +18,15 @@ def symbol_costs(code: Code, llrs: Array) -> Array:
     return costs - costs.min(axis=1, keepdims=True)
 
 
-def _layered(
-    code: Code,
-    priors: Array,
-    check_node: Callable[[Array, Array], Array],
-    max_iterations: int,
-    adaptive: bool = True,
-) -> Outcome:
-    """`check_node` maps the costs of a check's terms, h times each symbol, and those symbols'
-    column weights, to its replies.
-    """
-    H, times = code.H, code.field.products()
-    weights = H.getnnz(axis=0)
-    beliefs, messages = priors.copy(), np.zeros((H.nnz, code.q), priors.dtype)
+#: Maps the costs of a check's terms, h times each symbol, and those symbols' column weights, to its
+#: replies.
+CheckNode = Callable[[Array, Array], Array]
 
-    def syndrome() -> Array:
-        return code.syndrome(beliefs.argmin(axis=1))
+
+def _updater(code: Code, beliefs: Array, check_node: CheckNode) -> Callable[[list[int]], None]:
+    """A function that updates some checks, and with them the beliefs."""
+    H, times = code.H, code.field.products()
+    weights, messages = H.getnnz(axis=0), np.zeros((H.nnz, code.q), beliefs.dtype)
 
     def update(checks: list[int]) -> None:
         for i in checks:
@@ -47,6 +40,18 @@ def _layered(
                 check_node(terms, weights[symbols]), times_h, axis=1
             )
             beliefs[symbols] = incoming + messages[edges]
+
+    return update
+
+
+def _layered(
+    code: Code, priors: Array, check_node: CheckNode, max_iterations: int, adaptive: bool = True
+) -> Outcome:
+    beliefs = priors.copy()
+    update = _updater(code, beliefs, check_node)
+
+    def syndrome() -> Array:
+        return code.syndrome(beliefs.argmin(axis=1))
 
     dealt = layers(code)
     checks = [i for layer in dealt for i in layer]
@@ -74,13 +79,24 @@ def _sum_product(terms: Array) -> Array:
     return -np.log(np.maximum(others @ hadamard(q) / q, 1e-7))
 
 
-def fft_qspa(code: Code, llrs: Array, max_iterations: int = 50) -> Outcome:
-    """Sum-product (Barnault and Declercq, 2003) on one frame of log(P(1)/P(0))."""
+def _sum_product_parts(code: Code, llrs: Array) -> tuple[Array, CheckNode]:
     priors = np.minimum(symbol_costs(code, llrs), -np.log(1e-16))
     damping = 0.5 if code.H.getnnz(axis=0).min() > 8 else 1
-    return _layered(
-        code, priors, lambda terms, _: damping * _sum_product(terms), max_iterations, code.q > 16
-    )
+    return priors, lambda terms, _: damping * _sum_product(terms)
+
+
+def fft_qspa(code: Code, llrs: Array, max_iterations: int = 50) -> Outcome:
+    """Sum-product (Barnault and Declercq, 2003) on one frame of log(P(1)/P(0))."""
+    return _layered(code, *_sum_product_parts(code, llrs), max_iterations, code.q > 16)
+
+
+def sum_product_sweeps(code: Code, llrs: Array) -> Iterator[Array]:
+    """The (n, q) log-probabilities after each iteration in the fixed order, without end."""
+    beliefs, check_node = _sum_product_parts(code, llrs)
+    update, checks = _updater(code, beliefs, check_node), [i for x in layers(code) for i in x]
+    while True:
+        update(checks)
+        yield -beliefs
 
 
 def _min_sum(terms: Array, combine: np.ufunc, nm: int) -> Array:
