@@ -63,11 +63,11 @@ def speed() -> None:
         (audio, {"symbol_rate": 148, "tones": 16}),
         (audio, {"symbol_rate": 37, "tones": 64}),
     ):
-        before, finder = resident_megabytes(), nbmlgd.BurstFinder(**band, **own)
-        seconds = median_seconds({"": lambda f=finder, x=samples: f.push(x)}, 3)[""]
+        before, other = resident_megabytes(), nbmlgd.BurstFinder(**band, **own)
+        seconds = median_seconds({"": lambda f=other, x=samples: f.push(x)}, 3)[""]
         factor, grown = len(samples) / band["sample_rate"] / seconds, resident_megabytes() - before
         print(f"{band | own}: {factor:.1f} times real time, {max(grown, 0):.0f} MB more")
-        del finder
+        del other
 
 
 def real_time() -> None:
