@@ -131,6 +131,50 @@ def majority_rows() -> Iterator[Row]:
         yield f"`{name}`, 4.8 dB, per iteration", "3 × baseline", partial(accumulating, name)
 
 
+def strong_signal_rows() -> Iterator[Row]:
+    """From floats, against the baseline on its own code."""
+
+    def measure(name: str, algorithm: str, ebn0_db: float) -> Speed:
+        code = nbmlgd.load_code(name)
+        soft = noisy_frames(code, ebn0_db, 1_000_000 // code.message_bits, False)
+        return speed_ratio(*decoding(code, algorithm, soft), *baseline(QC, 5.4))
+
+    for name, algorithms, ebn0_db, target in (
+        ("link-832-1/2", ["auto"], 1.7, ""),
+        ("link-832-1/2", ["auto"], 7, 9),
+        ("link-128-1/2", ["auto"], 9, 7),
+        (QC.name, ["isrb", "eihrb"], 5.4, 5),
+        (EG.name, ["isrb", "eihrb"], 4.8, 1.5),
+    ):
+        for algorithm in algorithms:
+            yield (
+                f"`{algorithm}`, {name}, {ebn0_db} dB, from floats",
+                f"{target} × baseline".strip(),
+                partial(measure, name, algorithm, ebn0_db),
+            )
+
+
+def syndrome_rows() -> Iterator[Row]:
+    def measure(code: nbmlgd.Code, algorithm: str, ebn0_db: float, quantized: bool) -> Speed:
+        """The same noise, on any words in place of codewords."""
+        soft = frames(code, ebn0_db, quantized)[: BATCH if quantized else 2 * FEW]
+        offsets = np.random.default_rng(0).integers(0, code.q, (len(soft), code.n), np.uint8)
+        moved, syndromes = np.where(code.to_bits(offsets), -soft, soft), code.syndrome(offsets)
+        decoder, usual = nbmlgd.Decoder(code, algorithm), decoding(code, algorithm, soft)
+        return speed_ratio(lambda: decoder.decode(moved, syndrome=syndromes), usual[1], *usual)
+
+    link = nbmlgd.load_code("link-832-1/2")
+    for case in (
+        (QC, "rs-iisrb", 5.4, True),
+        (QC, "auto", 5.4, False),
+        (QC, "isrb", 5.4, False),
+        (link, "auto", 7, False),
+        (link, "auto", 2, False),
+    ):
+        what = f"`{case[1]}`, {case[0].name}, {case[2]} dB, to a syndrome"
+        yield what, "0.7 × to a codeword", partial(measure, *case)
+
+
 def decoder_rows() -> Iterator[Row]:
     soft, decoder = frames(QC, 5.4), nbmlgd.Decoder(QC, "rs-iisrb")
     batch = decoding(QC, "rs-iisrb", soft)
@@ -196,7 +240,7 @@ def block_rows() -> Iterator[Row]:
     copies = 4 if nbmlgd.instruction_set() in SLOW else 16
     yield (
         "`decoder_bb`, file source to null sink",
-        "0.6 × `decode`",
+        "0.75 × `decode`",
         lambda: streaming(nbmlgd.Decoder(QC, "rs-iisrb"), frames(QC, 5.4), copies),
     )
 
@@ -286,6 +330,8 @@ def main() -> None:
         for rows in (
             deployed_rows(options.matrices),
             majority_rows(),
+            strong_signal_rows(),
+            syndrome_rows(),
             decoder_rows(),
             block_rows(),
         ):

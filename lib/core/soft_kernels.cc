@@ -28,8 +28,13 @@ HWY_INLINE void for_each_group(const float* samples, size_t count, Body body)
     for (; i + group <= count; i += group)
         body(samples + i, i);
     if (i < count) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+        HWY_ALIGN float rest[group];
+        hn::Store(hn::MaskedLoad(hn::FirstN(df, count - i), df, samples + i), df, rest);
+#else
         float rest[group] = {};
         std::copy(samples + i, samples + count, rest);
+#endif
         body(rest, i);
     }
 }
@@ -135,7 +140,9 @@ Level measure_level(const float* samples, size_t count)
         return {};
     for (;;) {
         const int octave = int((kept.exponents + kept.count / 2) / kept.count) - 127;
-        const float limit = std::ldexp(1.0f, std::min(octave + outlier_octaves, 127));
+        const uint32_t pattern = uint32_t(std::min(octave + outlier_octaves, 127) + 127) << 23;
+        float limit; // 2 to that power
+        std::memcpy(&limit, &pattern, sizeof limit);
         const Summary fewer = kept.peak > limit ? summarize(samples, count, limit) : Summary{};
         if (2 * fewer.count <= informative) {
             const bool overflowed = !std::isfinite(kept.sum);

@@ -17,6 +17,18 @@ void normalize_logs(float* logs, size_t count)
     std::transform(logs, logs + count, logs, [&](float x) { return x - total; });
 }
 
+/// Judging a frame's strength takes less time than its first samples take to come from memory.
+constexpr size_t frames_ahead = 4, bytes_ahead = 1024;
+
+void fetch_start(const FrontEnd& input, size_t frame)
+{
+    if (frame >= input.frames())
+        return;
+    const char* data = static_cast<const char*>(input.data(frame));
+    for (size_t at = 0, end = std::min(input.bytes(), bytes_ahead); at < end; at += vector_bytes)
+        __builtin_prefetch(data + at);
+}
+
 } // namespace
 
 Batch::Batch(const FrontEnd& input, const Pass& pass, const Findings& findings, SharedQueue& shared,
@@ -33,8 +45,11 @@ Batch::Batch(const FrontEnd& input, const Pass& pass, const Findings& findings, 
 bool Batch::admit(size_t frame)
 {
     const size_t waiting = d_hurry ? d_shared.pending - ++d_shared.claimed : 0;
-    if (d_pass.takes == Pass::Takes::strong && !is_strong(input, frame, d_strong_ratio))
-        return false;
+    if (d_pass.takes == Pass::Takes::strong) {
+        fetch_start(input, frame + frames_ahead);
+        if (!is_strong(input, frame, d_strong_ratio))
+            return false;
+    }
     if (!d_hurry)
         return true;
     // Every frame must come out with some word.

@@ -54,7 +54,7 @@ double affordable_margin(double parity)
 /// magnitude. High rates and few parity bits leave the wrong codewords nearer.
 double largest_overruled(const RateMatching& matching)
 {
-    constexpr double always = 0.3, per_redundancy = 1.1;
+    constexpr double always = 0.3, per_redundancy = 1.4;
     constexpr size_t few_parity_bits = 96;
     const bool is_short = matching.sent_bits() - matching.message_bits() < few_parity_bits;
     return always + (is_short ? 0 : per_redundancy * (1 - matching.rate()));
@@ -249,8 +249,12 @@ std::optional<double> weigh(const FrontEnd& input, size_t frame, const uint8_t* 
         !shows_lopsided_word(input, frame, sent_bits(input, symbols), ones))
         return std::nullopt;
     if (signs && matching.is_plain()) {
-        const double found = information_in(*signs);
-        if (signs->signs >= matching.message_bits() && found >= Bars(matching, demand).enough)
+        // The binary entropy is at most 2 sqrt(p (1 - p)), which spares most frames its logarithms.
+        const double enough = Bars(matching, demand).enough;
+        const double wrong = signs->disagreed, right = signs->signs - wrong;
+        const double least = right > wrong ? signs->signs - 2 * std::sqrt(wrong * right) : 0;
+        const double found = least >= enough ? least : information_in(*signs);
+        if (signs->signs >= matching.message_bits() && found >= enough)
             return found;
     }
     return weigh_bits(input, frame, sent_bits(input, symbols), demand);

@@ -19,6 +19,20 @@ struct BitPlaces {
     HWY_ALIGN uint8_t symbol[lanes + 8], mask[lanes + 8];
 };
 
+/// Zero after the first `count` lanes, and nothing is read there.
+template <class D>
+HWY_INLINE hn::Vec<D> load_first(D d, const hn::TFromD<D>* from, size_t count)
+{
+    count = std::min(count, hn::Lanes(d));
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+    return hn::MaskedLoad(hn::FirstN(d, count), d, from);
+#else
+    HWY_ALIGN hn::TFromD<D> padded[hn::MaxLanes(D())] = {};
+    std::copy_n(from, count, padded);
+    return hn::Load(d, padded);
+#endif
+}
+
 template <size_t width>
 HWY_INLINE SignCount count_signs_of(const int8_t* quantized, const uint8_t* symbols, size_t count)
 {
@@ -59,16 +73,22 @@ HWY_INLINE SignCount count_signs_of(const int8_t* quantized, const uint8_t* symb
         disagreed = hn::Add(disagreed, hn::SumsOf8(hn::BitCast(d, against)));
     };
 
-    // The rest is filled up with erasures.
-    const size_t whole = (std::max<size_t>(count, 16) - 16) / lanes * lanes, rest = count - whole;
-    int8_t last_values[2 * lanes * width] = {};
-    uint8_t last_symbols[2 * lanes + 16] = {};
-    std::copy_n(quantized + whole * width, rest * width, last_values);
-    std::copy_n(symbols + whole, rest, last_symbols);
+    const size_t whole = (std::max<size_t>(count, 16) - 16) / lanes * lanes;
     for (size_t j = 0; j < whole; j += lanes)
         count_stretch(quantized + j * width, symbols + j);
-    for (size_t j = 0; j < rest; j += lanes)
-        count_stretch(last_values + j * width, last_symbols + j);
+    // The rest is filled up with erasures.
+    for (size_t j = whole; j < count; j += lanes) {
+        const size_t rest = std::min(count - j, lanes);
+        HWY_ALIGN int8_t last_values[lanes * width];
+        HWY_ALIGN uint8_t last_symbols[2 * lanes];
+        for (size_t v = 0; v < width; v++)
+            hn::Store(load_first(di, quantized + j * width + v * lanes,
+                                 rest * width - std::min(rest * width, v * lanes)),
+                      di, last_values + v * lanes);
+        hn::Store(load_first(d, symbols + j, rest), d, last_symbols);
+        hn::Store(hn::Zero(d), d, last_symbols + lanes);
+        count_stretch(last_values, last_symbols);
+    }
     const size_t wrong = hn::GetLane(hn::SumOfLanes(d64, disagreed));
     int8_t parts[lanes], worst = 0;
     hn::StoreU(lowest, di, parts);
@@ -104,12 +124,11 @@ size_t count_ones(const uint8_t* symbols, size_t count)
     const hn::ScalableTag<uint8_t> d;
     const hn::Repartition<uint64_t, decltype(d)> d64;
     auto sums = hn::Zero(d64);
-    size_t j = 0, rest = 0;
+    size_t j = 0;
     for (; j + hn::Lanes(d) <= count; j += hn::Lanes(d))
         sums = hn::Add(sums, hn::SumsOf8(hn::PopulationCount(hn::LoadU(d, symbols + j))));
-    for (; j < count; j++)
-        rest += hwy::PopCount(symbols[j]);
-    return hn::GetLane(hn::SumOfLanes(d64, sums)) + rest;
+    sums = hn::Add(sums, hn::SumsOf8(hn::PopulationCount(load_first(d, symbols + j, count - j))));
+    return hn::GetLane(hn::SumOfLanes(d64, sums));
 }
 
 double information(const float* values, const uint8_t* bits, size_t count, float factor,

@@ -10,11 +10,11 @@ constexpr double correctable_share = 0.75;
 
 /// Up to this many wrong bits for each check, six iterations of RS-IISRB decode most frames of a
 /// link code. Where they do not, they cost a twentieth of what sum-product does.
-constexpr double errors_per_check = 0.3;
+constexpr double errors_per_check = 0.35;
 /// Enough to tell a strong frame's SNR to 0.4 dB.
 constexpr size_t glanced_samples = 256;
-/// Over the root of the count: twice the deviation of a weak frame's moment ratio.
-constexpr double ratio_allowance = 1.4;
+/// Over the root of the count: three times the deviation of a weak frame's moment ratio.
+constexpr double ratio_allowance = 2;
 
 /// Magnitudes can look weak where the signs are good, as after fading that nobody has weighted.
 /// Then few checks fail.

@@ -1,5 +1,5 @@
 #include "decoders/majority/table_engine.h"
-#include "decoders/input/symbol_costs.h"
+#include "core/aligned.h"
 #include <cstring>
 #include <limits>
 #include <utility>
@@ -29,13 +29,13 @@ class Table final : public FrameDecoder
 public:
     Table(const Code& code, const MajorityRule& rule)
         : d_code(code), d_field(code.field()), d_rows(code.rows()), d_columns(code.columns()),
-          d_rule(rule), d_n(code.n()), d_q(d_field.q()), d_costs(code), d_soft(code.code_bits()),
-          d_table(d_n * d_q + hn::Lanes(d)), d_base(rule.accumulates ? 0 : d_table.size()),
-          d_top(d_n), d_rival(d_n), d_base_rival(d_n), d_support(d_n),
-          d_weight(code.edges(), rule.vote_scale), d_symbol_reliability(d_n),
-          d_in_rows(code.edges()), d_sent(code.edges()), d_hard(d_n), d_decision(d_n),
-          d_dissents(d_n), d_close(d_n), d_history{d_hard, d_hard}, d_syndrome(code.m()),
-          d_sums(code.m()), d_next_sums(code.m())
+          d_rule(rule), d_n(code.n()), d_q(d_field.q()), d_table(d_n * d_q + hn::Lanes(d)),
+          d_base(rule.accumulates ? 0 : d_table.size()), d_top(d_n), d_rival(d_n),
+          d_base_rival(d_n), d_support(d_n), d_weight(code.edges(), rule.vote_scale),
+          d_symbol_reliability(d_n), d_in_rows(code.edges()), d_sent(code.edges()), d_hard(d_n),
+          d_decision(d_n), d_dissents(d_n), d_close(d_n), d_history{d_hard, d_hard},
+          d_syndrome(code.m()), d_sums(code.m()), d_next_sums(code.m()), d_failed(code.m()),
+          d_sum_of_ones(d_n), d_terms(code.code_bits())
     {
         for (size_t e = 0; e < code.edges(); e++) {
             d_inverse.push_back(d_field.inverse(d_rows.value[e]));
@@ -44,13 +44,16 @@ public:
         d_dissenters.reserve(d_n);
     }
 
-    void decode_frame(Batch& batch, size_t frame, const int8_t* soft) override
+    bool decode_frame(Batch& batch, size_t frame, const int8_t* soft,
+                      int64_t safe_iterations) override
     {
         initialize(soft);
         int k = 0;
         for (; !satisfied() && k < batch.max_iterations; k++) {
             if (batch.cancelled())
-                return;
+                return true;
+            if (k == safe_iterations)
+                return false;
             if (d_rule.reselects && period(k))
                 reselect();
             std::swap(d_history[0], d_history[1]);
@@ -65,6 +68,7 @@ public:
         }
         std::copy(d_decision.begin(), d_decision.end(), batch.codeword(frame));
         batch.finish(frame, satisfied() ? Ending::codeword : Ending::limit, k, period(k), soft);
+        return true;
     }
 
 private:
@@ -73,11 +77,17 @@ private:
     /// A rival that makes sure that its symbol is decided again.
     static constexpr Reliability unknown = std::numeric_limits<Reliability>::max();
 
+    /// Up to here, a 16-bit reciprocal divides every loss exactly.
+    static constexpr int largest_divisor = 31;
+
     Reliability* row(size_t j) { return &d_table[j * d_q]; }
 
     bool satisfied() const
     {
-        return std::all_of(d_syndrome.begin(), d_syndrome.end(), [](uint8_t s) { return !s; });
+        uint8_t any = 0;
+        for (const uint8_t sum : d_syndrome)
+            any |= sum;
+        return !any;
     }
 
     int period(int k) const
@@ -89,21 +99,14 @@ private:
 
     HWY_NOINLINE void initialize(const int8_t* soft)
     {
-        std::copy_n(soft, d_soft.size(), d_soft.begin());
-        d_costs.compute(d_soft.data(), d_hard.data());
-        for (size_t j = 0; j < d_n; j++)
-            d_symbol_reliability[j] = d_costs[j][d_hard[j] ^ (d_q - 1)];
-        fill_base();
+        fill_base(soft);
         if (!d_rule.accumulates)
             d_base = d_table;
-        for (size_t j = 0, q = d_q; j < d_n; j++) {
-            Reliability *values = row(j), rival = hole;
-            const size_t hard = d_hard[j];
-            for (size_t bit = 1; bit < q; bit *= 2)
-                rival = std::max(rival, values[hard ^ bit]);
-            d_top[j] = std::exchange(values[hard], hole);
-            d_rival[j] = rival;
-        }
+        Reliability* table = d_table.data();
+        const uint8_t* hard = d_hard.data();
+        for (size_t j = 0, n = d_n, q = d_q; j < n; j++)
+            table[j * q + hard[j]] = hole;
+        std::fill(d_top.begin(), d_top.end(), 0);
         if (!d_rule.accumulates)
             d_base_rival = d_rival;
         weigh_votes();
@@ -114,64 +117,160 @@ private:
         d_next_sums = d_syndrome;
     }
 
-    /// Every value's base reliability, less the hard decision's.
-    HWY_NOINLINE void fill_base()
+    /// Each symbol's hard decision, reliability and rival, and every value's base reliability, less
+    /// the hard decision's.
+    template <int bits = 1>
+    HWY_NOINLINE void fill_base(const int8_t* soft)
     {
-        Reliability* HWY_RESTRICT base = d_table.data();
-        const float* HWY_RESTRICT costs = d_costs[0];
-        const size_t q = d_q, size = d_n * q;
-        if (d_rule.base == Base::soft) {
-            const Reliability scale = -d_rule.cost_scale;
-            for (size_t i = 0; i < size; i++)
-                base[i] = Reliability(int32_t(costs[i])) * scale;
-        } else if (d_rule.base == Base::hard) {
-            std::fill_n(base, size, Reliability(-d_rule.cost_scale / 2));
-            for (size_t j = 0; j < d_n; j++)
-                base[j * q + d_hard[j]] = 0;
-        } else {
-            // The extra half keeps the float quotient clear of whole numbers.
-            const float slope = 2.0f / d_rule.c1;
-            const int32_t c2 = d_rule.c2;
-            const hn::ScalableTag<float, sizeof(Reliability) == 8 ? -1 : 0> df;
-            const hn::RebindToSigned<decltype(df)> di;
-            const hn::Rebind<Reliability, decltype(df)> out;
-            for (size_t j = 0; j < d_n; j++, base += q, costs += q) {
-                const auto offset =
-                    hn::Set(df, (d_rule.rounding(d_symbol_reliability[j]) + 0.5f) * slope / 2);
-                // A short row spills into the next ones, which are written after it.
-                for (size_t a = 0; a < q; a += hn::Lanes(df)) {
-                    const auto steps =
-                        hn::MulAdd(hn::LoadU(df, costs + a), hn::Set(df, slope), offset);
-                    const auto value = hn::Neg(hn::Min(hn::ConvertTo(di, steps), hn::Set(di, c2)));
-                    if constexpr (sizeof(Reliability) == 2)
-                        hn::StoreU(hn::DemoteTo(out, value), out, base + a);
-                    else if constexpr (sizeof(Reliability) == 4)
-                        hn::StoreU(value, out, base + a);
-                    else
-                        hn::StoreU(hn::PromoteTo(out, value), out, base + a);
+        if constexpr (bits < 8)
+            if (d_field.bits() > bits)
+                return fill_base<bits + 1>(soft);
+        constexpr size_t q = 1 << bits;
+        constexpr hn::CappedTag<Reliability, q> row_d;
+        constexpr size_t lanes = hn::MaxLanes(row_d), vectors = q / lanes;
+        const MajorityRule rule = d_rule;
+        const size_t n = d_n;
+        uint8_t* HWY_RESTRICT hards = d_hard.data();
+        int16_t* HWY_RESTRICT reliabilities = d_symbol_reliability.data();
+        Reliability *HWY_RESTRICT table = d_table.data(), *HWY_RESTRICT rivals = d_rival.data();
+        int16_t* HWY_RESTRICT ones = d_sum_of_ones.data();
+        // Vectors measure a symbol at every bit, and only those that are symbols are kept.
+        constexpr size_t stretch = 64;
+        for (size_t first = 0; first < n; first += stretch) {
+            const size_t count = std::min(stretch, n - first);
+            int16_t values[stretch * bits + bits] = {};
+            int16_t sums[stretch * bits], positives[stretch * bits], weakest[stretch * bits],
+                signs[stretch * bits];
+            std::copy_n(soft + first * bits, count * bits, values);
+            for (size_t i = 0; i < stretch * bits; i++) {
+                int16_t sum = 0, positive = 0, least = INT16_MAX, hard = 0;
+                for (int t = 0; t < bits; t++) {
+                    const int16_t value = values[i + t], size = std::abs(value);
+                    hard = 2 * hard + (value > 0);
+                    sum += size;
+                    positive += std::max<int16_t>(value, 0);
+                    least = std::min(least, size);
                 }
+                sums[i] = sum;
+                positives[i] = positive;
+                weakest[i] = least;
+                signs[i] = hard;
             }
+            for (size_t j = 0; j < count; j++) {
+                hards[first + j] = signs[j * bits];
+                reliabilities[first + j] = sums[j * bits];
+                ones[first + j] = positives[j * bits];
+                rivals[first + j] = weakest[j * bits];
+            }
+        }
+        if (rule.base == Base::hard) {
+            std::fill_n(table, n * q, Reliability(-rule.cost_scale / 2));
+            std::fill_n(rivals, n, Reliability(-rule.cost_scale / 2));
+            for (size_t j = 0; j < n; j++)
+                table[j * q + hards[j]] = 0;
+            return;
+        }
+
+        // A row is first its losses before dividing and clipping: a sum with a term for each bit.
+        constexpr int lane_bits = __builtin_ctz(lanes);
+        hn::Vec<decltype(row_d)> slopes[bits];
+        for (int t = 0; t < lane_bits; t++)
+            slopes[t] = hn::IfThenElseZero(hn::TestBit(hn::Iota(row_d, 0), hn::Set(row_d, 1 << t)),
+                                           hn::Set(row_d, -1));
+        const bool clips = rule.base == Base::clipped, divides = rule.c1 > 1;
+        const bool has_reciprocal = sizeof(Reliability) == 2 && rule.c1 <= largest_divisor;
+        const Reliability scale = rule.cost_scale, ceiling = clips ? rule.c2 : unknown;
+        const uint32_t reciprocal = 65535 / rule.c1 + 1;
+        Reliability *HWY_RESTRICT terms = d_terms.data(), *HWY_RESTRICT starts = d_top.data();
+        for (size_t i = 0; i < n * bits; i++)
+            terms[i] = scale * soft[i];
+        if (!divides)
+            std::fill_n(starts, n, 0);
+        else if (has_reciprocal)
+            for (size_t j = 0; j < n; j++)
+                starts[j] = rule.c1 - 1 - reliabilities[j] +
+                            rule.c1 * (reliabilities[j] * reciprocal >> 16);
+        else
+            for (size_t j = 0; j < n; j++)
+                starts[j] = rule.rounding(reliabilities[j]);
+        for (size_t j = 0; j < n; j++) {
+            rivals[j] = scale * rivals[j] + starts[j];
+            starts[j] += scale * ones[j];
+        }
+        const auto fill_rows = [&](auto finish) HWY_ATTR {
+            for (size_t j = 0; j < n; j++) {
+                const Reliability* term = terms + j * bits + bits - 1;
+                hn::Vec<decltype(row_d)> losses[vectors];
+                losses[0] = hn::Set(row_d, starts[j]);
+                for (int t = 0; t < lane_bits; t++)
+                    losses[0] = hn::Sub(losses[0], hn::And(slopes[t], hn::Set(row_d, *term--)));
+                for (size_t filled = 1; filled < vectors; filled *= 2, term--)
+                    for (size_t i = 0; i < filled; i++)
+                        losses[filled + i] = hn::Sub(losses[i], hn::Set(row_d, *term));
+                for (size_t i = 0; i < vectors; i++)
+                    hn::StoreU(finish(losses[i]), row_d, table + j * q + i * lanes);
+            }
+        };
+        const auto clip = [top = hn::Set(row_d, ceiling)](auto loss)
+                              HWY_ATTR { return hn::Neg(hn::Min(loss, top)); };
+        if (!divides) {
+            fill_rows(clip);
+            for (size_t j = 0; j < n; j++)
+                rivals[j] = -std::min(rivals[j], ceiling);
+        } else if (!has_reciprocal) {
+            fill_rows([](auto loss) HWY_ATTR { return loss; });
+            const auto divide = [&](Reliability loss) {
+                return -std::min<Reliability>(loss / rule.c1, ceiling);
+            };
+            std::transform(table, table + n * q, table, divide);
+            std::transform(rivals, rivals + n, rivals, divide);
+        } else if constexpr (sizeof(Reliability) == 2) {
+            const hn::RebindToUnsigned<decltype(row_d)> du;
+            fill_rows([&](auto loss) HWY_ATTR {
+                return clip(hn::BitCast(
+                    row_d, hn::MulHigh(hn::BitCast(du, loss), hn::Set(du, reciprocal))));
+            });
+            for (size_t j = 0; j < n; j++)
+                rivals[j] = -std::min<Reliability>(rivals[j] * reciprocal >> 16, ceiling);
         }
     }
 
+    /// All votes of a check weigh its lowest reliability, but the one for that very symbol.
     HWY_NOINLINE void weigh_votes()
     {
         const Reliability scale = d_rule.vote_scale;
-        const bool soft = d_rule.base == Base::soft;
-        for (size_t j = 0; j < d_n; j++)
-            d_support[j] = soft ? 0 : scale * d_columns.weight(j);
-        const uint32_t* symbol = d_rows.index.data();
+        Reliability* HWY_RESTRICT support = d_support.data();
+        const uint32_t* column_start = d_columns.start.data();
+        const size_t n = d_n;
+        if (d_rule.base != Base::soft) {
+            for (size_t j = 0; j < n; j++)
+                support[j] = scale * (column_start[j + 1] - column_start[j]);
+            return;
+        }
+        std::fill_n(support, n, 0);
+        const uint32_t *symbol = d_rows.index.data(), *start = d_rows.start.data();
         const int16_t* reliability = d_symbol_reliability.data();
-        for (size_t i = 0; soft && i < d_rows.rows(); i++) {
-            const size_t first = d_rows.start[i], end = d_rows.start[i + 1];
-            int16_t lowest = certain_reliability(d_field.bits()), second = lowest;
-            for (size_t e = first; e < end; e++) {
-                second = std::min(second, std::max(lowest, reliability[symbol[e]]));
-                lowest = std::min(lowest, reliability[symbol[e]]);
+        Reliability* HWY_RESTRICT weights = d_weight.data();
+        const uint32_t certain = certain_reliability(d_field.bits());
+        for (size_t i = 0, m = d_rows.rows(); i < m; i++) {
+            const uint32_t* own = symbol + start[i];
+            const uint32_t count = start[i + 1] - start[i];
+            // A key's low half is its edge.
+            uint32_t lowest = certain << 16 | 0xFFFF, second = lowest;
+            for (uint32_t e = 0; e < count; e++) {
+                const uint32_t key = uint32_t(reliability[own[e]]) << 16 | e;
+                const uint32_t less = std::min(key, lowest);
+                second = std::min(second, key ^ lowest ^ less);
+                lowest = less;
             }
-            for (size_t e = first; e < end; e++) {
-                d_weight[e] = scale * (lowest + second - std::min(reliability[symbol[e]], second));
-                d_support[symbol[e]] += d_weight[e];
+            const Reliability usual = scale * (lowest >> 16), more = scale * (second >> 16) - usual;
+            std::fill_n(weights + start[i], count, usual);
+#pragma GCC unroll 4
+            for (uint32_t e = 0; e < count; e++)
+                support[own[e]] += usual;
+            if (count) {
+                weights[start[i] + (lowest & 0xFFFF)] += more;
+                support[own[lowest & 0xFFFF]] += more;
             }
         }
     }
@@ -228,9 +327,16 @@ private:
     void vote()
     {
         std::transform(d_top.begin(), d_top.end(), d_support.begin(), d_top.begin(), std::plus());
-        for (size_t i = 0; i < d_sums.size(); i++)
-            if (d_sums[i])
-                vote_against(i);
+        // Which checks fail is hard to predict, so they are listed without a branch.
+        uint32_t* failed = d_failed.data();
+        const uint8_t* sums = d_sums.data();
+        size_t count = 0;
+        for (uint32_t i = 0, m = d_sums.size(); i < m; i++) {
+            failed[count] = i;
+            count += sums[i] != 0;
+        }
+        for (size_t k = 0; k < count; k++)
+            vote_against(failed[k]);
         for (size_t j : d_dissenters)
             if (d_dissents[j])
                 vote_on_dissenter(j);
@@ -355,8 +461,6 @@ private:
     const SparseMatrix &d_rows, &d_columns;
     const MajorityRule d_rule;
     const size_t d_n, d_q;
-    SymbolCosts d_costs;
-    std::vector<float> d_soft;
     AlignedVector<Reliability> d_table, d_base, d_top, d_rival, d_base_rival;
     AlignedVector<Reliability> d_support, d_weight; // of all a symbol's votes, and of each edge's
     std::vector<int16_t> d_symbol_reliability;
@@ -366,6 +470,10 @@ private:
     std::vector<uint8_t> d_inverse, d_sent, d_hard, d_decision, d_dissents, d_close, d_history[2];
     // H times the decisions; H times the sent values as this iteration found and will leave them.
     std::vector<uint8_t> d_syndrome, d_sums, d_next_sums;
+    std::vector<uint32_t> d_failed;
+    // For fill_base(): each symbol's sum of positive values, and each bit's value in losses.
+    std::vector<int16_t> d_sum_of_ones;
+    std::vector<Reliability> d_terms;
 };
 
 FrameDecoder* new_table(const Code& code, const MajorityRule& rule, int bits)

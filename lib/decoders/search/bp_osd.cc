@@ -17,7 +17,7 @@ constexpr float dither = 1;
 /// that finds it again counts as `per_find` more.
 constexpr float enough = 14, per_find = 1.5;
 /// The lead over the second word that `ok` needs, in nats.
-constexpr float least_lead = 1;
+constexpr float least_lead = 0.5;
 
 /// Beyond these the search gains nothing, or its basis takes too long to reduce.
 bool is_worth_searching(const Code& mother, const RateMatching& matching)

@@ -17,8 +17,9 @@ constexpr size_t sets_per_box = 2;
 /// Of the checked bits outside the window: the sent word differs in fewer, and a chance one in
 /// half.
 constexpr double most_differing = 0.4;
-/// The words that one search weighs at most.
-constexpr size_t most_words = 512;
+/// The words that one search weighs at most: this many for each parity bit, up to a limit. The more
+/// of those bits are not checked, the less the checked ones say.
+constexpr size_t words_per_parity_bit = 4, fewest_words = 512, most_words = 1024;
 
 } // namespace
 
@@ -46,8 +47,10 @@ OrderedSearch::OrderedSearch(const Code& mother, const RateMatching& matching)
       d_window_bits(std::min<size_t>(std::ilogb(sets_per_bit * d_basis.size() / sets_per_box),
                                      d_checked_bits)),
       d_flips(d_window_bits + d_basis.size()), d_flip_signatures(d_flips + 1),
-      d_matches(2 * most_words), d_flip_words(d_flips + 1, d_basis.row(d_basis.size())),
-      d_boxes(size_t(1) << d_window_bits), d_base(d_basis.stride()), d_word(d_base)
+      d_matches(2 * std::clamp(words_per_parity_bit * (d_basis.live_bits().size() - d_basis.size()),
+                               fewest_words, most_words)),
+      d_flip_words(d_flips + 1, d_basis.row(d_basis.size())), d_boxes(size_t(1) << d_window_bits),
+      d_base(d_basis.stride()), d_word(d_base)
 {
     list_sets(sets_per_bit * d_basis.size());
 }
@@ -129,7 +132,7 @@ float OrderedSearch::run(const float* llrs, const SymbolCosts& costs, Shortlist&
 
     const size_t count =
         match_sets(d_sets.data(), d_sets.size(), d_boxes.data(), d_boxes.size() - 1,
-                   signature(d_base.data()) ^ signs, d_matches.data(), most_words);
+                   signature(d_base.data()) ^ signs, d_matches.data(), d_matches.size() / 2);
 
     float lowest = word_cost(costs, d_base.data(), d_n);
     list.offer(d_base.data(), lowest);

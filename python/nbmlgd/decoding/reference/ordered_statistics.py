@@ -13,7 +13,7 @@ from .message_passing import fft_qspa, sum_product_sweeps, symbol_costs
 from .outcome import Outcome
 
 SETS_PER_BIT, FLIP_WEIGHT, SETS_PER_BOX, BOX_CAPACITY = 24, 0.6, 2, 6
-CHECKED_BITS, MOST_WORDS = 64, 512
+CHECKED_BITS, WORDS_PER_PARITY_BIT, FEWEST_WORDS, MOST_WORDS = 64, 4, 512, 1024
 SEARCHES_PER_RUN, ENOUGH, PER_FIND = 24, 14, 1.5
 
 
@@ -76,7 +76,8 @@ def search(generator: Array, llrs: Array) -> Array:
             if set(flips).isdisjoint(partner):
                 matches.append((bin(signature ^ own ^ target).count("1"), flips + partner))
 
-    too_far = sorted(matches)[MOST_WORDS][0] if len(matches) > MOST_WORDS else math.inf
+    most = min(max(WORDS_PER_PARITY_BIT * len(others), FEWEST_WORDS), MOST_WORDS)
+    too_far = sorted(matches)[most][0] if len(matches) > most else math.inf
     kept = [(), *(flips for missed, flips in matches if missed < too_far)]
     return np.array([base ^ np.bitwise_xor.reduce(changes[list(flips)], axis=0) for flips in kept])
 
