@@ -162,3 +162,8 @@ def test_gnu_radios_own_fading_channels_are_survived(name, rng):
     samples = noisy(stream(np.concatenate(bursts), STOCK_CHANNELS[name]())[0], 0.15, rng)
     found = [burst.payload for burst in nbmlgd.find_bursts(samples)]
     assert len(found) >= 19 and found == [payload for payload in sent if payload in found]
+
+
+def test_the_crc_chooses_among_the_likeliest_words_of_a_short_payload():
+    """Sum-product alone loses one in eight here."""
+    assert nbmlgd.simulate_bursts([6.2], 200, payload_bytes=10, workers=1)[0].frame_errors <= 8

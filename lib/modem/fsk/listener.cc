@@ -123,13 +123,6 @@ void FskListener::set_max_iterations(int64_t limit)
     d_max_iterations = require_range("max_iterations", limit, 0, Decoder::iteration_limit);
 }
 
-const Decoder& FskListener::decoder(const Code::sptr& code)
-{
-    Decoder& own = d_decoders.try_emplace(code.get(), code).first->second;
-    own.set_max_iterations(d_max_iterations);
-    return own;
-}
-
 std::unique_ptr<Announcement> FskListener::read_header(const History& history,
                                                        const Candidate& candidate, Budget&)
 {
@@ -207,13 +200,15 @@ Reception FskListener::read_payload(const History& history, const Announced& ann
     ToneEstimate estimate = demap_tones(heard.energies.data(), count, tones, likelihoods.data());
 
     std::optional<Reception> best;
+    const int limit = d_max_iterations;
     int iterations = 0;
     // Says whether a further attempt should follow.
-    const auto fails = [&] {
+    const auto fails = [&](DecoderShelf& shelf) {
         likelihoods.resize(length * tones);
         const float* payload = &likelihoods[head * tones];
-        Packet packet = effort.buried ? layout.best_guess(payload)
-                                      : layout.decode(decoder(layout.code()), payload, effort.poll);
+        Packet packet = effort.buried
+                            ? layout.best_guess(payload)
+                            : layout.decode(shelf.get(layout.code(), limit), payload, effort.poll);
         for (const FrameStatus& status : packet.codewords)
             iterations += status.iterations;
         if (packet.ok || !best)
@@ -227,15 +222,16 @@ Reception FskListener::read_payload(const History& history, const Announced& ann
                                          std::max(estimate.snr, least_snr));
     };
 
-    if (!fails())
+    const bool searches = is_worth_searching(*layout.code(), limit);
+    if (!fails(d_decoders) || (searches && !fails(d_searchers)))
         return *best;
     demap_fading();
-    if (!fails())
+    if (!fails(searches ? d_searchers : d_decoders))
         return *best;
     heard = d_tracker.follow(excerpt, grid, layout.head(), count, Tracker::Frequency::stays);
     estimate = demap_tones(heard.energies.data(), count, tones, likelihoods.data());
     demap_fading();
-    if (!fails() || !is_changed)
+    if (!fails(searches ? d_searchers : d_decoders) || !is_changed)
         return *best;
     // A payload can keep to one tone, and so look like a carrier.
     heard = d_tracker.follow(Excerpt(history, announced.first, end), grid, layout.head(), count,
@@ -243,7 +239,7 @@ Reception FskListener::read_payload(const History& history, const Announced& ann
     likelihoods = heard.energies;
     for (size_t n = 0; n < count; n++)
         weigh_tones(&likelihoods[n * tones], tones);
-    fails();
+    fails(d_decoders);
     return *best;
 }
 

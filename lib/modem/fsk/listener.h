@@ -1,5 +1,6 @@
 #pragma once
 
+#include "modem/decoder_shelf.h"
 #include "modem/fsk/sync_search.h"
 #include "modem/fsk/tracker.h"
 #include <atomic>
@@ -28,13 +29,12 @@ private:
     /// `snr` is an estimate that does not need the payload.
     Reception describe(const FskLayout& layout, const Heard& heard, Packet packet,
                        double snr) const;
-    const Decoder& decoder(const Code::sptr& code);
 
     const FskFormat& d_format;
     SyncTools d_tools;
     Tracker d_tracker;
     std::atomic<int> d_max_iterations;
-    std::map<const Code*, Decoder> d_decoders;
+    DecoderShelf d_decoders{"auto"}, d_searchers{"bp-osd"};
 };
 
 } // namespace gr::nbmlgd

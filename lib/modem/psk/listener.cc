@@ -169,6 +169,8 @@ Reception PskListener::read_steady_payload(const History& history, const Announc
         symbols[n] = std::conj(symbols[n]);
     Packet packet = effort.buried ? d_decoder.best_guess(layout, layout.soft_bits(symbols))
                                   : d_decoder.payload(layout, symbols, effort.poll);
+    if (!packet.ok && !effort.buried && effort.is_wanted)
+        packet = rescue().search(layout, layout.soft_bits(symbols), effort).value_or(packet);
     if (packet.ok)
         measure_level(symbols, known = layout.symbols(packet.payload.data()), estimate);
     for (Complex& symbol : symbols)

@@ -97,13 +97,15 @@ Rescue::View Rescue::look(const History& history, const Announcement& burst,
     return {carrier, std::move(observation), cleaning.has_changed};
 }
 
-const Decoder& Rescue::soft_decoder(const Code::sptr& code)
+std::optional<Packet> Rescue::search(const BurstLayout& layout, const std::vector<float>& soft_bits,
+                                     const Effort& effort)
 {
-    Decoder& decoder =
-        d_soft_decoders.try_emplace(code.get(), code, "auto", Parameters{{"llr_scale", 1}})
-            .first->second;
-    decoder.set_max_iterations(std::min(round_iterations, d_decoder.max_iterations()));
-    return decoder;
+    const int limit = d_decoder.max_iterations();
+    if (!is_worth_searching(*layout.code(), limit) || !effort.budget.allows(Budget::Work::rescue))
+        return std::nullopt;
+    Packet packet = layout.codewords().decode(d_searchers.get(layout.code(), limit),
+                                              soft_bits.data(), Sign::plain, effort.poll);
+    return packet.ok ? std::optional(std::move(packet)) : std::nullopt;
 }
 
 Turbo Rescue::iterate(const Observation& observation, const BurstLayout& layout,
@@ -115,7 +117,8 @@ Turbo Rescue::iterate(const Observation& observation, const BurstLayout& layout,
     if (attempts[0].least_capacity() < hopeless_capacity)
         return attempts[0];
 
-    const Decoder& decoder = soft_decoder(layout.code());
+    const Decoder& decoder =
+        d_turbo_decoders.get(layout.code(), std::min(round_iterations, d_decoder.max_iterations()));
     if (layout.mode().bits_per_symbol == 2)
         attempts.emplace_back(attempts[0]).mirror();
     for (Turbo& turbo : attempts) {
@@ -168,9 +171,11 @@ std::optional<Reception> Rescue::payload(const History& history, const Announcem
         Turbo turbo = iterate(view.observation, layout, effort);
         const bool is_hopeless = turbo.least_capacity() < hopeless_capacity;
         Packet packet = is_hopeless ? d_decoder.best_guess(layout, turbo.llrs())
-                                    : d_decoder.payload(layout, turbo.llrs(), effort.poll);
+                                    : d_decoder.payload(layout, turbo.settled_llrs(), effort.poll);
         if (packet.ok && turbo.is_done())
             turbo.refine();
+        if (!packet.ok && !is_hopeless)
+            packet = search(layout, turbo.llrs(), effort).value_or(packet);
         if (packet.ok || !best) {
             best.emplace();
             best->burst.payload = std::move(packet.payload);

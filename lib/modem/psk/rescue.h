@@ -2,6 +2,7 @@
 
 #include "framing/header_search.h"
 #include "modem/cleaner.h"
+#include "modem/decoder_shelf.h"
 #include "modem/psk/turbo.h"
 #include "modem/waveform.h"
 
@@ -26,6 +27,9 @@ public:
     /// Gives the best of its attempts, or nothing if it had no time for any.
     std::optional<Reception> payload(const History& history, const Announcement& burst,
                                      const BurstLayout& layout, const Effort& effort);
+    /// Gives the payload if the CRC finds it among the likeliest codewords.
+    std::optional<Packet> search(const BurstLayout& layout, const std::vector<float>& soft_bits,
+                                 const Effort& effort);
     /// Measures a burst whose symbols are all known, and equalizes them.
     void describe(const History& history, const Announcement& burst, const BurstLayout& layout,
                   Reception& reception);
@@ -44,14 +48,13 @@ private:
     Turbo iterate(const Observation& observation, const BurstLayout& layout, const Effort& effort);
     void report(const View& view, const Turbo& turbo, const BurstLayout& layout,
                 Reception& reception) const;
-    const Decoder& soft_decoder(const Code::sptr& code);
 
     const BurstDecoder& d_decoder;
     const Pulse& d_pulse;
     const HeaderSearch d_headers;
     Cleaner d_cleaner;
     Equalizer d_equalizer;
-    std::map<const Code*, Decoder> d_soft_decoders;
+    DecoderShelf d_turbo_decoders{"auto", {{"llr_scale", 1}}}, d_searchers{"bp-osd"};
 };
 
 } // namespace gr::nbmlgd

@@ -226,9 +226,17 @@ double Turbo::doubt() const
 std::vector<float> Turbo::llrs() const
 {
     std::vector<float> all(d_flips.size());
+    for (size_t bit = 0; bit < all.size(); bit++)
+        all[bit] = llr(bit);
+    return all;
+}
+
+std::vector<float> Turbo::settled_llrs() const
+{
+    std::vector<float> all = llrs();
     for (const Word& word : d_words)
-        for (size_t bit = word.first; bit < word.first + word.matching->sent_bits(); bit++)
-            all[bit] = word.is_decoded ? std::copysign(most_llr, d_extrinsic[bit]) : llr(bit);
+        for (size_t i = 0; word.is_decoded && i < word.matching->sent_bits(); i++)
+            all[word.first + i] = std::copysign(most_llr, d_extrinsic[word.first + i]);
     return all;
 }
 

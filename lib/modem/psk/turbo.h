@@ -31,8 +31,10 @@ public:
     double doubt() const;
     int iterations() const { return d_iterations; }
 
-    /// For the codewords, with those that have decoded beyond doubt.
+    /// The equalizer's, for the codewords.
     std::vector<float> llrs() const;
+    /// The same, with the codewords that have decoded beyond doubt.
+    std::vector<float> settled_llrs() const;
     const Symbols& points() const { return d_equalized.points; }
     /// Es/N0 over the payload.
     double snr() const;
