@@ -9,6 +9,18 @@ constexpr size_t word = BurstFormat::preamble_length;
 /// In nats. One candidate of noise in 50 has this lead, which costs a thirtieth of the search.
 constexpr float rescue_lead = 4;
 
+/// Whether the header is clearly stronger than the preamble, which a fade may then have hit.
+bool rises(const History& history, const Candidate& candidate)
+{
+    constexpr double deviations = 4, deviation = 0.7; // of the ratio for noise, times sqrt(count)
+    const int64_t header = candidate.anchor, count = candidate.end - header;
+    const auto radius = [&](int64_t first) {
+        return Baseband::measure(history.at(first), count).radius;
+    };
+    return radius(header) >
+           (1 + deviations * deviation / std::sqrt(count)) * radius(header - count);
+}
+
 /// Whether a decoded burst's symbols show echoes or a gain that moves, beyond chance and by enough
 /// to be seen among its points. `symbols` are scaled to an amplitude of 1.
 bool is_distorted(const Symbols& symbols, const Symbols& sent)
@@ -90,7 +102,8 @@ std::unique_ptr<Announcement> PskListener::read_header(const History& history,
                                                lock->frequency, amplitude * amplitude, lock);
         }
     }
-    if (candidate.lead < rescue_lead || !budget.allows(Budget::Work::rescue))
+    if ((candidate.lead < rescue_lead && !rises(history, candidate)) ||
+        !budget.allows(Budget::Work::rescue))
         return nullptr;
     const std::optional<Rescue::Header> found = rescue().header(history, candidate);
     if (!found)

@@ -8,7 +8,7 @@ constexpr size_t word = BurstFormat::preamble_length;
 
 /// In nats. A header needs the first by itself, and the second together with its preamble's lead.
 /// Noise then gives a false one about once in 10^11 symbols.
-constexpr double least_evidence = 8, joint_evidence = 20;
+constexpr double least_evidence = 4, joint_evidence = 20;
 /// Of the power: more of it in a further word shows that the preamble goes on.
 constexpr double preamble_share = 0.1;
 
