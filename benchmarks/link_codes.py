@@ -24,6 +24,8 @@ Request = tuple[int, Fraction]
 SIZES = (96, 192, 384, 1080, 3000, 8192)
 RATES = tuple(map(Fraction, ("1/12", "1/6", "1/3", "2/5", "1/2", "3/4", "7/8")))
 SHORT_SIZES = (128, 384, 1080)
+#: The plot shows `bp-osd` up to here.
+SEARCHED_BITS = 384
 
 
 def allowed_db(bits: int, rate: Fraction) -> float:
@@ -119,6 +121,13 @@ def plot(workers: int | None) -> bool:
         ebn0_db = np.linspace(bound(code, 0.3), bound(code, 2e-4) + 0.1, 6) + 0.45
         points = nbmlgd.simulate(nbmlgd.Decoder(code), ebn0_db, 10**5, 60, workers=workers)
         plots.draw_curve(axes, points, plots.QUANTITIES["bler"], code.name, index)
+        if code.message_bits <= SEARCHED_BITS:
+            searched = nbmlgd.Decoder(code, "bp-osd")
+            ebn0_db = np.linspace(bound(code, 0.2), bound(code, 4e-4), 5) + 0.3
+            found = nbmlgd.simulate(searched, ebn0_db, 10**5, 40, workers=workers)
+            look = {"color": colour, "marker": "*", "linewidth": 1, "markerfacecolor": "white"}
+            label = f"{code.name} with bp-osd"
+            axes.plot(ebn0_db, [p.bler for p in found], "-.", markersize=8, label=label, **look)
         plots.draw_bound(axes, code.code_bits, code.message_bits, 1e-4, colour)
 
         stock, ebn0_db = stock_codes.convolutional(code.message_bits), np.arange(2, 4.6, 0.5)

@@ -20,7 +20,7 @@ from common import speed_ratio
 TARGETS = [
     *(
         (name, bler, 0.3)
-        for name in ("link-96-1/2", "link-128-1/3", "link-128-1/2", "link-128-3/4")
+        for name in ("link-96-1/2", "link-96-3/4", "link-128-1/3", "link-128-1/2", "link-128-3/4")
         for bler in (1e-2, 1e-3)
     ),
     ("link-256-1/2", 1e-2, 0.45),

@@ -32,7 +32,8 @@ OFFSETS = {
 def main() -> None:
     code = nbmlgd.load_code("qc-837-726")
     frames = noisy_frames(code, EBN0_DB, 4096)
-    decoders = {name: nbmlgd.Decoder(code, name) for name in nbmlgd.ALGORITHMS}
+    # On a code this long, bp-osd is auto.
+    decoders = {name: nbmlgd.Decoder(code, name) for name in nbmlgd.ALGORITHMS if name != "bp-osd"}
     # The decoders take turns, so that a slow minute of the machine hits them alike.
     rounds = [
         {
@@ -47,7 +48,7 @@ def main() -> None:
     for index, (family, label) in enumerate(FAMILIES.items()):
         look = {"color": COLOURS[index], "linestyle": "none"}
         axes.plot([], [], marker=MARKERS[index], label=label, **look)
-        for name in (name for name, info in nbmlgd.ALGORITHMS.items() if info.family == family):
+        for name in (name for name in decoders if nbmlgd.ALGORITHMS[name].family == family):
             decoder, speed = decoders[name], statistics.median(each[name] for each in rounds)
             (point,) = nbmlgd.simulate(decoder, EBN0_DB, round(5 * speed / code.message_bits), 300)
             place = speed / 1e6, point.bler or point.bler_interval[1]

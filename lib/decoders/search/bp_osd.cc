@@ -16,6 +16,8 @@ constexpr float dither = 1;
 /// The searches end once the best word leads a random code's others by `enough` nats. Each search
 /// that finds it again counts as `per_find` more.
 constexpr float enough = 14, per_find = 1.5;
+/// With fewer parity bits than this, one search misses little, and each find counts for more.
+constexpr float few_parity_bits = 64;
 /// The lead over the second word that `ok` needs, in nats.
 constexpr float least_lead = 0.5;
 
@@ -73,9 +75,11 @@ private:
             d_code.is_codeword(word) && input.matching().admits(word))
             d_list.offer(word, word_cost(d_costs, word, n));
         const float neutral = neutral_cost(input.matching());
+        const float parity = input.matching().sent_bits() - input.matching().message_bits();
+        const float find_worth = per_find * std::max(few_parity_bits / parity, 1.0f);
         int searches = 0;
         for (int finds = 0; searches < batch.max_iterations; searches++) {
-            if (finds && !wanted.count && neutral - d_list.cost(0) + finds * per_find >= enough)
+            if (finds && !wanted.count && neutral - d_list.cost(0) + finds * find_worth >= enough)
                 break;
             if (batch.cancelled())
                 return;

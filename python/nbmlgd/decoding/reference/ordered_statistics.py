@@ -15,6 +15,7 @@ from .outcome import Outcome
 SETS_PER_BIT, FLIP_WEIGHT, SETS_PER_BOX, BOX_CAPACITY = 24, 0.6, 2, 6
 CHECKED_BITS, WORDS_PER_PARITY_BIT, FEWEST_WORDS, MOST_WORDS = 64, 4, 512, 1024
 SEARCHES_PER_RUN, ENOUGH, PER_FIND = 24, 14, 1.5
+FEW_PARITY_BITS = 64
 
 
 def _flip_sets(flips: int, count: int) -> list[tuple[int, ...]]:
@@ -107,7 +108,9 @@ def bp_osd(code: Code, llrs: Array, max_iterations: int = 50, depth: int = 24) -
     units = code.to_symbols(np.eye(code.message_bits, dtype=np.uint8))
     generator, costs = code.to_bits(code.encode(units)) == 1, symbol_costs(code, llrs)
     # The cost at which a word is as likely as all the others of a random code together.
-    neutral = (code.code_bits - code.message_bits) * math.log(2) - logsumexp(-costs, 1).sum()
+    parity = code.code_bits - code.message_bits
+    neutral = parity * math.log(2) - logsumexp(-costs, 1).sum()
+    find_worth = PER_FIND * max(FEW_PARITY_BITS / parity, 1)
     best, lowest, finds, searches = first.codeword, math.inf, 0, 0
     for posteriors in itertools.islice(_posteriors(code, llrs), depth):
         words = code.to_symbols(search(generator, posteriors).astype(np.uint8))
@@ -116,6 +119,6 @@ def bp_osd(code: Code, llrs: Array, max_iterations: int = 50, depth: int = 24) -
         finds = 1 if totals.min() < lowest else finds + (totals.min() == lowest)
         if totals.min() < lowest:
             best, lowest = words[totals.argmin()], totals.min()
-        if neutral - lowest + finds * PER_FIND >= ENOUGH:
+        if neutral - lowest + finds * find_worth >= ENOUGH:
             break
     return Outcome(best, True, searches)
