@@ -38,7 +38,7 @@ def _reduce(generator: Array, order: Array) -> tuple[Array, list[int]]:
     for bit in order:
         done = len(pivots)
         if rows[done:, bit].any():
-            chosen = done + rows[done:, bit].argmax()
+            chosen = done + int(rows[done:, bit].argmax())
             rows[[done, chosen]] = rows[[chosen, done]]
             rows[rows[:, bit] & (np.arange(len(rows)) != done)] ^= rows[done]
             pivots.append(bit)
@@ -85,7 +85,9 @@ def search(generator: Array, llrs: Array) -> Array:
 
 def _scatter(run: int, count: int) -> Array:
     """A number from -1 to 1 for each bit, which looks random."""
-    x = (np.arange(count, dtype=np.uint32) + np.uint32(run * 0x10001)) * np.uint32(0x9E3779B1)
+    x: Array = (np.arange(count, dtype=np.uint32) + np.uint32(run * 0x10001)) * np.uint32(
+        0x9E3779B1
+    )
     x = (x ^ x >> 15) * np.uint32(0x85EBCA6B)
     return ((x ^ x >> 13) >> 8) / 2**23 - 1
 
