@@ -83,7 +83,7 @@ def _what_is_sent(code: Code) -> dict[str, str | None]:
 
 def _print_plan(decoder: Decoder) -> None:
     click.echo("\n# What auto does to a frame of floats, until a pass accepts a word:")
-    table = Table(["algorithm", "reads", "takes", "accepts", "iterations"], [9, 26, 18, 13, 0], 4)
+    table = Table(["algorithm", "reads", "takes", "accepts", "iterations"], [9, 26, 19, 13, 0], 4)
     for each in decoder.plan():
         table.row(each.algorithm, each.reads, each.takes, each.accepts, each.max_iterations)
 
