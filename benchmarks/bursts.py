@@ -63,11 +63,9 @@ def speed() -> None:
         (audio, {"symbol_rate": 148, "tones": 16}),
         (audio, {"symbol_rate": 37, "tones": 64}),
     ):
-        before, other = resident_megabytes(), nbmlgd.BurstFinder(**band, **own)
+        other = nbmlgd.BurstFinder(**band, **own)
         seconds = median_seconds({"": lambda f=other, x=samples: f.push(x)}, 3)[""]
-        factor, grown = len(samples) / band["sample_rate"] / seconds, resident_megabytes() - before
-        print(f"{band | own}: {factor:.1f} times real time, {max(grown, 0):.0f} MB more")
-        del other
+        print(f"{band | own}: {len(samples) / band['sample_rate'] / seconds:.1f} times real time")
 
 
 def real_time() -> None:
