@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from gnuradio import nbmlgd
 from gnuradio.nbmlgd.decoding import reference
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowgraphs import stream, values_of
@@ -40,6 +40,13 @@ def assert_matches_reference(decoder, soft, checked):
         assert expected[1:4] == (alone.ok, alone.iterations, alone.period)
         assert np.array_equal(expected.codeword, result.codewords[f])
         assert np.array_equal(expected.codeword, alone.codewords)
+
+
+def assert_batch_matches_lone_frames(decoder, soft):
+    batch, alone = decoder.decode(soft), [decoder.decode(frame) for frame in soft]
+    assert np.array_equal(batch.codewords, [result.codewords for result in alone])
+    assert np.array_equal(batch.iterations, [result.iterations for result in alone])
+    assert np.array_equal(batch.period, [result.period for result in alone])
 
 
 @pytest.mark.parametrize("name", PAPER_CODES)
@@ -83,16 +90,37 @@ def test_kernels_match_the_reference(each_instruction_set, algorithm, matrix, da
     assert_matches_reference(decoder, nbmlgd.quantize(samples, 1 / gain, 8), (0, 33, 79))
 
 
-@pytest.mark.parametrize("algorithm", ["rs-iisrb", "rs-ieihrb"])
+@pytest.mark.parametrize("algorithm", ["rs-iisrb", "rs-ieihrb", "isrb", "rs-eihrb"])
 @pytest.mark.parametrize("name", ["qc-837-726", "eg-255-175"])
 @pytest.mark.parametrize("step", [1 / 8, 1 / 16, 1 / 24, 1 / 64])
 def test_a_batch_gives_what_each_frame_gives_alone(name, algorithm, step):
     decoder = nbmlgd.Decoder(load(name), algorithm)
     soft = nbmlgd.quantize(transmit(decoder.code, 4.3, 150)[2], step, 8)
-    batch, alone = decoder.decode(soft), [decoder.decode(frame) for frame in soft]
-    assert np.array_equal(batch.codewords, [result.codewords for result in alone])
-    assert np.array_equal(batch.iterations, [result.iterations for result in alone])
-    assert np.array_equal(batch.period, [result.period for result in alone])
+    assert_batch_matches_lone_frames(decoder, soft)
+
+
+@pytest.mark.parametrize("algorithm", ["isrb", "rs-isrb", "ihrb", "eihrb-init", "eihrb"])
+@settings(max_examples=settings().max_examples // 4)
+@given(matrices(), st.data())
+def test_accumulated_votes_count_alike_in_lanes_and_alone(
+    each_instruction_set, algorithm, matrix, data
+):
+    """Coarse input makes ties, and the lanes finish frames only in the first iterations."""
+    small = {"lam": st.integers(1, 20), "c1": st.integers(1, 31), "c2": st.integers(1, 20)}
+    names = [name for name in nbmlgd.ALGORITHMS[algorithm].parameters if name in small]
+    parameters = {name: data.draw(small[name], name) for name in names}
+    code = nbmlgd.Code(*matrix)
+    decoder = nbmlgd.Decoder(code, algorithm, data.draw(st.integers(1, 18)), **parameters)
+    gain, ebn0_db = data.draw(st.sampled_from([1, 3, 16, 400])), data.draw(st.integers(-4, 6))
+    soft = nbmlgd.quantize(transmit(code, ebn0_db, 64)[2], 1 / gain, 8)
+    assert_batch_matches_lone_frames(decoder, soft)
+
+
+def test_lanes_hand_over_before_their_votes_overflow(each_instruction_set, rng):
+    code = nbmlgd.peg_code(24, 16, 8, 256)
+    soft = rng.choice([-127, 127], (64, code.code_bits)).astype(np.int8)
+    soft[::2] = np.where(rng.random((32, code.code_bits)) < 0.01, 127, -127)
+    assert_batch_matches_lone_frames(nbmlgd.Decoder(code, "isrb", 12, lam=8), soft)
 
 
 @pytest.mark.parametrize("algorithm", ["isrb", "rs-isrb", "rs-eihrb", "rs-iisrb"])

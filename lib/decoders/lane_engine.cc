@@ -21,8 +21,10 @@ void LaneEngine::decode(Batch& batch)
             if (d_exhausted)
                 return;
             refill(batch);
-        } else if (restart_pays()) {
-            decode_all_alone(batch, std::exchange(d_busy, 0));
+        } else if (const LaneSet leaving = leavers()) {
+            d_busy &= ~leaving;
+            decode_all_alone(batch, leaving);
+            continue;
         } else {
             iterate(batch);
             for_each_lane(d_busy, [&](size_t lane) { d_lanes[lane].iterations++; });
@@ -42,14 +44,14 @@ bool LaneEngine::refill_pays()
 
 /// The last few frames of a batch keep all lanes running. They start again alone once that has
 /// wasted as much as they would have to repeat.
-bool LaneEngine::restart_pays()
+LaneSet LaneEngine::leavers()
 {
     const double waste = d_lone_speed - __builtin_popcountll(d_busy);
     if (!d_exhausted || waste <= 0)
-        return false;
+        return 0;
     double repeated = 0;
     for_each_lane(d_busy, [&](size_t lane) { repeated += d_lanes[lane].iterations; });
-    return (d_tail_waste += waste) > repeated;
+    return (d_tail_waste += waste) > repeated ? d_busy : 0;
 }
 
 void LaneEngine::decode_all_alone(Batch& batch, LaneSet lanes)

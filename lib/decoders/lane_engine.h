@@ -33,9 +33,12 @@ protected:
     virtual LaneSet check(const Batch& batch) = 0;
     /// Which of those have come to rest, if the batch gives up on such frames.
     virtual LaneSet resting() const { return 0; }
+    /// Which of the busy lanes start again alone, before the next iteration.
+    virtual LaneSet leavers();
     /// Writes the words of these lanes, and finishes their frames.
     virtual void finish(Batch& batch, LaneSet lanes) = 0;
 
+    void decode_all_alone(Batch& batch, LaneSet lanes);
     LaneSet all_lanes() const { return d_all; }
     LaneSet busy() const { return d_busy; }
 
@@ -49,8 +52,6 @@ protected:
 
 private:
     bool refill_pays();
-    bool restart_pays();
-    void decode_all_alone(Batch& batch, LaneSet lanes);
     void refill(Batch& batch);
     void retire(const Batch& batch);
 

@@ -4,7 +4,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "decoders/majority/lane_kernels.cc"
 #include <hwy/foreach_target.h>
-#include "decoders/majority/lane_vote-inl.h"
+#include "decoders/majority/ledger_vote-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::HWY_NAMESPACE {
@@ -149,7 +149,13 @@ void store(const LaneState& state, uint8_t* const* words)
     lanes_to_rows(d, state.decisions[0].data(), lanes, state.code.n(), words);
 }
 
-LaneKernels kernels() { return {lanes, load, check, vote, repeats, store}; }
+LaneKernels kernels()
+{
+    LaneKernels all{lanes, load, check, vote, nullptr, repeats, store};
+    if constexpr (lanes >= 32) // with narrower vectors, the table engine is quicker
+        all.vote_into = vote_into;
+    return all;
+}
 
 } // namespace gr::nbmlgd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

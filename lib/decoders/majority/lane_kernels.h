@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decoders/majority/lane_state.h"
+#include "decoders/majority/ledger.h"
 
 namespace gr::nbmlgd {
 
@@ -24,6 +24,9 @@ struct LaneKernels {
     /// Computes decisions[0], the doubts, and the margins if wanted, from decisions[1] and
     /// syndromes[1]. Lanes that are not `busy` keep their decisions.
     void (*vote)(LaneState&, LaneSet busy, Lookahead);
+    /// The same for a rule that accumulates, in 16 bits. It adds a round to the ledger, and returns
+    /// the lanes where one more could overflow. It is null for narrow vectors.
+    LaneSet (*vote_into)(LaneState&, Ledger&, LaneSet busy);
 
     /// The lanes where decisions[0] equals decisions[1], and those where it equals decisions[2].
     std::array<LaneSet, 2> (*repeats)(const LaneState&, LaneSet among);

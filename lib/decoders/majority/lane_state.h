@@ -28,6 +28,9 @@ struct LaneState {
         std::vector<Edge> edges;
     };
 
+    /// Those of all groups, with the idle ones.
+    static size_t edges(const Code& code);
+
     const Code& code;
     const MajorityRule rule;
     const size_t lanes;
