@@ -11,8 +11,9 @@ class Budget
 public:
     /// In the order in which they are given up.
     enum class Work {
-        rescue, ///< what only a hard burst needs
-        search, ///< taking on further bursts
+        deep_search, ///< a rescue that is too long to begin without time in hand
+        rescue,      ///< what only a hard burst needs
+        search,      ///< taking on further bursts
         decoding
     };
 
@@ -32,7 +33,7 @@ public:
     bool allows(Work work)
     {
         // In seconds of debt. A burst that is on its way is worth more than one that may come.
-        constexpr double limits[] = {0, 0.01, 0.04};
+        constexpr double limits[] = {-0.1, 0, 0.01, 0.04};
         const bool allowed = !d_sample_rate || left() > -limits[int(work)];
         d_refusals += !allowed;
         return allowed;

@@ -13,9 +13,19 @@ namespace {
 /// rest, and sum-product starts anew with each bit's LLR moved by up to `dither`.
 constexpr int searches_per_run = 24;
 constexpr float dither = 1;
+/// A wrong tone is any other value, not one that differs in a few bits, so one search reaches less
+/// far. On symbol likelihoods, a search therefore has a run of its own, of up to so many
+/// iterations, with each value's cost moved by up to `value_dither`. On short codes that misses
+/// half as many words. Longer ones gain more from one long run, which the searches from
+/// `long_run_start` up to `searches_per_run` follow.
+constexpr int iterations_on_likelihoods = 8, long_run_start = 8;
+constexpr float value_dither = 1.4f;
 /// The searches end once the best word leads a random code's others by `enough` nats. Each search
 /// that finds it again counts as `per_find` more.
 constexpr float enough = 14, per_find = 1.5;
+/// A neighbour of the sent word has most of its lead, above all on long codes and on tones. So a
+/// word must be found this often to end the searches, and to be `ok`.
+constexpr int finds_to_end = 4, finds_for_ok = 2;
 /// With fewer parity bits than this, one search misses little, and each find counts for more.
 constexpr float few_parity_bits = 64;
 /// The lead over the second word that `ok` needs, in nats.
@@ -77,15 +87,17 @@ private:
         const float neutral = neutral_cost(input.matching());
         const float parity = input.matching().sent_bits() - input.matching().message_bits();
         const float find_worth = per_find * std::max(few_parity_bits / parity, 1.0f);
-        int searches = 0;
-        for (int finds = 0; searches < batch.max_iterations; searches++) {
-            if (finds && !wanted.count && neutral - d_list.cost(0) + finds * find_worth >= enough)
+        int searches = 0, finds = 0;
+        for (; searches < batch.max_iterations; searches++) {
+            if (finds >= finds_to_end && !wanted.count &&
+                neutral - d_list.cost(0) + finds * find_worth >= enough)
                 break;
             if (batch.cancelled())
                 return;
-            if (searches % searches_per_run == 0)
-                begin_run(searches / searches_per_run);
-            d_qspa->sweep();
+            if (input.format() == Format::likelihoods)
+                iterate_on_likelihoods(searches);
+            else
+                iterate_on_bits(searches);
             marginal_llrs(d_qspa->beliefs(), n, d_code.field().bits(), d_llrs.data());
             const float before = d_list.cost(0),
                         lowest = d_search->run(d_llrs.data(), d_costs, d_list);
@@ -98,7 +110,8 @@ private:
         if (!batch.is_open(frame) || !d_list.size())
             return;
         std::copy_n(d_list.word(0), n, batch.codeword(frame));
-        const bool leads = d_list.cost(1) - d_list.cost(0) >= least_lead;
+        const bool leads = d_list.cost(1) - d_list.cost(0) >= least_lead &&
+                           finds >= std::min(finds_for_ok, searches);
         batch.finish(frame, leads ? Ending::codeword : Ending::guess, searches);
     }
 
@@ -110,6 +123,29 @@ private:
             nats += M_LN2 * matching.free_bits(j) -
                     std::log(sum_of_weights(d_costs[j], d_code.field().q(), 1, max_llr));
         return nats;
+    }
+
+    /// These two give sum-product the beliefs for a search, counted from 0.
+    void iterate_on_likelihoods(int search)
+    {
+        if (search >= long_run_start && search < searches_per_run)
+            return iterate_on_bits(search - long_run_start);
+        const float *given = d_costs[0], reach = search ? value_dither : 0;
+        float* own = d_frame.costs_to_write()[0];
+        for (size_t i = 0, count = d_code.n() * d_code.field().q(); i < count; i++)
+            own[i] = given[i] + reach * (1 + scatter(search, i));
+        d_qspa->begin(d_frame, d_word.data());
+        int iterations = 0;
+        do
+            d_qspa->sweep();
+        while (++iterations < iterations_on_likelihoods && !d_qspa->schedule().is_done());
+    }
+
+    void iterate_on_bits(int search)
+    {
+        if (search % searches_per_run == 0)
+            begin_run(search / searches_per_run);
+        d_qspa->sweep();
     }
 
     void begin_run(int run)

@@ -16,6 +16,10 @@ constexpr float least_sync_evidence = -4, least_evidence = 16;
 constexpr double least_surprise = 29;
 /// No burst under this Es/N0 decodes, so a lower estimate is of one that has faded in part.
 constexpr double least_snr = 2;
+/// On the shortest codes, so many searches miss half as many bursts as the usual depth does. They
+/// take some tens of milliseconds.
+constexpr size_t longest_deep_message = 144;
+constexpr double deep_searches = 192;
 
 /// The log of how unlikely it is that `count` exponential values of mean 1 add up to `sum`.
 double surprise(double sum, double count)
@@ -113,7 +117,8 @@ private:
 };
 
 FskListener::FskListener(const FskFormat& format, double sps, int64_t max_iterations)
-    : d_format(format), d_tools(format, sps), d_tracker(format.tones, sps)
+    : d_format(format), d_tools(format, sps), d_tracker(format.tones, sps),
+      d_deep_searchers("bp-osd", {{"depth", deep_searches}})
 {
     FskListener::set_max_iterations(max_iterations);
 }
@@ -223,15 +228,22 @@ Reception FskListener::read_payload(const History& history, const Announced& ann
     };
 
     const bool searches = is_worth_searching(*layout.code(), limit);
-    if (!fails(d_decoders) || (searches && !fails(d_searchers)))
+    const auto strongest = [&]() -> DecoderShelf& {
+        if (!searches)
+            return d_decoders;
+        const bool goes_deep = layout.code()->message_bits() <= longest_deep_message &&
+                               effort.budget.allows(Budget::Work::deep_search);
+        return goes_deep ? d_deep_searchers : d_searchers;
+    };
+    if (!fails(d_decoders) || (searches && !fails(strongest())))
         return *best;
     demap_fading();
-    if (!fails(searches ? d_searchers : d_decoders))
+    if (!fails(strongest()))
         return *best;
     heard = d_tracker.follow(excerpt, grid, layout.head(), count, Tracker::Frequency::stays);
     estimate = demap_tones(heard.energies.data(), count, tones, likelihoods.data());
     demap_fading();
-    if (!fails(searches ? d_searchers : d_decoders) || !is_changed)
+    if (!fails(strongest()) || !is_changed)
         return *best;
     // A payload can keep to one tone, and so look like a carrier.
     heard = d_tracker.follow(Excerpt(history, announced.first, end), grid, layout.head(), count,

@@ -34,7 +34,7 @@ private:
     SyncTools d_tools;
     Tracker d_tracker;
     std::atomic<int> d_max_iterations;
-    DecoderShelf d_decoders{"auto"}, d_searchers{"bp-osd"};
+    DecoderShelf d_decoders{"auto"}, d_searchers{"bp-osd"}, d_deep_searchers;
 };
 
 } // namespace gr::nbmlgd

@@ -14,7 +14,7 @@ from .outcome import Outcome
 
 SETS_PER_BIT, FLIP_WEIGHT, SETS_PER_BOX, BOX_CAPACITY = 24, 0.6, 2, 6
 CHECKED_BITS, WORDS_PER_PARITY_BIT, FEWEST_WORDS, MOST_WORDS = 64, 4, 512, 1024
-SEARCHES_PER_RUN, ENOUGH, PER_FIND = 24, 14, 1.5
+SEARCHES_PER_RUN, ENOUGH, PER_FIND, FINDS_TO_END = 24, 14, 1.5, 4
 FEW_PARITY_BITS = 64
 
 
@@ -121,6 +121,6 @@ def bp_osd(code: Code, llrs: Array, max_iterations: int = 50, depth: int = 24) -
         finds = 1 if totals.min() < lowest else finds + (totals.min() == lowest)
         if totals.min() < lowest:
             best, lowest = words[totals.argmin()], totals.min()
-        if neutral - lowest + finds * find_worth >= ENOUGH:
+        if finds >= FINDS_TO_END and neutral - lowest + finds * find_worth >= ENOUGH:
             break
     return Outcome(best, True, searches)
