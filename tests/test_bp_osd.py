@@ -47,6 +47,30 @@ def test_it_ends_on_a_codeword_and_loses_fewer_frames(name, symbols):
     assert not code.syndrome(searched.codewords[searched.decided_by == "osd"]).any()
 
 
+def tone_frames(code, esn0_db, count, rng):
+    words = code.encode(rng.integers(0, code.q, (count, code.k)))
+    noise = rng.standard_normal((2, *words.shape, code.q)) / 2**0.5
+    signal = 10 ** (esn0_db / 20) * (np.arange(code.q) == words[..., None])
+    return words, nbmlgd.demap_tones((noise[0] + signal) ** 2 + noise[1] ** 2)
+
+
+def test_deep_candidates_hold_most_words_that_tones_have_lost(rng):
+    code = nbmlgd.link_code(114, 1 / 2, q=64)
+    words, frames = tone_frames(code, 7.4, 1000, rng)
+    lost = (nbmlgd.Decoder(code).decode_symbols(frames).codewords != words).any(axis=1)
+    result = nbmlgd.Decoder(code, "bp-osd", depth=128).decode_symbols(frames[lost], candidates=256)
+    listed = (result.candidates == words[lost, None]).all(axis=2).any(axis=1)
+    assert lost.sum() > 20 and listed.mean() > 0.75
+
+
+def test_a_neighbour_of_the_sent_word_does_not_end_the_search(rng):
+    code = nbmlgd.link_code(384, 1 / 2, q=64)
+    words, frames = tone_frames(code, 6.8, 200, rng)
+    result = nbmlgd.Decoder(code, "bp-osd").decode_symbols(frames)
+    searched = result.decided_by == "osd"
+    assert searched.sum() > 10 and result.iterations[searched].min() >= 4
+
+
 @pytest.mark.parametrize("q", [2, 16])
 def test_the_candidates_of_a_tiny_code_are_its_likeliest_words(q):
     code = nbmlgd.peg_code(24, 14, 3, 2) if q == 2 else nbmlgd.peg_code(6, 3, 2, q)

@@ -171,6 +171,6 @@ def test_real_transmissions_of_q65_decode():
     result = nbmlgd.Decoder(code).decode_symbols(nbmlgd.demap_tones(stored["energies"]))
     right = (result.codewords == stored["sent"]).all(axis=1)
     assert right.sum() >= 7 and (result.ok == right).all()
-    searcher = nbmlgd.Decoder(code, "bp-osd", depth=1000)
+    searcher = nbmlgd.Decoder(code, "bp-osd", depth=200)
     found = searcher.decode_symbols(nbmlgd.demap_tones(stored["energies"][~right])).codewords
     assert right.sum() + (found == stored["sent"][~right]).all(axis=1).sum() >= 8

@@ -91,7 +91,7 @@ static std::vector<Algorithm> build_table()
     table.push_back(
         {{"bp-osd", "auto", "Auto, then a search by ordered statistics", {"depth", "llr_scale"}},
          bp_osd_method,
-         [](const Code&) { return Parameters{{"depth", default_depth}}; }});
+         [](const Code& code) { return Parameters{{"depth", default_depth(code)}}; }});
     for (Algorithm& row : table)
         row.info.parameters.insert(row.info.parameters.end(), {"step", "bits"});
     return table;

@@ -177,6 +177,18 @@ private:
 
 } // namespace
 
+// At a low rate, one search misses more, and takes longer. So short codes get more of them, and
+// long ones fewer.
+int default_depth(const Code& code)
+{
+    constexpr double low_rate = 0.4;
+    constexpr size_t usual = 24, usual_message_bits = 256, fewest = 16, most = 48;
+    if (code.rate() >= low_rate)
+        return usual;
+    return std::clamp(usual * usual_message_bits / std::max<size_t>(code.message_bits(), 1), fewest,
+                      most);
+}
+
 Method bp_osd_method(const Code& code, const Parameters& parameters)
 {
     Method method = auto_method(code, parameters);

@@ -8,6 +8,6 @@ namespace gr::nbmlgd {
 Method bp_osd_method(const Code& code, const Parameters& parameters);
 
 /// The searches for each frame, unless the parameter `depth` says otherwise.
-constexpr int default_depth = 24;
+int default_depth(const Code& code);
 
 } // namespace gr::nbmlgd
