@@ -7,6 +7,7 @@
 #include "blocks/statistics.h"
 #include "core/require.h"
 #include <boost/thread/thread.hpp>
+#include <array>
 #include <deque>
 #include <utility>
 
@@ -94,7 +95,7 @@ private:
         for (size_t f = 0; f < frames.count; f++) {
             const uint64_t offset = nitems_written(0) + d_out.item(f);
             add_item_tag(0, offset, d_ok_key, pmt::from_bool(status[f].ok));
-            add_item_tag(0, offset, d_iterations_key, pmt::from_long(status[f].iterations));
+            add_item_tag(0, offset, d_iterations_key, number(status[f].iterations));
             if (is_open(frames.sign()))
                 add_item_tag(0, offset, d_inverted_key, pmt::from_bool(status[f].inverted));
             // Tagged Stream to PDU keeps the last tag of each key, so no later frame may have this.
@@ -111,6 +112,14 @@ private:
         }
         if (d_pacer)
             d_pacer->end(frames.count >= std::min(capacity(INT32_MAX), filled_lanes), *d_logger);
+    }
+
+    /// Tags share the usual numbers, since making one for each frame slows the fastest decoders.
+    pmt::pmt_t number(size_t value)
+    {
+        if (value >= d_numbers.size())
+            return pmt::from_long(value);
+        return d_numbers[value] ? d_numbers[value] : d_numbers[value] = pmt::from_long(value);
     }
 
     /// Where the bits of these frames go, behind those that did not fill a byte last time.
@@ -167,6 +176,7 @@ private:
                                  d_failed_key = pmt::mp("failed"),
                                  d_hurried_key = pmt::mp("hurried"),
                                  d_inverted_key = pmt::mp("inverted");
+    std::array<pmt::pmt_t, 64> d_numbers;
     std::vector<uint8_t> d_unpacked;
     BitWatch d_watch{"Put Unpack K Bits before the decoder, or for soft bits set hard=False."};
     FrameSync d_sync;
