@@ -174,6 +174,14 @@ def test_noise_gives_a_warning_and_no_bytes(cli, tmp_path, rng):
     rng.standard_normal(40_000, np.float32).tofile("iq")
     status, errors = cli("receive iq got")
     assert (status, (tmp_path / "got").read_bytes()) == (0, b"") and "found no burst" in errors
+    assert cli("transmit sent bursts")[0] == cli("receive bursts got")[0] == 0
+    assert "got exists" in cli("receive bursts got")[1]
+
+
+def test_a_receiver_that_is_given_a_modulation_names_its_own_option(cli):
+    cli("transmit sent iq --modulation 16fsk")
+    assert "pass --tones 16" in cli("receive iq got --modulation 16fsk")[1]
+    assert "leave it out" in cli("receive iq got --modulation qpsk")[1]
 
 
 @given(st.binary() | st.text().map(str.encode))

@@ -238,6 +238,19 @@ def test_the_commands_take_a_file(tmp_path):
         assert result.returncode == 2 and cause in result.stderr
 
 
+@pytest.mark.parametrize(
+    "command, cause",
+    [
+        ("simulate --burst 10 --ebn0 3 --channel own.py:fade+drift", "part of a sum"),
+        ("simulate --burst 10 --ebn0 3 --channel drift+own.py:fade", "part of a sum"),
+        ("trace --code link-96-1/2 --ebn0 3 --decoder own.py:Mine", "only our decoders"),
+    ],
+)
+def test_the_commands_say_where_own_code_cannot_go(command, cause, cli):
+    status, errors = cli(command)
+    assert status == 2 and cause in errors
+
+
 def test_a_signal_ends_the_processes_and_keeps_the_counts(tmp_path):
     (tmp_path / "mine.py").write_text(FILE)
     run = [

@@ -14,6 +14,7 @@ from ..bursts.numbering import MAX_DATA_BYTES, is_numbered, numbered_payloads
 from ..bursts.outbox import Outgoing, without_waiting
 from ..bursts.payloads import cut
 from ..bursts.reassembly import NumberedWriter
+from ..bursts.settings import TONES
 from ..recordings.byte_stream import file_chunks
 from .air import Air, air_options, search_options
 from .pipes import ends, is_named_file, reading, require_target, writing_late
@@ -96,8 +97,16 @@ def _say_what_was_seen(reception: Reception) -> None:
         warn(f"found no burst. {reception.advisor.what_was_seen()}")
 
 
+def _refuse_modulation(_context: click.Context, _option: click.Parameter, name: str | None) -> None:
+    if name is not None:
+        tones = TONES.get(name.lower())
+        advice = f"pass --tones {tones}" if tones else "for PSK, leave it out"
+        raise ValueError(f"a burst's header says its --modulation; {advice}")
+
+
 @click.command()
 @ends
+@click.option("--modulation", hidden=True, expose_value=False, callback=_refuse_modulation)
 @click.option("--numbered", is_flag=True, help="Put each byte in its place, and name what is lost.")
 @click.option(
     "--window",

@@ -119,14 +119,23 @@ def parameter_options(kind: click.ParamType) -> Callable[[Command], Command]:
     )
 
 
+def _channel(text: str) -> Any:
+    if not is_file_reference(text):
+        return text
+    file, _, name = text.rpartition(":")
+    if "+" in name or ("+" in file and not Path(file).expanduser().exists()):
+        raise ValueError(
+            f"your own channel cannot be part of a sum, as in {text!r}; let the function apply all of it"
+        )
+    return load_from_file(text)
+
+
 channel_options = stacked(
     click.option(
         "--channel",
         default="awgn",
         help=f"{', '.join(link.CHANNELS)}, or your own function as FILE.py:NAME.",
-        callback=lambda _context, _option, text: load_from_file(text)
-        if is_file_reference(text)
-        else text,
+        callback=lambda _context, _option, text: _channel(text),
     ),
     click.option(
         "--fading-length",

@@ -42,7 +42,9 @@ def require_target(target: str | Path, overwrite: bool, *inputs: os.stat_result)
     if target == "-" and sys.__stdout__ is None:
         raise ValueError("standard output is closed; name an output file")
     if target != "-":
-        opt.require_writable(Path(target), overwrite)
+        # A run that found nothing leaves an empty file, and the next try loses nothing there.
+        is_empty = os.path.isfile(target) and not os.path.getsize(target)
+        opt.require_writable(Path(target), overwrite or is_empty)
         if os.path.isfile(target) and any(os.path.samestat(i, os.stat(target)) for i in inputs):
             raise ValueError(f"{target} is the input too")
 

@@ -12,6 +12,7 @@ from ..decoding.decoder import Decoder
 from ..recordings.soft_bits import FORMATS, SoftBitReader
 from ..simulation.failures import load_failures
 from ..simulation.link import Link
+from ..simulation.own_code import is_file_reference
 from ..simulation.runner import MAX_FRAMES
 from ..simulation.trace_files import FILES, save_trace, summary
 from . import options as opt
@@ -95,6 +96,8 @@ def trace(
     --ebn0 instead, the frame is the one that `simulate` sends with that seed.
     """
     parameters, name = opt.take_parameters(others), decoder and decoder.lower()
+    if decoder and is_file_reference(decoder):
+        raise ValueError(f"only our decoders can be traced, not {decoder!r}")
     number = whole("--frame", frame or 0, 0, MAX_FRAMES)
     if output and not overwrite and (taken := [x for x in FILES if (output / x).exists()]):
         raise ValueError(f"{output / taken[0]} exists; choose another folder or pass --overwrite")
