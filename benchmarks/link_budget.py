@@ -1,4 +1,4 @@
-"""The figures in docs/link-budget.md. Each part can run alone; all take 20 minutes on one core.
+"""The figures in docs/link-budget.md. Each part can run alone; all take 40 minutes on one core.
 
 scripts/run python3 benchmarks/link_budget.py [curves] [modes] [limits] [cases] [hf]
 """
