@@ -125,7 +125,8 @@ def _channel(text: str) -> Any:
     file, _, name = text.rpartition(":")
     if "+" in name or ("+" in file and not Path(file).expanduser().exists()):
         raise ValueError(
-            f"your own channel cannot be part of a sum, as in {text!r}; let the function apply all of it"
+            f"your own channel cannot be part of a sum, as in {text!r}; "
+            "let the function apply all of it"
         )
     return load_from_file(text)
 
