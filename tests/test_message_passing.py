@@ -139,9 +139,14 @@ def test_auto_hands_only_the_failures_to_sum_product():
     assert np.array_equal(result.codewords, words)
 
 
-def test_auto_skips_majority_logic_where_that_is_weak_or_unsafe():
+def test_auto_gives_majority_logic_only_strong_frames_where_that_is_weak_or_unsafe():
+    def first_pass(code):
+        first = nbmlgd.Decoder(code).plan()[0]
+        return first.algorithm, first.takes, first.accepts
+
     for code in (load("peg-128-64"), nbmlgd.peg_code(32, 16, 3, 4)):
-        assert nbmlgd.Decoder(code).stages == ("fft-qspa",)
+        assert first_pass(code) == ("rs-iisrb", "strong", "close fit")
+    assert first_pass(small_code()) == ("rs-iisrb", "failed", "evidence")
     assert nbmlgd.Decoder(small_code()).stages == ("rs-iisrb", "fft-qspa")
 
 
