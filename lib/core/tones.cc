@@ -194,7 +194,7 @@ private:
         for (const size_t symbol : symbols) {
             size_t found = 0;
             for (size_t a = 0; a < d_tones; a++)
-                found += (row(symbol)[a] > limit) & (strong[a] <= most);
+                found += int(row(symbol)[a] > limit) & int(strong[a] <= most);
             seconds += found - (found > 0);
         }
         d_usual_strays = std::max(seconds / (count * d_tones), least_strays);

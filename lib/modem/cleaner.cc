@@ -1,4 +1,5 @@
 #include "modem/cleaner.h"
+#include <cstdint>
 #include <algorithm>
 #include <array>
 #include <cmath>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <gnuradio/nbmlgd/api.h>
+#include <cstdint>
 #include <complex>
 #include <vector>
 

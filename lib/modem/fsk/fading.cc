@@ -4,6 +4,7 @@
 #include "modem/fsk/fading.h"
 #include "modem/bessel.h"
 #include "modem/vectors.h"
+#include <cstdint>
 #include <array>
 #include <cmath>
 #include <numeric>
