@@ -14,9 +14,6 @@ constexpr size_t sets_per_bit = 24;
 constexpr double flip_weight = 0.6;
 /// The window has as many bits as leave about this many sets in each box.
 constexpr size_t sets_per_box = 2;
-/// Of the checked bits outside the window: the sent word differs in fewer, and a chance one in
-/// half.
-constexpr double most_differing = 0.4;
 /// The words that one search weighs at most: this many for each parity bit, up to a limit. The more
 /// of those bits are not checked, the less the checked ones say.
 constexpr size_t words_per_parity_bit = 4, fewest_words = 512, most_words = 1024;
