@@ -1,6 +1,9 @@
+import inspect
+
 import numpy as np
 import pytest
 from gnuradio import gr, nbmlgd
+from gnuradio.grc.core.Config import Config
 from gnuradio.grc.core.platform import Platform
 from gnuradio.nbmlgd.cli.main import main
 from hypothesis import HealthCheck, settings
@@ -39,11 +42,13 @@ class _Platform(Platform):
 @pytest.fixture(scope="session")
 def platform():
     """Companion, with our blocks and the stock ones."""
+    wants_prefix = "install_prefix" in inspect.signature(Config).parameters  # on conda-forge
     platform = _Platform(
         name="tests",
         prefs=gr.prefs(),
         version=gr.version(),
         version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
+        **({"install_prefix": gr.prefix()} if wants_prefix else {}),
     )
     platform.build_library([str(ROOT / "grc"), f"{gr.prefix()}/share/gnuradio/grc/blocks"])
     return platform

@@ -17,8 +17,10 @@ def last_words(folders, *flags):
     return result.stderr.splitlines()[-1]
 
 
-def test_a_python_without_gnu_radio_is_told_what_to_do():
-    assert "--system-site-packages" in last_words([SITE], "-I", "-S")
+def test_a_python_without_gnu_radio_is_told_what_to_do(tmp_path):
+    (tmp_path / "gnuradio").mkdir()  # an install may share its folder with GNU Radio
+    (tmp_path / "gnuradio/nbmlgd").symlink_to(SITE / "gnuradio/nbmlgd")
+    assert "--system-site-packages" in last_words([tmp_path], "-I", "-S")
 
 
 def test_a_numpy_that_gnu_radio_cannot_use_is_named(tmp_path):

@@ -147,7 +147,7 @@ def test_every_weak_single_symbol_error_is_corrected(algorithm):
     assert (nbmlgd.Decoder(code, algorithm).decode(soft).codewords == word).all()
 
 
-@pytest.mark.parametrize("name, xi1", zip(PAPER_CODES, (4, 4, 5, 7)))
+@pytest.mark.parametrize("name, xi1", list(zip(PAPER_CODES, (4, 4, 5, 7))))
 def test_only_the_papers_own_matrices_get_its_settings(name, xi1):
     def settings(H, q, polynomial=None):
         parameters = nbmlgd.Decoder(nbmlgd.Code(H, q, polynomial), "rs-iisrb").parameters
