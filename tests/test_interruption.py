@@ -1,6 +1,8 @@
 """Long work stops when it is told to."""
 
 import signal
+import subprocess
+import sys
 import time
 from contextlib import contextmanager
 
@@ -90,3 +92,15 @@ def test_a_flowgraph_stops_between_queued_packets_and_keeps_the_rest(rng):
     block.set_max_iterations(0)
     with running(top):
         wait_until(lambda: store.num_messages() == 500)
+
+
+def test_a_signal_that_interrupts_no_read_still_ends_the_wait_for_a_pipe():
+    program = """
+import signal, sys, threading
+from gnuradio.nbmlgd.recordings.byte_stream import file_chunks
+signal.signal(signal.SIGTERM, lambda *_: sys.exit(7))
+threading.Timer(0.3, lambda: signal.pthread_kill(threading.get_ident(), signal.SIGTERM)).start()
+next(file_chunks(sys.stdin.buffer))
+"""
+    with subprocess.Popen([sys.executable, "-c", program], stdin=subprocess.PIPE) as run:
+        assert run.wait(60) == 7

@@ -1,15 +1,27 @@
 """Bytes that come in pieces, from a file or a pipe."""
 
 import os
+import select
 from collections.abc import Generator, Iterator
 from typing import BinaryIO
 
 CHUNK_BYTES = 4 << 20
+#: A signal that comes just before a read, or to another thread, does not end the read. So a wait
+#: for a silent pipe returns this often to Python, which then runs the signal's handler.
+_WAIT_MILLISECONDS = 200
 
 
 def file_chunks(file: BinaryIO) -> Iterator[bytes]:
     """The file's bytes, as soon as they are there."""
-    return iter(lambda: os.read(file.fileno(), CHUNK_BYTES), b"")
+    ready = select.poll()
+    ready.register(file, select.POLLIN)
+
+    def read() -> bytes:
+        while not ready.poll(_WAIT_MILLISECONDS):
+            pass
+        return os.read(file.fileno(), CHUNK_BYTES)
+
+    return iter(read, b"")
 
 
 def whole_units(chunks: Iterator[bytes], unit_bytes: int) -> Iterator[bytes]:
