@@ -9,6 +9,7 @@ import numpy as np
 from .._checks import Array, whole
 from ..codes.code import Code
 from ..decoding.decoder import Decoder
+from ..recordings.byte_stream import file_chunks
 from ..recordings.soft_bits import FORMATS, SoftBitReader
 from ..simulation.failures import load_failures
 from ..simulation.link import Link
@@ -18,8 +19,6 @@ from ..simulation.trace_files import FILES, save_trace, summary
 from . import options as opt
 from .console import Table, comment
 from .values import COUNT, FILE, FOLDER
-
-_CHUNK_BYTES = 1 << 20
 
 
 class _Frame(NamedTuple):
@@ -51,7 +50,7 @@ def _saved(
 
 def _recorded(path: Path, number: int, decoder: Decoder, kind: str | None) -> _Frame:
     with path.open("rb") as file:
-        reader = SoftBitReader(iter(lambda: file.read(_CHUNK_BYTES), b""), kind)
+        reader = SoftBitReader(file_chunks(file), kind)
         size, passed, data = decoder.code.code_bits * reader.item_bytes, 0, b""
         for chunk in reader.chunks():
             data += chunk[max(number * size - passed, 0) :]
