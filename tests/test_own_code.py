@@ -7,10 +7,13 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
+from gnuradio.nbmlgd.simulation.link import Link
 
 from flowgraphs import wait_until
 from support import COMMAND, command, load, local_cluster, small_code
@@ -82,6 +85,34 @@ def test_it_runs_in_several_processes(tmp_path):
         return result
 
     assert nbmlgd.simulate(Wrapper(ems(), note), 5, 20, workers=2)[0].frames == 20
+
+
+def test_runs_in_several_threads_leave_each_others_processes_alone():
+    def run(frames):
+        return nbmlgd.simulate(Wrapper(ems()), 2, frames, frames, workers=2)
+
+    sizes = [10, 1000, 10, 1000]
+    with ThreadPoolExecutor(len(sizes)) as threads:
+        together = list(threads.map(run, sizes))
+    assert together == [run(frames) for frames in sizes]
+
+
+def test_processes_start_while_another_thread_sets_up_its_decoder(monkeypatch):
+    receiver, waiting, done = Link.receiver, threading.Event(), threading.Event()
+
+    def slow(link, decoder):
+        if decoder.algorithm == "iisrb" and threading.current_thread().name != "caller_0":
+            waiting.set()
+            assert done.wait(60)
+        return receiver(link, decoder)
+
+    monkeypatch.setattr(Link, "receiver", slow)
+    with ThreadPoolExecutor(1, "caller") as thread:
+        other = thread.submit(nbmlgd.simulate, nbmlgd.Decoder(small_code(), "iisrb"), 5, 20)
+        assert waiting.wait(60)
+        assert nbmlgd.simulate(Wrapper(ems()), 5, 20, workers=2)[0].frames == 20
+        done.set()
+        assert other.result()[0].frames == 20
 
 
 @pytest.mark.parametrize("code", ["link-96-1/2", "punctured"])

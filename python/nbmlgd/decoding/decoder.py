@@ -1,7 +1,6 @@
 """One interface to all the decoders."""
 
 import dataclasses
-import functools
 import logging
 import math
 from collections.abc import Callable
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
+from .._cached import cached_property
 from .._checks import (
     Array,
     choice,
@@ -267,7 +267,7 @@ class Decoder:
             raise ValueError(f"trace takes one frame, not an array of shape {array.shape}")
         return trace_frame(self, Decoder, *_typed(array.ravel(), hard), sign_choice(invert))
 
-    @functools.cached_property
+    @cached_property
     def _cosets(self) -> Cosets:
         return Cosets(self.code)
 

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing.context import ForkContext, ForkProcess
 from typing import Any
 
 from .own_code import OwnCodeError
@@ -61,14 +62,22 @@ class _Task:
         """A task is short, and a pool that breaks cannot cope with cancelled ones."""
 
 
+class _Forks(ForkContext):
+    """Knows the processes of one run from those that other threads start at the same time."""
+
+    def __init__(self) -> None:
+        self.started: list[ForkProcess] = []
+
+    def Process(self, **arguments: Any) -> ForkProcess:  # type: ignore[override]
+        self.started.append(ForkProcess(**arguments))
+        return self.started[-1]
+
+
 @contextmanager
 def open_processes(count: int, trials: Sequence[AnyTrial]) -> Iterator[Workers]:
-    others, context = set(multiprocessing.active_children()), multiprocessing.get_context("fork")
-    with ProcessPoolExecutor(
-        count, context, _start, ({id(each): each for each in trials},)
-    ) as pool:
+    forks = _Forks()
+    with ProcessPoolExecutor(count, forks, _start, ({id(each): each for each in trials},)) as pool:
         pool.submit(int).result()  # starts them all
-        ours = set(multiprocessing.active_children()) - others
         try:
             yield Workers(
                 lambda: count,
@@ -76,5 +85,5 @@ def open_processes(count: int, trials: Sequence[AnyTrial]) -> Iterator[Workers]:
                 lambda trial, first, frames, _: _Task(pool, trial, first, frames),
             )
         finally:
-            for process in ours:
+            for process in forks.started:
                 process.kill()
