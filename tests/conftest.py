@@ -1,4 +1,5 @@
 import inspect
+import os
 
 import numpy as np
 import pytest
@@ -8,12 +9,15 @@ from gnuradio.grc.core.platform import Platform
 from gnuradio.nbmlgd.cli.main import main
 from hypothesis import HealthCheck, settings
 
+from sanitizer import SANITIZED, wait_for_other_threads
 from support import DATA, ROOT
 
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=100, **common)
 settings.register_profile("fuzz", max_examples=3000, **common)  # --hypothesis-profile=fuzz
 settings.load_profile("quick")
+if SANITIZED:
+    os.register_at_fork(before=wait_for_other_threads)
 
 
 @pytest.fixture

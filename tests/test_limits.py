@@ -1,12 +1,13 @@
 """Input past each limit in docs/troubleshooting.md is refused, under a cap on memory and time."""
 
 import gzip
-import os
 import struct
 import subprocess
 import sys
 
 import pytest
+
+from sanitizer import SANITIZED
 
 SETUP = """
 import resource, numpy as np, pytest
@@ -76,9 +77,7 @@ ATTEMPTS = {
 }
 
 
-@pytest.mark.skipif(
-    "asan" in os.environ.get("LD_PRELOAD", ""), reason="the sanitizer reserves terabytes"
-)
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer reserves terabytes")
 def test_input_past_each_limit_is_refused_with_that_limit(tmp_path):
     (tmp_path / "header").write_text("262145 1000 64\n2 4\n")
     (tmp_path / "shifts").write_text(("5 " * 30 + "\n") * 20)
