@@ -233,6 +233,8 @@ def test_a_generator_gives_the_code_that_it_spans(read, drawn):
     ("data", "options", "cause"),
     [
         ("6 3 7\n" + table(SHIFTS[:2]), {}, "truncated.*3 rows.*for a table of circulant shifts"),
+        ("0 0 0\n" + table(SHIFTS), {}, r"line 1: the header is \[0, 0, 0\].*circulant shifts"),
+        ("1 2 3 4\n0 0 0 0\n", {"read_as": "beidou"}, "columns for 1 rows and elements for 0"),
         ("6 3 7\n" + table(SHIFTS)[:-4], {}, "line 4: the row has 5.*circulant shifts"),
         ("6 3 7\n" + table(SHIFTS) + "1 1 2 1 1 1\n", {}, "line 5: .*no mask"),
         ("6 3 7\n" + table(SHIFTS), {"circulant": 9}, "size 7, not 9"),

@@ -72,10 +72,15 @@ def _from_zero(columns: Array) -> tuple[Array, int]:
     return columns - base, n
 
 
+def _are_columns(groups: Array) -> bool:
+    """Nearly all groups of columns rise, and few groups of elements do."""
+    return 4 * int(np.count_nonzero(_rises(groups))) > 3 * len(groups)
+
+
 def index_and_elements(lines: list[Line], notes: Notes) -> Listing:
     half = len(lines) // 2
     weight = strip_width(lines[:half]) or 4
-    if not half or len(lines) % 2 or _rises(_strips(lines[half:], weight)[0]).mean() > 0.75:
+    if not half or len(lines) % 2 or _are_columns(_strips(lines[half:], weight)[0]):
         raise FormatError(
             "a table of columns must be followed by a table of elements with as many lines",
             lines[-1].number if lines else None,

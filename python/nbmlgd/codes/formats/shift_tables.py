@@ -36,7 +36,8 @@ def _are_weights(source: Source, header: list[int]) -> bool:
         return False
     numbers = np.concatenate([line.values for line in source.head[1:]])
     n, m, _ = header
-    balanced = numbers[:n].sum() == numbers[n : n + m].sum() and numbers[: n + m].mean() >= 1
+    weights = numbers[: n + m]
+    balanced = numbers[:n].sum() == numbers[n : n + m].sum() and weights.sum() >= len(weights) > 0
     return bool(balanced if len(numbers) >= n + m else numbers.all())
 
 
