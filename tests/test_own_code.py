@@ -125,6 +125,14 @@ def test_bare_codewords_are_ok_if_they_meet_the_checks(code):
     assert ours.undetected_errors <= mine.undetected_errors < mine.frame_errors / 2
 
 
+def test_a_right_message_with_wrong_parity_is_no_undetected_error(tmp_path):
+    parity = ~np.isin(np.arange(small_code().n), small_code().info_positions)
+    mine = Wrapper(ems(), lambda r: dataclasses.replace(r, codewords=r.codewords ^ parity, ok=True))
+    (point,) = nbmlgd.simulate(mine, 1.5, 100, output=tmp_path / "run.csv", workers=1)
+    assert 0 < point.undetected_errors == point.frame_errors < point.word_errors == 100
+    assert nbmlgd.load_results(tmp_path / "run.csv").points == [point]
+
+
 @pytest.mark.parametrize(("algorithm", "link"), [("iisrb", {}), ("ems", {"modulation": "16qam"})])
 def test_a_subclass_is_called_and_gets_what_its_algorithm_would(algorithm, link):
     class Backwards(nbmlgd.Decoder):

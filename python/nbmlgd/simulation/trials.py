@@ -147,7 +147,7 @@ def count_outcome(point: Point, outcome: Outcome, max_errors: int) -> Point:
     additions = {
         "frames": frames,
         "frame_errors": np.count_nonzero(bit_errors),
-        "undetected_errors": np.count_nonzero(ok),
+        "undetected_errors": np.count_nonzero(ok[bit_errors > 0]),
         "bit_errors": bit_errors.sum(),
         "word_errors": len(wrong),
         "periodic_small": np.count_nonzero(period[distance < THETA]),
