@@ -152,6 +152,32 @@ def test_a_subclass_is_called_and_gets_what_its_algorithm_would(algorithm, link)
         nbmlgd.simulate(same, 4, demap="symbols")
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "use",
+    [
+        nbmlgd.SoftBuffer,
+        nbmlgd.decoder_bb,
+        nbmlgd.decoder_fb,
+        nbmlgd.decoder_pdu,
+        nbmlgd.fec_decoder,
+        lambda decoder: decoder.trace(np.ones(decoder.code.code_bits)),
+        lambda decoder: nbmlgd.decode_packet(decoder, np.ones(decoder.code.packet_bits(9))),
+    ],
+)
+def test_what_cannot_call_a_subclass_says_so(use):
+    class Renamed(nbmlgd.Decoder):
+        name = "mine"
+
+    class Mine(nbmlgd.Decoder):
+        def decode(self, soft):
+            return super().decode(-soft)
+
+    use(Renamed(small_code(), "ems"))
+    with pytest.warns(UserWarning, match="runs our ems, and does not call Mine's own decode$"):
+        use(Mine(small_code(), "ems"))
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize(
     ("change", "cause"),

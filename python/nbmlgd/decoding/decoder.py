@@ -3,6 +3,7 @@
 import dataclasses
 import logging
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -260,6 +261,7 @@ class Decoder:
 
         The frame is soft bits as for `decode`, or (n, q) log-likelihoods.
         """
+        compiled_decoder(self, "trace")
         array, n, q = numeric("frame", frame), self.code.n, self.code.q
         if array.shape == (n, q):
             return trace_frame(self, Decoder, floats(array), Format.likelihoods, Sign.plain)
@@ -326,3 +328,23 @@ class Decoder:
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value}" for name, value in self.settings.items())
         return f"<Decoder {self.algorithm} for {self.code.name}: {settings}>"
+
+
+def overridden(decoder: Decoder) -> list[str]:
+    """Those of `decode` and `decode_symbols` that a user has replaced."""
+    return [
+        name
+        for name in ("decode", "decode_symbols")
+        if getattr(getattr(decoder, name), "__func__", None) is not getattr(Decoder, name)
+    ]
+
+
+def compiled_decoder(decoder: Decoder, user: str) -> _native.Decoder:
+    """For what runs the compiled algorithm, whose results must not pass for those of a subclass."""
+    if methods := overridden(instance("decoder", decoder, Decoder)):
+        warnings.warn(
+            f"{user} runs our {decoder.algorithm}, and does not call {type(decoder).__name__}'s "
+            f"own {' or '.join(methods)}",
+            stacklevel=3,
+        )
+    return decoder._native

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from .. import _native
 from .._checks import Array, floats, instance, integers, numeric
 from ..codes.code import Code
-from .decoder import Decoder, sign_choice
+from .decoder import Decoder, compiled_decoder, sign_choice
 
 Payload = bytes | bytearray | memoryview | ArrayLike
 
@@ -57,6 +57,6 @@ def decode_packet(
             f"samples holds {array.dtype}, but soft bits have a sign; for bits, pass 2.0 * bits - 1"
         )
     payload, ok, status, corrected, inverted = _native.decode_packet(
-        instance("decoder", decoder, Decoder)._native, floats(array), sign_choice(invert)
+        compiled_decoder(decoder, "decode_packet"), floats(array), sign_choice(invert)
     )
     return DecodedPacket(payload, ok, int(status["iterations"].sum()), corrected, inverted)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, floats, instance, numeric, whole
+from .._checks import Array, floats, numeric, whole
 from .._native import Format
-from .decoder import Decoder, DecodeResult
+from .decoder import Decoder, DecodeResult, compiled_decoder
 
 #: The ratios of signal to noise in one sample that a transmission is tried with.
 _SNRS = 10 ** (np.array([-30, -20, -14, *range(-10, 11, 2), 13, 16], np.float32) / 10)
@@ -66,7 +66,8 @@ class SoftBuffer:
     """
 
     def __init__(self, decoder: Decoder) -> None:
-        self._given = instance("decoder", decoder, Decoder)
+        compiled_decoder(decoder, "SoftBuffer")
+        self._given = decoder
         self._is_told = "llr_scale" in decoder.parameters
         self._decoder = decoder
         if not self._is_told:

@@ -6,7 +6,7 @@ from .. import _native
 from .._checks import flag, instance, random_seed, real, whole
 from .._native import Format
 from ..codes.code import Code
-from ..decoding.decoder import Decoder, sign_choice
+from ..decoding.decoder import Decoder, compiled_decoder, sign_choice
 from ..decoding.samples import BITS, STEP, constellation_points, native_demapper, native_quantizer
 from .burst_blocks import burst_receiver as burst_receiver
 from .burst_blocks import burst_transmitter as burst_transmitter
@@ -17,7 +17,7 @@ def _code(code: Code) -> _native.Code:
 
 
 def _decoder(decoder: Decoder) -> _native.Decoder:
-    return instance("decoder", decoder, Decoder)._native
+    return compiled_decoder(decoder, "a block")
 
 
 def _key(name: str, key: str | None) -> str:

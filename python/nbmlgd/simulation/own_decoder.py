@@ -9,17 +9,13 @@ import numpy as np
 from .._checks import Array, integers, numeric, whole
 from .._native import Format
 from ..codes.code import Code
-from ..decoding.decoder import ALGORITHMS, Decoder, DecodeResult
+from ..decoding.decoder import ALGORITHMS, Decoder, DecodeResult, overridden
 from ..decoding.samples import BITS
 from .own_code import OwnCodeError, blaming, checked_name
 
 
 def _word(value: object) -> str:
     return "".join(filter(str.isprintable, "".join(str(value).split())))
-
-
-def _overrides(decoder: Decoder, method: str) -> bool:
-    return getattr(getattr(decoder, method), "__func__", None) is not getattr(Decoder, method)
 
 
 def rebuilt_subclass(kind: type[Decoder], plain: Decoder, attributes: dict[str, Any]) -> Decoder:
@@ -66,8 +62,7 @@ class OwnDecoder:
         self.passes_messages: bool = own.passes_messages if self.base else True
         # An inherited method would give our decoder's curve under the user's name.
         self.takes_symbols = (
-            _overrides(own, "decode_symbols")
-            or (own.passes_messages and not _overrides(own, "decode"))
+            "decode_symbols" in overridden(own) or (own.passes_messages and not overridden(own))
             if self.base
             else hasattr(own, "decode_symbols")
         )
@@ -142,11 +137,7 @@ AnyDecoder = Decoder | OwnDecoder
 def adopted(decoder: object) -> AnyDecoder:
     if isinstance(decoder, OwnDecoder):
         return decoder
-    if isinstance(decoder, Decoder) and not (
-        hasattr(decoder, "name")
-        or _overrides(decoder, "decode")
-        or _overrides(decoder, "decode_symbols")
-    ):
+    if isinstance(decoder, Decoder) and not (hasattr(decoder, "name") or overridden(decoder)):
         return decoder
     return OwnDecoder(decoder)
 
