@@ -10,7 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .failures import load_failures, save_failures
-from .own_code import fingerprint
+from .fingerprint import fingerprint
 from .point import Point
 from .pool import Workers
 from .results import Results, load_results, save_results
@@ -50,8 +50,9 @@ class Campaign:
         self._keys: dict[int, _Key] = {}
         for trial in trials:
             self._add(trial)
+        own = {name: part for trial in trials for name, part in trial.own_parts.items()}
         #: For each of the user's decoders and channels, what tells whether it has changed.
-        self._own = {name: fingerprint(part) for t in trials for name, part in t.own_parts.items()}
+        self._own = {name: fingerprint(part) for name, part in own.items()} if path else {}
         self.settings = written_settings(self.points[0].settings | asdict(limits))
         #: What the user should know about the rows that the file holds already.
         self.notes: list[str] = []

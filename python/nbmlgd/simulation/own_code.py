@@ -46,34 +46,29 @@ def definition(item: object) -> Any:
     return item if inspect.isroutine(item) else type(item)
 
 
+def _folder(module: object) -> Path | None:
+    file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
+    return Path(file).parent if isinstance(file, str) and file.endswith(".py") else None
+
+
+def is_installed(module: str) -> bool:
+    """Whether the module of this name is Python's, a library's or ours."""
+    package = module.partition(".")[0]
+    folder = _folder(sys.modules.get(package))
+    return (
+        package in sys.stdlib_module_names
+        or package == "gnuradio"
+        or bool(folder and {"site-packages", "dist-packages"} & set(folder.parts))
+    )
+
+
 def own_modules(items: Iterable[object]) -> list[types.ModuleType]:
     """The modules that define these objects and those beside them, unless they are installed."""
-
-    def folder(module: object) -> Path | None:
-        file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
-        return Path(file).parent if isinstance(file, str) and file.endswith(".py") else None
-
-    homes = {folder(sys.modules.get(definition(item).__module__)) for item in items}
-    installed = ("site-packages", "dist-packages", "gnuradio")
-    homes = {home for home in homes if home and not set(installed) & set(home.parts)}
-    homes.discard(Path(inspect.__file__).parent)
-    return [m for name, m in list(sys.modules.items()) if folder(m) in homes and m.__name__ == name]
-
-
-def fingerprint(item: object) -> str:
-    """Changes with the object's code and with the numbers among its attributes."""
-
-    def described(value: object) -> object:
-        code = getattr(value, "__code__", value)
-        if isinstance(code, types.CodeType):
-            return code.co_code, code.co_names, [described(each) for each in code.co_consts]
-        return value if isinstance(value, int | float) else None
-
-    made = definition(item)
-    members = [made, *vars(made).values()] if isinstance(made, type) else [made]
-    members += [*getattr(item, "__dict__", {}).values(), *getattr(item, "keywords", {}).values()]
-    facts = [fact for fact in map(described, members) if fact is not None]
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:8]
+    names = {str(definition(item).__module__) for item in items}
+    homes = {_folder(sys.modules.get(name)) for name in names if not is_installed(name)} - {None}
+    return [
+        m for name, m in list(sys.modules.items()) if _folder(m) in homes and m.__name__ == name
+    ]
 
 
 def is_file_reference(text: str) -> bool:

@@ -1,0 +1,144 @@
+"""A run that goes on says whether the user's decoder or channel has changed, and only then."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from gnuradio import nbmlgd
+from gnuradio.nbmlgd.simulation.fingerprint import fingerprint
+from gnuradio.nbmlgd.simulation.own_code import load_from_file
+
+from support import COMMAND, small_code
+
+FILE = '''
+import dataclasses, functools
+import numpy as np
+from gnuradio import nbmlgd
+import beside_mine
+
+GAIN, UNUSED, SIZE = 1.5, 7, np.abs
+
+@functools.cache
+def helper(name, offset=0.25, *, limit=40):
+    """A helper."""
+    return [GAIN * x + offset for x in range(limit) if name in {"soft", "hard", "both"}]
+
+def scaled(factor):
+    return lambda x: factor * x
+
+@dataclasses.dataclass
+class Node:
+    value: int
+    after: object = None
+
+class Base:
+    @staticmethod
+    def first(soft):
+        return soft - 0.125
+
+    @property
+    def second(self):
+        return 17
+
+class Mine(Base):
+    """A decoder."""
+
+    name, rounds = "mine", 12
+
+    def __init__(self, code):
+        self.code, self.schedule, self.weights = code, "layered", np.array([0.5, 0.75])
+        self.inner, self.scale = nbmlgd.Decoder(code, "ems", 20), scaled(3)
+        self.clip, self.size = functools.partial(np.clip, a_min=-9, a_max=9), SIZE
+        self.mask = 1 << 20000 + self.rounds
+        self.chain = last = Node(33)
+        for value in range(3000):
+            self.chain = Node(value, self.chain)
+        last.after = self.chain
+
+    def decode(self, soft):
+        return self.inner.decode(beside_mine.used(soft) * helper("soft")[0] + 0 * self.code.n)
+
+if __name__ == "__main__":
+    n = 5
+    nbmlgd.simulate(Mine(nbmlgd.load_code("link-96-1/2")), 2, 5, output="run.csv")
+'''
+BESIDE = "def used(x):\n    return x * 1.01\n\ndef unused(x):\n    return x * 1.02\n"
+
+
+@pytest.fixture
+def fingerprint_of(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def after(old="", new=""):
+        assert old in FILE + BESIDE
+        (tmp_path / "mine.py").write_text(FILE.replace(old, new))
+        (tmp_path / "beside_mine.py").write_text(BESIDE.replace(old, new))
+        sys.modules.pop("beside_mine", None)
+        return fingerprint(load_from_file(f"{tmp_path}/mine.py:Mine")(small_code()))
+
+    return after
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("(soft) * helper", "(soft) / helper"),
+        ("1.5, 7", "1.6, 7"),
+        ("offset=0.25", "offset=0.5"),
+        ("limit=40", "limit=41"),
+        ('"both"', '"none"'),
+        ("0.125", "0.25"),
+        ("return 17", "return 18"),
+        ('"mine", 12', '"mine", 13'),
+        ('"layered"', '"flooding"'),
+        ("0.5, 0.75", "0.5, 0.7"),
+        ('"ems", 20', '"ems", 21'),
+        ('"ems", 20', '"min-max", 20'),
+        ("scaled(3)", "scaled(4)"),
+        ("a_max=9", "a_max=8"),
+        ("np.abs", "np.square"),
+        ("Node(33)", "Node(34)"),
+        ("1.01", "1.03"),
+    ],
+)
+def test_it_follows_all_that_the_decoder_uses(old, new, fingerprint_of):
+    assert fingerprint_of(old, new) != fingerprint_of()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("class Base:", "# A comment.\n\nclass Base:"),
+        ("A helper.", "Another text."),
+        ("A decoder.", "Another text."),
+        ("1.5, 7", "1.5, 8"),
+        ("1.02", "1.03"),
+    ],
+)
+def test_it_ignores_what_cannot_change_a_result(old, new, fingerprint_of):
+    assert fingerprint_of(old, new) == fingerprint_of()
+
+
+def test_the_command_goes_on_from_a_script_without_a_false_alarm(fingerprint_of, tmp_path):
+    fingerprint_of()
+    options = (
+        "simulate --code link-96-1/2 --decoder mine.py:Mine --ebn0 2 --max-frames 9 -o run.csv"
+    )
+    for seed, line in enumerate([[sys.executable, "mine.py"], [*COMMAND, *options.split()]]):
+        place = {"cwd": tmp_path, "env": os.environ | {"PYTHONHASHSEED": str(seed)}}
+        result = subprocess.run(line, capture_output=True, text=True, check=True, **place)
+        assert "has changed" not in result.stdout + result.stderr
+    assert nbmlgd.load_results(tmp_path / "run.csv").points[0].frames == 9
+
+
+def test_a_channel_from_the_same_function_with_another_value_is_named(tmp_path, caplog):
+    def with_gain(gain):
+        return lambda sent, power, rng: gain * sent + rng.normal(0, power**0.5, sent.shape)
+
+    decoder, run = nbmlgd.Decoder(small_code()), {"output": tmp_path / "run.csv", "workers": 1}
+    for frames, gain in ((2, 1), (4, 1), (6, 2)):
+        assert not caplog.text
+        nbmlgd.simulate(decoder, 9, frames, channel=with_gain(gain), **run)
+    assert "the channel <lambda> has changed" in caplog.text
