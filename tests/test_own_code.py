@@ -234,6 +234,13 @@ def test_what_is_no_decoder_is_refused(decoders, cause):
         nbmlgd.simulate(decoders(), 2, 10)
 
 
+def test_a_class_is_no_channel():
+    with pytest.raises(TypeError, match="Wrapper is a class; a channel is"):
+        nbmlgd.simulate(ems(), 2, 10, channel=Wrapper)
+    with pytest.raises(TypeError, match="Wrapper is a class; a channel is"):
+        nbmlgd.simulate_bursts(2, 10, channel=Wrapper)
+
+
 def test_decoders_for_several_codes_run_together_but_share_no_file(tmp_path):
     decoders = [ems(), ems(load("link-96-1/2"))]
     assert nbmlgd.simulate(decoders, 2, 50) == [nbmlgd.simulate(d, 2, 50)[0] for d in decoders]

@@ -18,6 +18,13 @@ _GROUP_VALUES, _MOST_FRAMES = 1 << 16, 64
 class OwnChannel:
     function: Callable[..., Any]
 
+    def __post_init__(self) -> None:
+        if isinstance(self.function, type):
+            raise TypeError(
+                f"{self.function.__name__} is a class; a channel is a function, or an object that "
+                "can be called"
+            )
+
     @property
     def name(self) -> str:
         usual = getattr(definition(self.function), "__name__", "own")
