@@ -125,6 +125,13 @@ def test_bare_codewords_are_ok_if_they_meet_the_checks(code):
     assert ours.undetected_errors <= mine.undetected_errors < mine.frame_errors / 2
 
 
+def test_a_result_for_each_frame_counts_like_one_for_all():
+    mine = Wrapper(ems())
+    mine.decode = lambda soft: [mine.decoder.decode(frame) for frame in soft]
+    own, ours = counts(nbmlgd.simulate([mine, ems()], 1.5, 50, workers=1))
+    assert own == ours
+
+
 def test_a_right_message_with_wrong_parity_is_no_undetected_error(tmp_path):
     parity = ~np.isin(np.arange(small_code().n), small_code().info_positions)
     mine = Wrapper(ems(), lambda r: dataclasses.replace(r, codewords=r.codewords ^ parity, ok=True))
@@ -185,6 +192,7 @@ def test_what_cannot_call_a_subclass_says_so(use):
         (lambda result: 1 / 0, r"raised ZeroDivisionError.*test_own_code.py, line \d+"),
         (lambda result: sys.exit(3), "raised SystemExit"),
         (lambda result: None, "None, in place"),
+        (lambda result: iter(result.codewords), "an iterator, in place"),
         (lambda result: result.messages, r"must have the shape \(\d+, 136\)"),
         (lambda result: small_code().to_bits(result.codewords), "to_symbols"),
         (lambda result: result.codewords + 16, "from 0 to 15"),

@@ -1,7 +1,7 @@
 """Gives a user's decoder the part of `Decoder` that the simulator works with."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,13 @@ from .own_code import OwnCodeError, blaming, checked_name
 
 def _word(value: object) -> str:
     return "".join(filter(str.isprintable, "".join(str(value).split())))
+
+
+def _field(returned: Any, name: str, otherwise: Any) -> Any:
+    """Of one result for all frames, or of a list with a result for each."""
+    if isinstance(returned, list | tuple) and returned and all(hasattr(x, name) for x in returned):
+        return [getattr(each, name) for each in returned]
+    return getattr(returned, name, otherwise)
 
 
 def rebuilt_subclass(kind: type[Decoder], plain: Decoder, attributes: dict[str, Any]) -> Decoder:
@@ -93,7 +100,9 @@ class OwnDecoder:
         code = self.code
         if returned is None:
             raise TypeError("None, in place of the codewords")
-        words = numeric("codewords", getattr(returned, "codewords", returned))
+        if isinstance(returned, Iterator):
+            raise TypeError("an iterator, in place of a list or an array of the codewords")
+        words = numeric("codewords", _field(returned, "codewords", returned))
         if words.shape != (frames, code.n):
             bits = code.q > 2 and words.shape[-1:] == (code.code_bits,)
             raise ValueError(
@@ -103,7 +112,7 @@ class OwnDecoder:
         words = integers("codewords", words, 0, code.q - 1)
 
         def each_frame(name: str, usual: Callable[[], Any]) -> Array:
-            given = getattr(returned, name, None)
+            given = _field(returned, name, None)
             values = numeric(name, usual() if given is None else given)
             if values.shape not in ((), (frames,)) or not np.all((values >= 0) & (values < 2**31)):
                 raise ValueError(f"{name} must hold a count for each frame, not {values!r:.60}")
