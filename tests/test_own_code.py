@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import logging
+import multiprocessing
 import os
 import pickle
 import subprocess
@@ -85,6 +86,15 @@ def test_it_runs_in_several_processes(tmp_path):
         return result
 
     assert nbmlgd.simulate(Wrapper(ems(), note), 5, 20, workers=2)[0].frames == 20
+
+
+def simulate_mine(ebn0_db):
+    return nbmlgd.simulate(Wrapper(ems()), ebn0_db, 20, workers=2)
+
+
+def test_it_runs_in_a_process_of_the_users_pool():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply(simulate_mine, [2]) == simulate_mine(2)
 
 
 def test_runs_in_several_threads_leave_each_others_processes_alone():

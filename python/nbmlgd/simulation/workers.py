@@ -1,5 +1,6 @@
 """Where trials run: on this machine's cores, or on a Dask cluster."""
 
+import multiprocessing
 import os
 import threading
 from collections.abc import Iterator, Sequence
@@ -45,7 +46,11 @@ def open_workers(
         context = open_cluster(instance("scheduler", scheduler, str))
     else:
         count = core_count() if workers is None else whole("workers", workers, 1, 1024)
-        suit_threads = count == 1 or all(trial.is_compiled for trial in trials)
-        context = _threads(count) if suit_threads else open_processes(count, trials)
+        if all(trial.is_compiled for trial in trials):
+            context = _threads(count)
+        elif count == 1 or multiprocessing.current_process().daemon:  # which may start no processes
+            context = _threads(1)
+        else:
+            context = open_processes(count, trials)
     with context as opened:
         yield opened
