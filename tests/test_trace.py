@@ -113,3 +113,21 @@ def test_the_command_writes_what_trace_gives(tmp_path):
         assert np.array_equal(table[:, expected.ndim - 1 :].ravel(), expected.ravel())
     assert (tmp_path / "a" / "checks.png").stat().st_size > 5000
     assert "--overwrite" in command("trace", file, "-o", "a", cwd=tmp_path).stderr
+
+
+def test_a_test_bench_gets_all_it_needs_for_a_punctured_code(tmp_path):
+    code = small_code().shorten(3).puncture(range(20, 26))
+    nbmlgd.save_code(code, tmp_path / "mine.alist")
+    run = ["--code=mine.alist", "--decoder=rs-iisrb", "--xi1=2.5", "--ebn0=4", "--frame=1", "-ot"]
+    assert command("trace", *run, cwd=tmp_path).stderr == ""
+    assert nbmlgd.load_code(tmp_path / "t/traced.alist") == code
+    mother, written = code.mother, {path.stem: read_hex(path) for path in tmp_path.glob("t/*.hex")}
+    decisions = written["decisions"].reshape(-1, mother.n)
+    assert np.array_equal(mother.syndrome(decisions).ravel(), written["syndrome"])
+    assert set(written["reselected"]) - {-1} - set(code.sent_positions)
+
+    parameters = np.genfromtxt(tmp_path / "t/parameters.csv", delimiter=",", names=True)
+    signs = 2 * mother.to_bits(np.arange(mother.q)[:, None]).astype(int) - 1
+    phi = (written["input"].reshape(mother.n, -1) @ signs.T).ravel()
+    assert (parameters["xi1"], parameters["scale"]) == (2.5, 2)
+    assert np.array_equal(written["reliabilities"][: len(phi)], 2.5 * 2 * phi)

@@ -15,7 +15,7 @@ from .. import _native
 from .._checks import Array
 from .._native import Format, Sign
 from ..codes.code import Code
-from .reference.majority import majority_states
+from .reference.majority import majority_states, reliability_scale
 
 _MESSAGE_PASSING = ("fft-qspa", "ems", "min-max")
 
@@ -37,6 +37,12 @@ class TraceStep:
     reselected: int | None = None
     #: For majority logic, the int8 value that it works with for each bit that is sent.
     quantized: Array | None = None
+    #: For majority logic, the algorithm's parameters, and as `scale` the factor by which the
+    #: reliabilities exceed those of its equations, so that they are whole numbers.
+    parameters: dict[str, float] | None = None
+    #: For majority logic on a shortened, punctured or repeated code, the same step with all the
+    #: symbols of `code.mother`, on which the algorithm works.
+    mother: "TraceStep | None" = None
 
 
 def _run(
@@ -48,25 +54,36 @@ def _run(
 
 def _majority_steps(decoder: Any, frame: Array, kind: Format, sign: Sign) -> Iterator[TraceStep]:
     code: Code = decoder.code
-    mother, sent = code.mother, code.sent_positions
+    mother = code.mother
     soft = _native.quantized_frame(decoder._native, frame, kind, sign)
     soft = soft if len(soft) else np.zeros(mother.code_bits, np.int8)
-    quantized = soft.reshape(mother.n, -1)[sent].ravel()
+    parameters = decoder.parameters | {"scale": reliability_scale(decoder.parameters)}
     for i, state in enumerate(
         majority_states(mother, soft, decoder.algorithm, **decoder.parameters)
     ):
-        j = state.reselected
-        place = None if j is None else int(next(iter(np.flatnonzero(sent == j)), -1))
-        decisions = state.decisions[sent].astype(np.uint8)
-        yield TraceStep(
+        step = TraceStep(
             i,
             decoder.algorithm,
-            decisions,
+            state.decisions.astype(np.uint8),
             state.syndrome,
-            state.reliabilities[sent],
-            place,
-            quantized,
+            state.reliabilities.copy(),
+            state.reselected,
+            soft,
+            parameters,
         )
+        yield step if code is mother else _sent_part(step, code)
+
+
+def _sent_part(step: TraceStep, code: Code) -> TraceStep:
+    sent, j = code.sent_positions, step.reselected
+    return replace(
+        step,
+        decisions=step.decisions[sent],
+        reliabilities=step.reliabilities[sent],
+        reselected=None if j is None else int(next(iter(np.flatnonzero(sent == j)), -1)),
+        quantized=np.asarray(step.quantized).reshape(code.mother.n, -1)[sent].ravel(),
+        mother=step,
+    )
 
 
 def _message_steps(decoder: Any, frame: Array, kind: Format, sign: Sign) -> Iterator[TraceStep]:

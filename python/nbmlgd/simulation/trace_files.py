@@ -1,23 +1,26 @@
 """A trace as files: CSV for people and scripts, hex for a test bench, and a picture."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from .._checks import Array
 from .._files import replacing
+from ..codes.catalog import save_code
 from ..codes.code import Code
 from ..decoding.trace import TraceStep
 
 FORMAT_VERSION = 1
-#: Every file that a trace can have.
-FILES = (
+_TEXT_FILES = (
     *(f"{name}.csv" for name in ("iterations", "decisions", "syndrome", "reliabilities")),
     *(f"{name}.hex" for name in ("input", "decisions", "syndrome", "reliabilities", "reselected")),
-    "checks.png",
+    "parameters.csv",
 )
+_MATRIX, _PICTURE = "traced.alist", "checks.png"
+#: Every file that a trace can have.
+FILES = (*_TEXT_FILES, _MATRIX, _PICTURE)
 
 
 def summary(steps: Sequence[TraceStep], sent: Array | None) -> dict[str, list[object]]:
@@ -28,7 +31,7 @@ def summary(steps: Sequence[TraceStep], sent: Array | None) -> dict[str, list[ob
         "wrong_symbols": [
             None if sent is None else np.count_nonzero(step.decisions != sent) for step in steps
         ],
-        "reselected": [step.reselected for step in steps],
+        "reselected": [(step.mother or step).reselected for step in steps],
         "algorithm": [step.algorithm for step in steps],
     }
 
@@ -38,14 +41,14 @@ def _table(titles: Sequence[str], rows: Array, number: str = "%d") -> str:
     return text.getvalue()
 
 
-def _csv_files(steps: Sequence[TraceStep], sent: Array | None) -> dict[str, str]:
-    columns = summary(steps, sent)
-    rows = [columns, *zip(*columns.values())]
-    files = {
-        "iterations.csv": "".join(
-            ",".join("" if x is None else str(x) for x in row) + "\n" for row in rows
-        )
-    }
+def _lines(rows: Iterable[Iterable[object]]) -> str:
+    return "".join(",".join("" if x is None else str(x) for x in row) + "\n" for row in rows)
+
+
+def _csv_files(steps: Sequence[TraceStep]) -> dict[str, str]:
+    files = {}
+    if parameters := steps[0].parameters:
+        files["parameters.csv"] = _lines([parameters, parameters.values()])
     for name, letter in (("decisions", "z"), ("syndrome", "s")):
         values = np.array([getattr(step, name) for step in steps])
         titles = ["iteration", *(f"{letter}{i}" for i in range(values.shape[1]))]
@@ -83,7 +86,7 @@ def _hex_files(code: Code, steps: Sequence[TraceStep]) -> dict[str, str]:
         return files
     reselected = np.array([-1 if step.reselected is None else step.reselected for step in steps])
     return files | {
-        "input.hex": _hex(quantized.reshape(code.n, width), None, "symbol and bit"),
+        "input.hex": _hex(quantized.reshape(-1, width), None, "symbol and bit"),
         "reliabilities.hex": _hex(stacked("reliabilities"), None, "iteration, symbol and value"),
         "reselected.hex": _hex(reselected, None, "iteration"),
     }
@@ -123,13 +126,16 @@ def draw_checks(steps: Sequence[TraceStep], title: str, path: Path) -> None:
 def save_trace(
     code: Code, steps: Sequence[TraceStep], sent: Array | None, title: str, folder: Path
 ) -> None:
-    """Replaces any trace that the folder holds."""
-    files = _csv_files(steps, sent) | _hex_files(code, steps)
+    """Replaces any trace that the folder holds. A test bench needs the unsent symbols too."""
+    columns, whole = summary(steps, sent), [step.mother or step for step in steps]
+    files = {"iterations.csv": _lines([columns, *zip(*columns.values())])}
+    files |= _csv_files(whole) | _hex_files(code, whole)
     folder.mkdir(parents=True, exist_ok=True)
-    for name in FILES[:-1]:
+    for name in _TEXT_FILES:
         if name not in files:
             (folder / name).unlink(missing_ok=True)
             continue
         with replacing(folder / name) as file:
             file.write(files[name].encode())
-    draw_checks(steps, title, folder / FILES[-1])
+    save_code(code, folder / _MATRIX)
+    draw_checks(steps, title, folder / _PICTURE)

@@ -15,16 +15,23 @@ from ...codes.code import Code
 from .outcome import Outcome
 
 
+def _fractions(p: dict[str, float]) -> dict[str, Fraction]:
+    return {
+        key: Fraction(p[key]).limit_denominator(10**4) for key in ("xi1", "xi2", "zeta") if key in p
+    }
+
+
+def reliability_scale(parameters: dict[str, float]) -> int:
+    """Equation 3's xi1 and xi2 may be fractions. This clears them, and changes no decision."""
+    return math.lcm(*(value.denominator for value in _fractions(parameters).values()))
+
+
 def _initialize(
     code: Code, name: str, phi: Array, hard: Array, p: dict[str, float]
 ) -> tuple[Array, Array, int]:
     """The base reliabilities, each edge's vote weight, and zeta, all as whole numbers."""
     H, best = code.H.tocoo(), phi.max(axis=1)
-    # Equation 3's xi1 and xi2 may be fractions: scaling all alike changes no decision.
-    exact = {
-        key: Fraction(p[key]).limit_denominator(10**4) for key in ("xi1", "xi2", "zeta") if key in p
-    }
-    scale = math.lcm(*(value.denominator for value in exact.values()))
+    exact, scale = _fractions(p), reliability_scale(p)
     whole = {key: int(value) for key, value in p.items()} | {
         k: int(v * scale) for k, v in exact.items()
     }
