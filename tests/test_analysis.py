@@ -79,6 +79,8 @@ def test_the_commands_print_and_draw_it(tmp_path):
     points = nbmlgd.simulate(nbmlgd.Decoder(code), [3, 4], 200, output=tmp_path / "run.csv")
     with pytest.raises(ValueError, match=r"needs the code h\.txt itself"):
         nbmlgd.plot_results(points, tmp_path / "a.svg", floor=True)
+    wrong = command("plot", "run.csv", "-oa.svg", "--floor", "--code=peg-32-16", cwd=tmp_path)
+    assert "peg-32-16 is another code" in wrong.stderr
     assert (
         command("plot", "run.csv", "-oa.svg", "--floor", "--code=h.txt", cwd=tmp_path).stderr == ""
     )

@@ -187,7 +187,9 @@ def analyses_of(runs: Runs, known: Sequence[Code] = ()) -> list[Analysis]:
             codes[named.digest] = named
         if digest not in codes:
             raise ValueError(
-                f"the floor needs the code {name} itself: give --code, or floor=analyze(code)"
+                f"the floor needs the code {name} itself"
+                + "".join(f", and {code.name} is another code" for code in known)
+                + ": give --code, or floor=analyze(code)"
             )
         wanted[codes[digest]] = None
     return [analyze(code) for code in wanted]
