@@ -27,6 +27,10 @@ requirements:
     - pybind11
     - pybind11-abi
     - python
+    # GNU Radio's headers make our library link against these.
+    - fmt
+    - gmp
+    - spdlog
   run:
     - click >=8
     - matplotlib-base >=3.5
