@@ -59,8 +59,13 @@ def _own_parts(item: Any) -> Iterator[object]:
         yield from _function_parts(item)
     elif isinstance(item, type):
         yield item.__bases__
-        # The others, such as __module__ and __doc__, do not bear on results.
-        yield {k: v for k, v in vars(item).items() if not k.startswith("__") or callable(v)}
+        # The others, such as __module__ and __doc__, do not bear on results. Nor do annotations,
+        # which from Python 3.14 on are a function that refers to all of those.
+        yield {
+            name: value
+            for name, value in vars(item).items()
+            if not name.startswith("__") or (callable(value) and "annotate" not in name)
+        }
     else:
         yield type(item), getattr(item, "__dict__", None)
 
