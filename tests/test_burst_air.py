@@ -131,7 +131,20 @@ def test_real_time_skips_only_what_it_must_and_counts_that(rng):
     )
     found = fast.push(samples) + fast.finish()
     assert len(found) < 300 and fast.skipped.samples > 0
-    assert fast.skipped.samples <= len(samples) + 5000
+    assert fast.skipped.samples <= len(samples)
+
+
+@pytest.mark.parametrize("samples_per_symbol", [4, 26, 200])
+def test_real_time_counts_no_sample_that_it_was_not_given(samples_per_symbol, rng):
+    rates = {"sample_rate": 1e12, "symbol_rate": 1e12 / samples_per_symbol}
+    finder, given = nbmlgd.BurstFinder(**rates, real_time=True), 0
+    for length in (3_000_000, 45_000, 100, 0):
+        before = finder.skipped.samples
+        finder.push(noisy(np.zeros(length, np.complex64), 1, rng))
+        finder.finish()
+        given += length
+        assert 0 <= finder.skipped.samples - before <= length
+    assert 0 < finder.skipped.samples <= given
 
 
 def test_strong_neighbours_and_a_dc_offset_cost_no_burst(rng):

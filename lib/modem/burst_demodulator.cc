@@ -71,6 +71,7 @@ struct BurstDemodulator::State {
         waiting.clear();
         ledger.clear();
         stream_end = INT64_MAX;
+        taken = reached = 0;
     }
 
     /// All the searches keep step, so any speaks for them.
@@ -81,6 +82,7 @@ struct BurstDemodulator::State {
     void push(const Complex* samples, size_t count, std::vector<Burst>& found, const Poll& poll)
     {
         budget.begin(count);
+        taken += count;
         tuner.push(samples, count, channels);
         run(found, poll);
         budget.end();
@@ -108,7 +110,8 @@ struct BurstDemodulator::State {
 
     void search_on()
     {
-        const int64_t before = search().needs();
+        // The last steps run on into silence, which is no part of the stream.
+        const int64_t reach = std::min<int64_t>(search().needs() * tuner.decimation(), taken);
         const bool has_time = budget.allows(Budget::Work::search);
         for (const Tile& tile : tiles) {
             if (!has_time) {
@@ -119,7 +122,8 @@ struct BurstDemodulator::State {
                 waiting.emplace(candidate.end, Work{tile.channel, candidate});
         }
         if (!has_time)
-            skipped.samples += (search().needs() - before) * tuner.decimation();
+            skipped.samples += reach - reached;
+        reached = reach;
     }
 
     void read_header(Work work)
@@ -227,6 +231,7 @@ struct BurstDemodulator::State {
     std::vector<Tile> tiles;
     std::multimap<int64_t, Work> waiting; ///< by the sample that each waits for
     int64_t stream_end;
+    int64_t taken, reached; ///< the stream's samples so far, and those that the search has passed
 };
 
 BurstDemodulator::BurstDemodulator(BurstFormat::sptr format, const ReceiverSettings& settings)
