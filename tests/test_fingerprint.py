@@ -32,6 +32,10 @@ class Node:
     value: int
     after: object = None
 
+@dataclasses.dataclass(slots=True)
+class Tuning:
+    step: float
+
 class Base:
     @staticmethod
     def first(soft):
@@ -50,7 +54,7 @@ class Mine(Base):
         self.code, self.schedule, self.weights = code, "layered", np.array([0.5, 0.75])
         self.inner, self.scale = nbmlgd.Decoder(code, "ems", 20), scaled(3)
         self.clip, self.size = functools.partial(np.clip, a_min=-9, a_max=9), SIZE
-        self.mask = 1 << 20000 + self.rounds
+        self.mask, self.tuning = 1 << 20000 + self.rounds, Tuning(0.3)
         self.chain = last = Node(33)
         for value in range(3000):
             self.chain = Node(value, self.chain)
@@ -100,6 +104,7 @@ def fingerprint_of(tmp_path, monkeypatch):
         ("a_max=9", "a_max=8"),
         ("np.abs", "np.square"),
         ("Node(33)", "Node(34)"),
+        ("Tuning(0.3)", "Tuning(0.4)"),
         ("1.01", "1.03"),
     ],
 )

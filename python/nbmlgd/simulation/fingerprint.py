@@ -3,6 +3,7 @@
 import dis
 import functools
 import hashlib
+import inspect
 import numbers
 import types
 from collections.abc import Iterator
@@ -67,7 +68,9 @@ def _own_parts(item: Any) -> Iterator[object]:
             if not name.startswith("__") or (callable(value) and "annotate" not in name)
         }
     else:
+        slots = inspect.getmembers(type(item), inspect.ismemberdescriptor)
         yield type(item), getattr(item, "__dict__", None)
+        yield [getattr(item, name, None) for name, _ in slots if not name.startswith("__")]
 
 
 def _parts(item: Any, package: str) -> Iterator[object]:
