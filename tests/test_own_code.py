@@ -334,6 +334,9 @@ def test_the_commands_take_a_file(tmp_path):
         ("simulate --burst 10 --ebn0 3 --channel own.py:fade+drift", "part of a sum"),
         ("simulate --burst 10 --ebn0 3 --channel drift+own.py:fade", "part of a sum"),
         ("trace --code link-96-1/2 --ebn0 3 --decoder own.py:Mine", "only our decoders"),
+        ("bench --decoder ems,own.py:Mine", "bench takes only our decoders, not 'own.py:Mine'"),
+        ("tune --code link-96-1/2 --decoder own.py:Mine", "tune takes only our decoders"),
+        ("decode --code link-96-1/2 --decoder own.py:Mine - -", "decode takes only our decoders"),
     ],
 )
 def test_the_commands_say_where_own_code_cannot_go(command, cause, cli):

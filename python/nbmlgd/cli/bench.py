@@ -27,7 +27,7 @@ def _named(code: Code, names: str) -> list[Decoder]:
 
 @click.command()
 @opt.with_code(click.option("--code", default="qc-837-726", help=opt.CODE_HELP))
-@click.option("--decoder", help="Algorithms, between commas.  [default: all that run the code]")
+@opt.algorithm_option(help="Algorithms, between commas.  [default: all that run the code]")
 @click.option("--ebn0", type=float, default=5.4, help="In dB.")
 @opt.threads_option
 def bench(code: Code, decoder: str | None, ebn0: float, threads: int) -> None:

@@ -119,6 +119,22 @@ def parameter_options(kind: click.ParamType) -> Callable[[Command], Command]:
     )
 
 
+def _algorithms(context: click.Context, _option: click.Parameter, names: str | None) -> str | None:
+    if own := [
+        name for name in map(str.strip, (names or "").split(",")) if is_file_reference(name)
+    ]:
+        raise ValueError(
+            f"{context.command.name} takes only our decoders, not {own[0]!r}; "
+            "yours run in simulate and replay"
+        )
+    return names
+
+
+def algorithm_option(**settings: Any) -> Callable[[Command], Command]:
+    """--decoder, for a command that cannot run a user's own."""
+    return click.option("--decoder", callback=_algorithms, **settings)
+
+
 def _channel(text: str) -> Any:
     if not is_file_reference(text):
         return text

@@ -133,7 +133,7 @@ def _check_format(
 @click.command()
 @opt.code_option
 @ends
-@click.option("--decoder", default="auto", help="The algorithm.")
+@opt.algorithm_option(default="auto", help="The algorithm.")
 @click.option(
     "--format",
     "kind",

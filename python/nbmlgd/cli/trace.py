@@ -13,7 +13,6 @@ from ..recordings.byte_stream import file_chunks
 from ..recordings.soft_bits import FORMATS, SoftBitReader
 from ..simulation.failures import load_failures
 from ..simulation.link import Link
-from ..simulation.own_code import is_file_reference
 from ..simulation.runner import MAX_FRAMES
 from ..simulation.trace_files import FILES, save_trace, summary
 from . import options as opt
@@ -68,7 +67,7 @@ def _simulated(ebn0_db: float, seed: int, number: int, decoder: Decoder) -> _Fra
 @click.command()
 @click.argument("file", type=FILE, required=False)
 @opt.with_code(click.option("--code", help=opt.CODE_HELP))
-@click.option("--decoder", help="The algorithm.  [default: the one that failed, or auto]")
+@opt.algorithm_option(help="The algorithm.  [default: the one that failed, or auto]")
 @click.option("--frame", type=COUNT, help="The frame's number.  [default: the first]")
 @click.option("--ebn0", type=float, help="In dB, to simulate the frame.")
 @opt.seed_option
@@ -95,8 +94,6 @@ def trace(
     --ebn0 instead, the frame is the one that `simulate` sends with that seed.
     """
     parameters, name = opt.take_parameters(others), decoder and decoder.lower()
-    if decoder and is_file_reference(decoder):
-        raise ValueError(f"only our decoders can be traced, not {decoder!r}")
     number = whole("--frame", frame or 0, 0, MAX_FRAMES)
     if output and not overwrite and (taken := [x for x in FILES if (output / x).exists()]):
         raise ValueError(f"{output / taken[0]} exists; choose another folder or pass --overwrite")

@@ -14,7 +14,7 @@ from .values import COUNT
 
 @click.command()
 @opt.code_option
-@click.option("--decoder", default="rs-iisrb", help="A majority-logic algorithm.")
+@opt.algorithm_option(default="rs-iisrb", help="A majority-logic algorithm.")
 @click.option("--bler", type=float, default=1e-2, help="The error rate at which to compare.")
 @click.option("--errors", type=COUNT, default=200, help="About how many errors each trial sees.")
 @opt.seed_option
