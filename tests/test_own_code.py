@@ -1,7 +1,7 @@
 """Users' own decoders and channels in the simulator."""
 
 import dataclasses
-import importlib
+import importlib.util
 import logging
 import multiprocessing
 import os
@@ -364,10 +364,13 @@ def test_a_signal_ends_the_processes_and_keeps_the_counts(tmp_path):
     assert nbmlgd.load_results(tmp_path / "run.csv").points[0].frame_errors == 100
 
 
-def test_a_cluster_needs_no_copy_of_the_users_module(tmp_path, monkeypatch):
-    (tmp_path / "only_here.py").write_text(FILE)
-    monkeypatch.syspath_prepend(tmp_path)
-    own, code = importlib.import_module("only_here"), load("link-96-1/2")
+@pytest.mark.parametrize("name", ["only_here", "wave"], ids=["its own name", "one of Python's"])
+def test_a_cluster_needs_no_copy_of_the_users_module(name, tmp_path, monkeypatch):
+    (tmp_path / f"{name}.py").write_text(FILE)
+    spec = importlib.util.spec_from_file_location(name, tmp_path / f"{name}.py")
+    own, code = importlib.util.module_from_spec(spec), load("link-96-1/2")
+    monkeypatch.setitem(sys.modules, name, own)
+    spec.loader.exec_module(own)
     run = {
         "decoder": [own.Mine(code), own.Sub(code)],
         "ebn0_db": 1,

@@ -55,10 +55,11 @@ def is_installed(module: str) -> bool:
     """Whether the module of this name is Python's, a library's or ours."""
     package = module.partition(".")[0]
     folder = _folder(sys.modules.get(package))
-    return (
-        package in sys.stdlib_module_names
-        or package == "gnuradio"
-        or bool(folder and {"site-packages", "dist-packages"} & set(folder.parts))
+    if package == "gnuradio" or (folder and {"site-packages", "dist-packages"} & set(folder.parts)):
+        return True
+    # A user's code.py or trace.py has the name of one of Python's, so the place decides.
+    return package in sys.stdlib_module_names and (
+        folder is None or folder.is_relative_to(Path(inspect.__file__).parent)
     )
 
 
