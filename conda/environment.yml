@@ -21,6 +21,7 @@ dependencies:
   - pybind11
   # to run
   - click
+  - joblib
   - matplotlib-base
   - rich
   - scipy

@@ -33,6 +33,7 @@ requirements:
     - spdlog
   run:
     - click >=8
+    - joblib >=1.2
     - matplotlib-base >=3.5
     - python
     - rich
