@@ -1,5 +1,7 @@
 """Long work stops when it is told to."""
 
+import os
+import select
 import signal
 import subprocess
 import sys
@@ -10,9 +12,10 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, nbmlgd
+from gnuradio.nbmlgd.bursts.numbering import Piece
 
 from flowgraphs import pdu, running, source, wait_until
-from support import load, transmit
+from support import COMMAND, load, transmit
 
 
 @contextmanager
@@ -104,3 +107,42 @@ next(file_chunks(sys.stdin.buffer))
 """
     with subprocess.Popen([sys.executable, "-c", program], stdin=subprocess.PIPE) as run:
         assert run.wait(60) == 7
+
+
+@pytest.mark.parametrize(
+    ("line", "number"),
+    [
+        ("receive --numbered bursts.cf32 -", signal.SIGTERM),
+        ("receive --numbered bursts.cf32 fifo", signal.SIGINT),
+        ("transmit --payload-bytes 1 zeros fifo", signal.SIGHUP),
+        ("encode --code peg-32-16 --packed zeros -", signal.SIGTERM),
+        ("convert qc-837-726 fifo --layout csv", signal.SIGTERM),
+    ],
+)
+def test_one_signal_ends_a_command_whose_reader_has_stalled(tmp_path, line, number):
+    (tmp_path / "zeros").write_bytes(bytes(100_000))
+    # Its size leaves `receive` a gap of 100 MB to fill, also after the signal.
+    payload = Piece(7, 0, 10**8, b"abc").payload(), Piece(7, 10**6, 10**8, b"abc").payload()
+    np.concatenate([nbmlgd.modulate_burst(each) for each in payload]).tofile(
+        tmp_path / "bursts.cf32"
+    )
+    os.mkfifo(tmp_path / "fifo")
+    arguments = [*COMMAND, *line.split(), *["--window=0"] * ("receive" in line)]
+    with (
+        open(tmp_path / "fifo", "r+b", buffering=0) as pipe,
+        open(tmp_path / "fifo", "wb") as output,
+        subprocess.Popen(
+            arguments,
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONUNBUFFERED": ""},
+            stdout=output,
+            stderr=output,
+            preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
+        ) as run,
+    ):
+        try:
+            wait_until(lambda: not select.select([], [pipe], [], 0)[1])
+            run.send_signal(number)
+            assert run.wait(100) == 128 + number
+        finally:
+            run.kill()

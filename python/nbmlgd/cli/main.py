@@ -27,7 +27,7 @@ from . import (
     tune,
 )
 from .options import with_flags
-from .process import handling, open_missing_streams, say, terminate, warn
+from .process import handling, open_missing_streams, running_command, say, terminate, warn
 
 #: Exit statuses. The signal's number is added to the last, as a shell does.
 BAD_INPUT, FAILED, SIGNALLED = 2, 1, 128
@@ -85,6 +85,7 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
     warn(with_flags(str(message)))
 
 
+@running_command()
 def main() -> None:
     open_missing_streams()
     warnings.showwarning = _show_warning
@@ -94,7 +95,7 @@ def main() -> None:
         # Not cli.main(): that would swallow a closed pipe, and print usage with each error.
         with handling(terminate), cli.make_context("nbmlgd", sys.argv[1:]) as context:
             cli.invoke(context)
-        sys.stdout.flush()
+            sys.stdout.flush()
     except click.exceptions.Exit as done:
         sys.exit(done.exit_code)
     except click.ClickException as error:

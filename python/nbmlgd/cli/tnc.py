@@ -57,7 +57,7 @@ def _closing_on_signals(outbox: Outbox) -> Iterator[None]:
         outbox.close()
         signal.alarm(_GRACE_SECONDS)
 
-    with handling(handle, signal.SIGINT, signal.SIGALRM):
+    with handling(handle, signal.SIGALRM):
         try:
             yield
         finally:
