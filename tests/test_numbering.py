@@ -1,10 +1,12 @@
 """Numbered payloads and lines: nothing is lost in silence."""
 
 import io
+import itertools
 import os
 import re
 import subprocess
 import tempfile
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -30,10 +32,10 @@ def payloads_of(data, size, pipe=False):
         return list(numbered_payloads(file, size))
 
 
-def written(payloads, window=None):
+def written(payloads, window=None, **options):
     lines = []
     with tempfile.TemporaryFile() as file:
-        writer = NumberedWriter(file, lines.append, window)
+        writer = NumberedWriter(file, lines.append, window, **options)
         for payload in payloads:
             writer.add(payload)
         assert writer.finish() == (not lines)
@@ -47,9 +49,9 @@ def named(report):
 
 
 def test_the_format_is_as_the_manual_gives_it():
-    stored = bytes.fromhex("f94e 01 10a686 0000000003 0000000005") + b"lo"
+    stored = bytes.fromhex("f94e 01 2cf24d 0000000003 0000000005") + b"lo"
     assert payloads_of(b"hello", 3)[1] == stored
-    assert read_piece(stored) == Piece(0x10A686, 3, 5, b"lo")
+    assert read_piece(stored) == Piece(0x2CF24D, 3, 5, b"lo")
     assert payloads_of(b"hello", 3, pipe=True)[0][6:] == bytes(5) + b"\xff" * 5 + b"hel"
 
 
@@ -95,6 +97,122 @@ def test_transfers_follow_each_other_and_never_mix(window):
     assert (
         copy == b"sasame" and "at once" in report and "2 bytes are missing before byte 2" in report
     )
+
+
+def pieces_of(data, size, number=7):
+    """As a sender makes them that gives every file the same number."""
+    starts = range(0, len(data), size)
+    return [Piece(number, i, len(data), data[i : i + size]).payload() for i in starts]
+
+
+def test_files_that_end_in_their_own_crc_get_different_numbers():
+    images = [body + zlib.crc32(body).to_bytes(4, "little") for body in (DATA[:99], DATA[99:198])]
+    sent = [each for image in images for each in nbmlgd.numbered_payloads(io.BytesIO(image), 10)]
+    assert written(sent) == (b"".join(images), "")
+
+
+def test_a_number_from_a_crc_is_still_read():
+    stored = ["f94e0110a6860000000000000000000568656c", "f94e0110a686000000000300000000056c6f"]
+    assert written(map(bytes.fromhex, stored)) == (b"hello", "")
+
+
+def test_a_file_is_sent_from_where_its_reader_stands(tmp_path):
+    (tmp_path / "file").write_bytes(DATA)
+    with open(tmp_path / "file", "rb") as file:
+        file.read(10)
+        assert written(nbmlgd.numbered_payloads(file)) == (DATA[10:], "")
+
+
+@given(
+    st.lists(st.text("ab", min_size=1, max_size=9).map(str.encode), min_size=2, max_size=4),
+    st.lists(st.integers(1, 4), min_size=4, max_size=4),
+    st.sampled_from([None, 0, 50]),
+)
+def test_files_that_share_a_number_arrive_whole_and_once(files, sizes, window):
+    sent = [each for data, size in zip(files, sizes) for each in pieces_of(data, size)]
+    copy, report = written(sent, window)
+    assert copy == b"".join(dict.fromkeys(files))
+    assert report.count("disagree") == len(set(files)) - 1 and "missing" not in report
+
+
+@pytest.mark.parametrize("window", [None, 50])
+def test_whatever_is_lost_of_two_files_with_one_number_neither_gets_the_others_bytes(window):
+    files = b"abcd", b"ABCD"
+    for kept in itertools.product(itertools.product([0, 1], repeat=4), repeat=2):
+        if not any(map(min, *kept)):  # no byte came twice, so nothing can tell the files apart
+            continue
+        sent = [list(itertools.compress(pieces_of(f, 1), k)) for f, k in zip(files, kept)]
+        copy, report = written(sent[0] + sent[1], window)
+        doubted = {int(x) for x in re.findall(r"bytes (\d+) to \1 may be another", report)}
+        for i, (byte, own) in enumerate(zip(copy, b"".join(files), strict=True)):
+            assert byte == own or i in doubted or (byte == 0 and i in named(report))
+        assert "disagree about its byte" in report and not (doubted and window is None)
+        assert all(copy[i] == files[0][i] for i in range(4) if kept[0][i])
+
+
+def test_a_repeat_heals_the_right_one_of_two_files_with_one_number():
+    one, two = pieces_of(b"abcdef", 2), pieces_of(b"ABCDEF", 2)
+    assert written(one[1:] + two[1:] + one + two)[0] == b"abcdefABCDEF"
+    two = pieces_of(b"longer one", 2)
+    assert written([p for pair in zip(one, two) for p in pair] + two[3:])[0] == b"abcdeflonger one"
+
+
+def test_streams_that_share_a_number_follow_each_other():
+    def stream(data):
+        pieces = [Piece(7, i, None, data[i : i + 2]) for i in range(0, len(data), 2)]
+        return [each.payload() for each in (*pieces, Piece(7, len(data), len(data), b""))]
+
+    assert written(stream(b"abcd") + stream(b"abCDEF") + stream(b"xy"))[0] == b"abcdabCDEFxy"
+    assert written(stream(b"abcd")[:-1] + stream(b"ABCDEF"))[0] == b"abcdABCDEF"
+
+
+@pytest.mark.parametrize("window", [None, 0, 9])
+@pytest.mark.parametrize(
+    ("offset", "size"), [(0, 2**40 - 2), (2**39, None), (2**39, 2**40 - 2), (2**39, 2**39 + 3)]
+)
+def test_a_stray_burst_costs_no_zeros_and_no_other_file(window, offset, size):
+    stray, sent = Piece(9, offset, size, b"!!!").payload(), pieces_of(b"abcd", 2)
+    copy, report = written([stray, *sent], window)
+    assert copy == b"!!!abcd" and "limit of 268435456" in report
+    assert written([sent[0], stray, sent[1]], 9 if window == 0 else window)[0] == b"abcd!!!"
+
+
+@pytest.mark.parametrize("window", [None, 0, 9])
+def test_a_stream_is_followed_from_a_late_start_and_across_jumps(window):
+    def stream(*offsets, **options):
+        pieces = (Piece(7, x, None, b"%d" % (x % 10)).payload() for x in offsets)
+        return written(pieces, window, **options)
+
+    copy, report = stream(10**10, 10**10 + 1, 10**10 + 3)
+    assert copy == b"01\x003" and "its byte 10000000000 is byte 0 of" in report
+    assert named(report) == [2]
+    assert stream(0, 1, 10**11 + 9, 2, 3)[0] == b"01923"
+    assert stream(3, 7, max_fill=3)[0] == b"\0\0\x003\0\0\x007"
+    assert stream(4, 9, max_fill=3)[0] == b"49"
+
+
+@pytest.mark.parametrize("window", [None, 9])
+def test_a_file_far_longer_than_the_limit_arrives_whole(window):
+    assert written(pieces_of(DATA, 7), window, max_fill=10) == (DATA, "")
+
+
+def test_gaps_and_differences_are_found_across_pages(rng):
+    data = rng.integers(1, 256, 300_000, np.uint8).tobytes()
+    sent = pieces_of(data, 1400)
+    kept = [each for i, each in enumerate(sent) if not 40 <= i < 100]
+    copy, report = written(rng.permutation(np.array(kept, object)))
+    assert copy == data[:56_000] + bytes(84_000) + data[140_000:]
+    assert report == "bytes 56000 to 139999 are missing; zeros stand in their place"
+    other = data[:131_073] + b"\0" + data[131_074:]
+    copy, report = written(sent + pieces_of(other, 999))
+    assert copy == data + other and "about its byte 131073," in report
+
+
+def test_old_transfers_are_closed_and_forgotten():
+    sent = [Piece(i % 600, 1, 2, b"%c" % (65 + i // 600)).payload() for i in range(1800)]
+    copy, report = written(sent)
+    assert copy == b"\0A" * 600 + b"\0B" * 600 + b"\0C" * 600
+    assert named(report) == list(range(0, 3600, 2))
 
 
 def test_other_payloads_are_named_and_left_out():

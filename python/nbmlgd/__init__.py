@@ -8,7 +8,16 @@ from ._loader import __version__  # isort: skip
 
 from ._aliases import aliased_module as __getattr__  # noqa: F401
 from ._native import instruction_set, instruction_sets, set_instruction_set
-from .bursts import MAX_BURST_BYTES, Burst, BurstFinder, BurstMaker, find_bursts, modulate_burst
+from .bursts import (
+    MAX_BURST_BYTES,
+    Burst,
+    BurstFinder,
+    BurstMaker,
+    NumberedWriter,
+    find_bursts,
+    modulate_burst,
+    numbered_payloads,
+)
 from .codes.analysis import Analysis, analyze
 from .codes.bound import bound_bler, bound_ebn0_db
 from .codes.catalog import code_names, load_code, save_code
@@ -65,6 +74,7 @@ __all__ = [
     "DecodedPacket",
     "Decoder",
     "MatrixFileWarning",
+    "NumberedWriter",
     "Point",
     "SoftBuffer",
     "TraceStep",
@@ -101,6 +111,7 @@ __all__ = [
     "load_failures",
     "load_results",
     "modulate_burst",
+    "numbered_payloads",
     "peg_code",
     "plot_results",
     "quantize",

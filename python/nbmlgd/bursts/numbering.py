@@ -1,14 +1,15 @@
 """Payloads that say where their bytes belong. docs/on-the-air.md describes the format."""
 
+import hashlib
+import io
 import os
 import secrets
 import stat
-import zlib
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 from .._checks import whole
-from ..recordings.byte_stream import file_chunks
+from ..recordings.byte_stream import CHUNK_BYTES, file_chunks
 from .modem import MAX_BURST_BYTES
 from .payloads import cut
 
@@ -30,9 +31,13 @@ class Piece(NamedTuple):
     size: int | None
     data: bytes
 
+    @property
+    def end(self) -> int:
+        return self.offset + len(self.data)
+
     def payload(self) -> bytes:
         counts = self.offset, _UNKNOWN if self.size is None else self.size
-        if self.offset + len(self.data) >= _UNKNOWN or counts[1] > _UNKNOWN:
+        if self.end >= _UNKNOWN or counts[1] > _UNKNOWN:
             raise ValueError(f"a numbered transfer has at most {_UNKNOWN - 1:,} bytes")
         fields = [self.transfer.to_bytes(_TRANSFER_BYTES, "big")]
         fields += [count.to_bytes(_COUNT_BYTES, "big") for count in counts]
@@ -62,27 +67,43 @@ def is_numbered(payload: bytes) -> bool:
     return True
 
 
-def _identity(file: BinaryIO) -> tuple[int, int | None]:
-    """The transfer's number and size. A file has the same each time, so a repeat can fill gaps."""
-    if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
-        return secrets.randbits(8 * _TRANSFER_BYTES), None
-    crc = size = 0
-    for data in file_chunks(file):
-        crc, size = zlib.crc32(data, crc), size + len(data)
-    os.lseek(file.fileno(), -size, os.SEEK_CUR)
-    return crc % 256**_TRANSFER_BYTES, size
+def _is_stream(file: BinaryIO) -> bool:
+    """Whether its bytes can be read only once."""
+    try:
+        return not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+    except io.UnsupportedOperation:  # it is in memory
+        return False
+
+
+def _opened(file: BinaryIO) -> tuple[int, int | None, Iterator[bytes]]:
+    """The transfer's number, size and bytes. A file keeps its number, so a repeat can fill gaps.
+
+    That is no CRC, because all files that end in their own CRC have the same one.
+    """
+    if _is_stream(file):
+        return secrets.randbits(8 * _TRANSFER_BYTES), None, file_chunks(file)
+
+    def chunks() -> Iterator[bytes]:
+        return iter(lambda: file.read(CHUNK_BYTES), b"")
+
+    start, digest = file.tell(), hashlib.sha256()
+    for data in chunks():
+        digest.update(data)
+    size = file.tell() - start
+    file.seek(start)
+    return int.from_bytes(digest.digest()[:_TRANSFER_BYTES], "big"), size, chunks()
 
 
 def numbered_payloads(
     file: BinaryIO, data_bytes: int = MAX_DATA_BYTES, lines: bool = False
 ) -> Iterator[bytes]:
-    """The payloads for an open file or pipe, with up to `data_bytes` of its bytes in each.
+    """The payloads for a file or pipe that is open for bytes, with up to `data_bytes` in each.
 
     A pipe's size is known only at its end, so one more payload then states it.
     """
     data_bytes = whole("data_bytes", data_bytes, 1, MAX_DATA_BYTES)
-    (transfer, size), offset = _identity(file), 0
-    for data in cut(file_chunks(file), data_bytes, lines):
+    (transfer, size, chunks), offset = _opened(file), 0
+    for data in cut(chunks, data_bytes, lines):
         if size is not None and offset + len(data) > size:
             if offset < size:
                 yield Piece(transfer, offset, size, data[: size - offset]).payload()

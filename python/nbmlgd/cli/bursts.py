@@ -13,7 +13,7 @@ from ..bursts import MAX_BURST_BYTES
 from ..bursts.numbering import MAX_DATA_BYTES, is_numbered, numbered_payloads
 from ..bursts.outbox import Outgoing, without_waiting
 from ..bursts.payloads import cut
-from ..bursts.reassembly import NumberedWriter
+from ..bursts.reassembly import MAX_FILL_BYTES, NumberedWriter
 from ..bursts.settings import TONES
 from ..recordings.byte_stream import file_chunks
 from .air import Air, air_options, search_options
@@ -77,11 +77,11 @@ def _write_plain(payloads: Iterator[bytes], file: Callable[[], BinaryIO]) -> Non
 
 
 def _write_numbered(
-    payloads: Iterator[bytes], file: Callable[[], BinaryIO], window: int | None
+    payloads: Iterator[bytes], file: Callable[[], BinaryIO], window: int | None, max_fill: int
 ) -> bool:
     """Returns whether everything arrived. However the input ends, what has come is written."""
     first = next(payloads, None)
-    writer = NumberedWriter(file(), warn, window)
+    writer = NumberedWriter(file(), warn, window, max_fill)
     try:
         if first is not None:
             writer.add(first)
@@ -114,6 +114,12 @@ def _refuse_modulation(_context: click.Context, _option: click.Parameter, name: 
     default=100,
     help="How many bursts late a numbered one may come, if the output is not a named file.",
 )
+@click.option(
+    "--max-fill",
+    type=COUNT,
+    default=MAX_FILL_BYTES,
+    help="The longest gap, in bytes, that zeros fill. A longer one is left out.",
+)
 @click.option("--keep-failed", is_flag=True, help="Also write the best guess at a failed burst.")
 @air_options
 @search_options
@@ -125,6 +131,7 @@ def receive(
     overwrite: bool,
     numbered: bool,
     window: int,
+    max_fill: int,
     keep_failed: bool,
     max_iterations: int,
     kind: str | None,
@@ -137,6 +144,7 @@ def receive(
     exit status is 1 if a burst fails its CRC, or with --numbered if a byte is missing.
     """
     whole("--window", window, 0, 10**6)
+    whole("--max-fill", max_fill, 0, 2**40)
     to_terminal = target == "-" and sys.stdout.isatty()
     to_file = is_named_file(target)
     with open_source(source, kind, air) as found:
@@ -159,7 +167,9 @@ def receive(
                 writing_late(os.devnull if to_terminal else target) as file,
             ):
                 if numbered:
-                    is_whole = _write_numbered(payloads(), file, None if to_file else window)
+                    is_whole = _write_numbered(
+                        payloads(), file, None if to_file else window, max_fill
+                    )
                 else:
                     _write_plain(payloads(), file)
                     is_whole = not reception.failed
