@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
+from gnuradio.nbmlgd.simulation.channels import rough
 
 from support import load, small_code, transmit
 
@@ -43,6 +44,34 @@ def test_a_word_decodes_once_enough_has_come(algorithm):
         result = buffer.decode()
         assert result.ok and np.array_equal(result.messages, messages[0])
         buffer.clear()
+
+
+def sliced(x, noise, rng):
+    return np.sign(rng.normal(x, np.sqrt(noise))), x
+
+
+@pytest.mark.parametrize(
+    "case", [*rough.CASES, ("sliced", "link-384-1/3", 4, sliced)], ids=lambda c: f"{c[0]}, {c[1]}"
+)
+def test_it_decodes_the_rough_samples_that_its_decoder_does(case, rng):
+    _, name, ebn0_db, channel = case
+    code, decoder = load(name), nbmlgd.Decoder(load(name))
+    messages, samples, _ = rough.transmit(code, ebn0_db, channel, 8, rng)
+
+    def delivered(result):
+        return result.ok & (result.messages == messages).all(axis=1)
+
+    def buffered(*parts):
+        buffer = nbmlgd.SoftBuffer(decoder)
+        for first, part in parts:
+            buffer.add(part, first)
+        return delivered(buffer.decode())
+
+    alone, half = delivered(decoder.decode(samples)), code.n // 2
+    one, two = np.split(samples, [half * code.bits_per_symbol], axis=1)
+    assert alone.sum() >= 7 and buffered((0, samples))[alone].all()
+    assert buffered((0, samples), (0, rng.normal(size=samples.shape)))[alone].all()
+    assert buffered((0, 100 * one), (half, two)).sum() >= alone.sum() - 1
 
 
 def test_what_does_not_fit_is_refused_and_changes_nothing():

@@ -1,6 +1,7 @@
 """Adds up the transmissions of one word, for hybrid ARQ."""
 
 import dataclasses
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,17 +16,28 @@ _SNRS = 10 ** (np.array([-30, -20, -14, *range(-10, 11, 2), 13, 16], np.float32)
 #: Sizes are clipped so many median deviations over their median, which Gaussian noise seldom
 #: reaches. One outlier would otherwise make a strong transmission look like noise.
 _CLIPPING = 8
-#: After a failure, so many iterations of sum-product tell more about each transmission, and the
-#: word is tried again. That happens so often.
-_HINT_ITERATIONS, _RETRIES = 10, 3
-#: What those iterations say is too sure of itself, as the word has failed.
-_HINT_TRUST = 0.6
+#: What stands for infinity, so that sums of samples stay finite in single precision.
+_LARGEST = 1e30
+#: After a failure, the extrinsic LLRs of a few iterations of sum-product improve the estimate of
+#: each transmission's SNR, and the word is tried again.
+_FEEDBACK_ITERATIONS, _RETRIES = 10, 3
+#: Those LLRs are too large, since the word has failed, so they are scaled down.
+_FEEDBACK_WEIGHT = 0.6
 
 
 class _Part(NamedTuple):
     bits: slice
-    #: (frames, bits), with 0 for an erasure.
+    #: (frames, bits), with 0 for an erasure: clipped and with a mean power of 1, and at the same
+    #: gain but not clipped.
     samples: Array
+    raw: Array
+
+
+class _Attempt(NamedTuple):
+    #: Takes the numbers of the frames that still fail. Only a word that is `ok` counts.
+    decode: Callable[[Array], DecodeResult]
+    #: The frames that it takes even if they have decoded.
+    rechecks: Array | bool = False
 
 
 def _median(values: Array, counted: Array) -> Array:
@@ -34,14 +46,15 @@ def _median(values: Array, counted: Array) -> Array:
     return np.where(np.isfinite(middle), middle, 1)
 
 
-def _normalized(samples: Array) -> Array:
-    """With a mean power of 1 in each row."""
+def _normalized(samples: Array) -> tuple[Array, Array]:
+    """The `samples` and `raw` of a part."""
     counted, present = samples != 0, np.count_nonzero(samples, axis=1)[:, None]
     scaled = samples / _median(np.abs(samples), counted)
     limit = 1 + _CLIPPING * _median(np.abs(np.abs(scaled) - 1), counted)
     clipped = np.clip(scaled, -limit, limit)
     power = (clipped**2).sum(axis=1, keepdims=True) / np.maximum(present, 1)
-    return floats(clipped / np.sqrt(np.where(power > 0, power, 1)))
+    size = np.sqrt(np.where(power > 0, power, 1))
+    return floats(clipped / size), floats(np.clip(scaled / size, -_LARGEST, _LARGEST))
 
 
 def _llr_scale(samples: Array, hints: Array) -> Array:
@@ -60,20 +73,19 @@ def _llr_scale(samples: Array, hints: Array) -> Array:
 class SoftBuffer:
     """Collects transmissions of parts of one codeword, and decodes all that has come so far.
 
-    Each transmission may have its own gain and noise, which the buffer estimates. If the decoder
-    has an `llr_scale`, the samples are taken at their word instead. With leading axes, the buffer
-    holds many words at once.
+    Each transmission may have its own gain and noise, which the buffer estimates. Where that
+    fails, the decoder reads the sum as it reads rough samples. If the decoder has an `llr_scale`,
+    the samples are simply added. With leading axes, the buffer holds many words at once.
     """
 
     def __init__(self, decoder: Decoder) -> None:
         compiled_decoder(decoder, "SoftBuffer")
         self._given = decoder
         self._is_told = "llr_scale" in decoder.parameters
-        self._decoder = decoder
-        if not self._is_told:
-            scale = {"llr_scale": 1} if decoder.passes_messages else {}
-            self._decoder = decoder.replace(step=None, **scale)
-        self._hinter = Decoder(decoder.code, "fft-qspa", _HINT_ITERATIONS, llr_scale=1)
+        self._decoder = self._llr_decoder = decoder if self._is_told else decoder.replace(step=None)
+        if decoder.passes_messages and not self._is_told:
+            self._llr_decoder = self._decoder.replace(llr_scale=1)
+        self._estimator = Decoder(decoder.code, "fft-qspa", _FEEDBACK_ITERATIONS, llr_scale=1)
         self.clear()
 
     @property
@@ -104,15 +116,16 @@ class SoftBuffer:
             )
         self._shape, start = array.shape[:-1], first * code.bits_per_symbol
         rows = np.nan_to_num(
-            array.reshape(-1, array.shape[-1]).astype(float), posinf=1e30, neginf=-1e30
+            array.reshape(-1, array.shape[-1]).astype(float), posinf=_LARGEST, neginf=-_LARGEST
         )
         bits = slice(start, start + array.shape[-1])
-        self._parts.append(_Part(bits, floats(rows) if self._is_told else _normalized(rows)))
+        both = (floats(rows),) * 2 if self._is_told else _normalized(rows)
+        self._parts.append(_Part(bits, *both))
 
-    def _sum(self, frames: Array, scales: list[Array]) -> Array:
+    def _sum(self, frames: Array, scales: list[Array], raw: bool = False) -> Array:
         total = np.zeros((len(frames), self._decoder.code.code_bits), np.float32)
         for part, scale in zip(self._parts, scales):
-            total[:, part.bits] += scale[frames] * part.samples[frames]
+            total[:, part.bits] += scale[frames] * (part.raw if raw else part.samples)[frames]
         return total
 
     def _estimate(self, frames: Array, scales: list[Array], from_code: Array | float) -> None:
@@ -124,35 +137,66 @@ class SoftBuffer:
             scale[frames] = _llr_scale(samples, total[:, part.bits])
             total[:, part.bits] += scale[frames] * samples
 
+    def _attempts(self, threads: int) -> Iterator[_Attempt]:
+        """The ways to decode, in turn."""
+        count = len(self._parts[0].samples)
+        equal = [np.ones((count, 1), np.float32)] * len(self._parts)
+        scales = [np.zeros((count, 1), np.float32) for _ in self._parts]
+
+        def run(decoder: Decoder, soft: Array, posteriors: bool = False) -> DecodeResult:
+            # Failures are the rule here, so the decoder is not to look for their cause.
+            return decoder._run(
+                soft,
+                (len(soft),),
+                Format.float32,
+                threads,
+                posteriors=posteriors,
+                poll=lambda: None,
+            )
+
+        def as_gaussian(frames: Array) -> DecodeResult:
+            for _ in range(min(len(self._parts), 2)):
+                self._estimate(frames, scales, 0)
+            return run(self._llr_decoder, self._sum(frames, scales))
+
+        def with_feedback(frames: Array) -> DecodeResult:
+            extrinsic = run(self._estimator, self._sum(frames, scales), True).extrinsic
+            self._estimate(frames, scales, _FEEDBACK_WEIGHT * np.asarray(extrinsic))
+            return run(self._llr_decoder, self._sum(frames, scales))
+
+        def as_samples(weights: list[Array]) -> Callable[[Array], DecodeResult]:
+            """The decoder makes its own LLRs of these, as it does without a buffer."""
+            return lambda frames: run(self._decoder, self._sum(frames, weights, raw=True))
+
+        if self._is_told or len(self._parts) == 1:
+            yield _Attempt(as_samples(equal))
+            if not self._is_told:
+                yield from map(_Attempt, [as_gaussian, *[with_feedback] * _RETRIES])
+            return
+        yield _Attempt(as_gaussian)
+        # Read as Gaussian, an impulse can bend the word to a wrong codeword nearby.
+        has_outliers = np.any([(p.raw != p.samples).any(axis=1) for p in self._parts], axis=0)
+        yield _Attempt(as_samples(scales), has_outliers)
+        yield from map(_Attempt, [*[with_feedback] * _RETRIES, as_samples(equal)])
+        for part in self._parts:  # the others may do more harm than good
+            if part.raw.shape[1] > self._decoder.code.message_bits:
+                yield _Attempt(as_samples([equal[0] * (each is part) for each in self._parts]))
+
     def decode(self, threads: int = 1) -> DecodeResult:
         """The buffer keeps its contents, so that more can be added after a failure."""
         if not self._parts:
             raise ValueError("the buffer is empty; add samples first")
-
-        def run(decoder: Decoder, frames: Array, posteriors: bool = False) -> DecodeResult:
-            # Failures are the rule here, so the decoder is not to look for their cause.
-            llrs, shape = self._sum(frames, scales), (len(frames),)
-            return decoder._run(
-                llrs, shape, Format.float32, threads, posteriors=posteriors, poll=lambda: None
-            )
-
-        frames = np.arange(len(self._parts[0].samples))
-        scales = [np.full((len(frames), 1), self._is_told, np.float32) for _ in self._parts]
-        for _ in range(0 if self._is_told else min(len(self._parts), 2)):
-            self._estimate(frames, scales, 0)
-        result = run(self._decoder, frames)
+        attempts = self._attempts(threads)
+        result = next(attempts).decode(np.arange(len(self._parts[0].samples)))
         arrays = {
             name: value for name, value in vars(result).items() if isinstance(value, np.ndarray)
         }
-        for _ in range(0 if self._is_told else _RETRIES):
-            if not len(frames := np.flatnonzero(~result.ok)):
-                break
-            self._estimate(
-                frames, scales, _HINT_TRUST * np.asarray(run(self._hinter, frames, True).extrinsic)
-            )
-            again = run(self._decoder, frames)
+        for attempt in attempts:
+            if not len(frames := np.flatnonzero(~result.ok | attempt.rechecks)):
+                continue
+            again = attempt.decode(frames)
             for name, array in arrays.items():
-                array[frames] = getattr(again, name)
+                array[frames[again.ok]] = getattr(again, name)[again.ok]
         shaped: dict[str, Any] = {
             name: x.reshape((*self._shape, *x.shape[1:]))[()] for name, x in arrays.items()
         }
