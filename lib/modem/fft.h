@@ -27,14 +27,7 @@ class Fft
 public:
     enum class Direction { forward = FFTW_FORWARD, inverse = FFTW_BACKWARD };
 
-    Fft(size_t size, Direction direction) : d_in(size), d_out(size)
-    {
-        [[maybe_unused]] static const bool locks = (fftwf_make_planner_thread_safe(), true);
-        // A measured plan would round differently from one run to the next.
-        d_plan.reset(fftwf_plan_dft_1d(size, reinterpret_cast<fftwf_complex*>(d_in.data()),
-                                       reinterpret_cast<fftwf_complex*>(d_out.data()),
-                                       int(direction), FFTW_ESTIMATE));
-    }
+    Fft(size_t size, Direction direction);
 
     size_t size() const { return d_in.size(); }
     Complex* in() { return d_in.data(); }
