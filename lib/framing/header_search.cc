@@ -1,6 +1,7 @@
 #include "framing/header_search.h"
 #include "framing/burst_header.h"
 #include "framing/sequences.h"
+#include <bitset>
 #include <cmath>
 
 namespace gr::nbmlgd {
@@ -37,6 +38,20 @@ float scale(const std::complex<float>* symbols, size_t count)
     return energy > 1e-60 ? 1 / std::sqrt(energy) : 0;
 }
 
+/// How well the symbols of the shortest header match these signs, with a phase for each part.
+float score(const std::complex<float>* symbols, const std::vector<float>& signs)
+{
+    constexpr size_t each = BurstFormat::header_length / parts;
+    float total = 0;
+    for (size_t first = 0; first < parts * each; first += each) {
+        std::complex<float> sum;
+        for (size_t n = first; n < first + each; n++)
+            sum += signs[n] * symbols[n];
+        total += std::norm(sum * scale(symbols + first, each));
+    }
+    return total;
+}
+
 } // namespace
 
 HeaderSearch::HeaderSearch(const BurstFormat& format)
@@ -58,7 +73,19 @@ HeaderSearch::HeaderSearch(const BurstFormat& format)
     }
 }
 
-HeaderSearch::Match HeaderSearch::best(const std::complex<float>* symbols, int repeats) const
+std::vector<float> HeaderSearch::signs(BurstHeader header, size_t count) const
+{
+    std::vector<float> all(count);
+    for (size_t n = 0; n < count; n++)
+        all[n] =
+            d_signs[header.mode][n] *
+            (std::bitset<header_length_bits>(d_masks[n] & header.payload_bytes).count() % 2 ? -1
+                                                                                            : 1);
+    return all;
+}
+
+std::optional<HeaderSearch::Match> HeaderSearch::best(const std::complex<float>* symbols,
+                                                      int repeats) const
 {
     const size_t each = repeats * BurstFormat::header_length / parts;
     float scales[parts];
@@ -89,9 +116,12 @@ HeaderSearch::Match HeaderSearch::best(const std::complex<float>* symbols, int r
         }
         tried += BurstFormat::max_payload_bytes;
     }
+    if (score(symbols, BurstFormat::preamble(1)) >
+        score(symbols, signs(header, BurstFormat::header_length)))
+        return std::nullopt;
     // The tail of a sum of four exponential values.
     const double x = highest;
-    return {header, x - std::log(tried * (1 + x + x * x / 2 + x * x * x / 6))};
+    return Match{header, x - std::log(tried * (1 + x + x * x / 2 + x * x * x / 6))};
 }
 
 } // namespace gr::nbmlgd

@@ -17,9 +17,13 @@ public:
         double evidence; ///< other symbols match some header this well with a chance of e^-evidence
     };
     /// Takes the symbols of a header with these `repeats`, which may be the start of a longer one.
-    Match best(const std::complex<float>* symbols, int repeats) const;
+    /// Gives nothing if they are more like a further word of the preamble than like any header.
+    std::optional<Match> best(const std::complex<float>* symbols, int repeats) const;
 
 private:
+    /// The signs of a header's first `count` symbols.
+    std::vector<float> signs(BurstHeader header, size_t count) const;
+
     /// For each symbol, the bits of the length that flip it.
     std::vector<uint16_t> d_masks;
     /// For each mode, the symbols at a length of zero.

@@ -52,7 +52,7 @@ struct BurstDemodulator::State {
           tuner(waveform, band, -tiling.offset(0)),
           sps(band.samples_per_symbol / tuner.decimation()),
           listener(waveform.listener(std::move(format), sps, settings.max_iterations)),
-          budget(settings.real_time ? band.sample_rate : 0), ledger(waveform)
+          budget(settings.real_time ? band.sample_rate : 0), ledger(waveform, band)
     {
         restart();
     }

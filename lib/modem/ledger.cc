@@ -11,33 +11,91 @@ constexpr double same_frequency = 0.05, same_channel = 0.4;
 /// Data match a preamble more often than noise does, but seldom by this lead. The weakest burst
 /// that can be decoded has twice as much.
 constexpr float data_lead = 10;
-/// A radio shows images and spurs of a strong signal at other frequencies, at least 15 dB down.
-/// Two senders of one payload at one moment are seldom that unequal.
-constexpr double ghost_power = 0.03;
-/// In symbols. The cut ends of PSK's pulses are faint ghosts too, six symbols early and late.
-constexpr double ghost_delay = 8;
+/// Of a burst's power. A radio can show a copy at any frequency, at least 15 dB down. Two senders
+/// of one payload at one moment are seldom that unequal.
+constexpr double spur_power = 0.03;
+/// The same for a product of clipping. Behind a hard limiter, the strongest has a ninth.
+constexpr double product_power = 0.25;
+/// Of the signal's half width: how exactly an image, an alias or a product has its frequency.
+constexpr double exact_frequency = 0.025;
+/// In symbols. The cut ends of PSK's pulses give faint copies too, six symbols early and late.
+constexpr double spur_delay = 14;
 /// How many others, each up to its own power, a burst bears on average. Under more, only the lowest
 /// rate has a chance, and a stream of cut bursts would have each of them decoded in full.
 constexpr double bearable_load = 1.5;
 /// In symbols. Bursts that are sent back to back seem to overlap by less.
 constexpr double least_overlap = 8;
+constexpr int sides[] = {-1, 1};
 
 double overlap(const Footprint& a, const Footprint& b)
 {
     return std::min(a.start + a.periods, b.start + b.periods) - std::max(a.start, b.start);
 }
 
-bool is_ghost_pair(const Footprint& a, const Footprint& b)
-{
-    return std::abs(a.start - b.start) < ghost_delay &&
-           std::min(a.power, b.power) < ghost_power * std::max(a.power, b.power);
-}
-
 } // namespace
 
 bool Ledger::share_a_channel(const Footprint& a, const Footprint& b) const
 {
-    return std::abs(a.frequency - b.frequency) < same_channel * d_waveform.half_width;
+    return std::abs(std::remainder(a.frequency - b.frequency, d_band.samples_per_symbol)) <
+           same_channel * d_waveform.half_width;
+}
+
+double Ledger::frequency(const Footprint& burst) const
+{
+    return d_band.center * d_band.samples_per_symbol + burst.frequency;
+}
+
+bool Ledger::is_clipping_product(const Footprint& strong, const Footprint& weak) const
+{
+    const auto lies_at = [&](double product) {
+        return std::any_of(std::begin(sides), std::end(sides), [&](int side) {
+            return std::abs(std::remainder(side * frequency(weak) - product,
+                                           d_band.samples_per_symbol)) <
+                   exact_frequency * d_waveform.half_width;
+        });
+    };
+    // Only odd powers of a signal keep its data, and those over the fifth are weaker than a spur.
+    const double own = frequency(strong);
+    const auto intermodulates = [&](const Entry& other) {
+        const double twice = 2 * frequency(other.footprint);
+        return &other.footprint != &weak && overlap(strong, other.footprint) > 0 &&
+               (lies_at(own + twice) || lies_at(own - twice));
+    };
+    return weak.power < product_power * strong.power &&
+           (lies_at(3 * own) || lies_at(5 * own) ||
+            std::any_of(d_entries.begin(), d_entries.end(), intermodulates));
+}
+
+bool Ledger::is_spurious_pair(const Footprint& a, const Footprint& b) const
+{
+    if (std::abs(a.start - b.start) >= spur_delay)
+        return false;
+    const auto [weak, strong] =
+        std::minmax(a, b, [](auto& x, auto& y) { return x.power < y.power; });
+    if (weak.power < spur_power * strong.power || is_clipping_product(strong, weak))
+        return true;
+    // An image about zero can be as strong as the burst, and two aliases as strong as each other.
+    for (const int side : sides)
+        for (const int wraps : {-1, 0, 1}) {
+            const double apart =
+                frequency(a) + side * frequency(b) + wraps * d_band.samples_per_symbol;
+            if (std::abs(d_waveform.has_aliases ? std::remainder(apart, 1) : apart) <
+                exact_frequency * d_waveform.half_width)
+                return true;
+        }
+    return false;
+}
+
+bool Ledger::may_be_chance(const Entry& entry) const
+{
+    const Footprint& own = entry.footprint;
+    return !own.is_certain &&
+           std::any_of(d_entries.begin(), d_entries.end(), [&](const Entry& each) {
+               const Footprint& other = each.footprint;
+               return (other.is_certain || each.payload) &&
+                      other.start < own.anchor + d_waveform.head_symbols &&
+                      own.start < other.start + other.periods;
+           });
 }
 
 bool Ledger::are_alike(const Entry& one, const Entry& other) const
@@ -45,7 +103,7 @@ bool Ledger::are_alike(const Entry& one, const Entry& other) const
     const Footprint &a = one.footprint, &b = other.footprint;
     return &one != &other && a.header.mode == b.header.mode &&
            a.header.payload_bytes == b.header.payload_bytes &&
-           (is_ghost_pair(a, b) ||
+           (is_spurious_pair(a, b) ||
             (share_a_channel(a, b) && std::abs(a.start - b.start) < d_waveform.head_symbols));
 }
 
@@ -88,7 +146,7 @@ std::optional<double> Ledger::buried_from(const Entry& entry) const
     for (const Entry& each : d_entries) {
         const Footprint& other = each.footprint;
         if (other.start > own.start && overlap(own, other) > 0 && share_a_channel(own, other) &&
-            !are_alike(entry, each)) {
+            !are_alike(entry, each) && !may_be_chance(each)) {
             load += std::min(other.power / own.power, 1.0) * overlap(own, other) / own.periods;
             from = std::min(from, other.start);
         }
@@ -109,14 +167,16 @@ bool Ledger::close(Entry& entry, const Burst& burst)
     const Footprint& own = entry.footprint;
     const auto repeats = [&](const Entry& other) {
         return other.payload == burst.payload && overlap(own, other.footprint) > least_overlap &&
-               (share_a_channel(own, other.footprint) || is_ghost_pair(own, other.footprint));
+               (share_a_channel(own, other.footprint) || is_spurious_pair(own, other.footprint));
     };
     // Of copies that all fail, the last one is reported.
     const auto speaks_for_it = [&](const Entry& other) {
         return (other.is_pending || other.is_reported) && are_alike(entry, other);
     };
-    entry.is_reported = burst.ok ? std::none_of(d_entries.begin(), d_entries.end(), repeats)
-                                 : std::none_of(d_entries.begin(), d_entries.end(), speaks_for_it);
+    entry.is_reported = burst.ok
+                            ? std::none_of(d_entries.begin(), d_entries.end(), repeats)
+                            : std::none_of(d_entries.begin(), d_entries.end(), speaks_for_it) &&
+                                  !may_be_chance(entry);
     if (burst.ok)
         entry.payload = burst.payload;
     return entry.is_reported;

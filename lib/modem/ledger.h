@@ -16,7 +16,7 @@ public:
         std::optional<std::vector<uint8_t>> payload = {}; ///< if it was reported as good
     };
 
-    explicit Ledger(const Waveform& waveform) : d_waveform(waveform) {}
+    Ledger(const Waveform& waveform, const Band& band) : d_waveform(waveform), d_band(band) {}
 
     /// Whether a candidate is an announced burst's own preamble, or a chance match in its data.
     bool explains(double anchor, double frequency, float lead) const;
@@ -35,10 +35,19 @@ public:
 
 private:
     bool share_a_channel(const Footprint& a, const Footprint& b) const;
+    /// Whether one could be the other's image, alias or product of clipping.
+    bool is_spurious_pair(const Footprint& a, const Footprint& b) const;
+    /// Whether clipping puts the data of `strong` at the frequency of `weak`.
+    bool is_clipping_product(const Footprint& strong, const Footprint& weak) const;
+    /// In symbol rates from the stream's zero.
+    double frequency(const Footprint& burst) const;
+    /// Whether a header may be nothing but some other burst's symbols.
+    bool may_be_chance(const Entry& entry) const;
     /// Whether they look like copies before their payloads are known.
     bool are_alike(const Entry& a, const Entry& b) const;
 
     const Waveform& d_waveform;
+    const Band d_band;
     std::list<Entry> d_entries;
 };
 

@@ -56,7 +56,8 @@ struct Footprint {
     double start, periods; ///< its first sample, and its length in symbol periods
     double anchor;
     double frequency;
-    double power; ///< at the stream's scale
+    double power;    ///< at the stream's scale
+    bool is_certain; ///< the header is too good to be a chance match in another burst's symbols
 };
 
 /// How hard a waveform may try.
@@ -123,7 +124,8 @@ public:
     double default_search, widest_search;
     double search_reach;  ///< the most that one Search covers on each side
     double channel_reach; ///< the same for the centers of the searches in one channel of a tuner
-    double head_symbols;  ///< in the shortest preamble and header
+    bool has_aliases = false; ///< its data show faintly at every multiple of the symbol rate
+    double head_symbols;      ///< in the shortest preamble and header
 };
 
 /// `tones` is 0 for PSK. Throws std::invalid_argument if no waveform has that many.

@@ -11,6 +11,8 @@ namespace {
 /// In nats, of weigh_tones(). Sync tones with less than the first are not worth a search for the
 /// header. The whole head needs the second, which another burst's tones seldom reach.
 constexpr float least_sync_evidence = -4, least_evidence = 16;
+/// In the same nats. No other burst's tones have matched a head this well.
+constexpr float certain_evidence = 32;
 /// In nats. The head's energy must also be this unlikely in noise, which then gives a false header
 /// about once in 10^7 symbols.
 constexpr double least_surprise = 29;
@@ -90,7 +92,7 @@ double measure_snr(const std::vector<float>& energies, const Tones& sent, int to
 class FskListener::Announced : public Announcement
 {
 public:
-    Announced(FskListener& listener, BurstHeader header, Grid found, double power)
+    Announced(FskListener& listener, BurstHeader header, Grid found, double power, bool is_certain)
         : layout(listener.d_format, header), grid(found), d_listener(listener)
     {
         const double sps = listener.d_tools.sps;
@@ -99,7 +101,8 @@ public:
                      layout.length() + 2 * ramp_symbols,
                      grid.time,
                      grid.frequency,
-                     power};
+                     power,
+                     is_certain};
         first = std::floor(grid.time - sps);
         end = std::llround(grid.time + layout.length() * sps);
     }
@@ -177,7 +180,8 @@ std::unique_ptr<Announcement> FskListener::read_header(const History& history,
     if (surprise(sum * (tones - 3) / (tones - 1), length) < least_surprise)
         return nullptr;
     return std::make_unique<Announced>(*this, *header, grid,
-                                       quantile(powers, 0.5) * std::pow(excerpt.scale, 2));
+                                       quantile(powers, 0.5) * std::pow(excerpt.scale, 2),
+                                       of_sync + highest > certain_evidence);
 }
 
 Reception FskListener::read_payload(const History& history, const Announced& announced,

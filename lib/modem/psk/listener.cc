@@ -9,6 +9,10 @@ constexpr size_t word = BurstFormat::preamble_length;
 /// In nats. One candidate of noise in 50 has this lead, which costs a thirtieth of the search.
 constexpr float rescue_lead = 4;
 
+/// Of the power where a header should be. If the preamble's word explains more, no header need be
+/// tried. It explains up to half as much of the headers that are most like it.
+constexpr double further_word_share = 0.35;
+
 /// Whether the header is clearly stronger than the preamble, which a fade may then have hit.
 bool rises(const History& history, const Candidate& candidate)
 {
@@ -58,7 +62,7 @@ class PskListener::Announced : public Announcement
 {
 public:
     Announced(PskListener& listener, BurstLayout from, double time, double frequency, double power,
-              std::optional<Lock> lock)
+              bool is_certain, std::optional<Lock> lock)
         : layout(std::move(from)), lock(lock), d_listener(listener)
     {
         const double sps = listener.d_pulse.samples_per_symbol;
@@ -68,7 +72,8 @@ public:
                      double(Pulse::periods(symbols)),
                      time + layout.mode().repeats * word * sps,
                      frequency,
-                     power};
+                     power,
+                     is_certain};
         first = Span::first(time, sps);
         end = Span::end(time, symbols, sps);
     }
@@ -99,7 +104,7 @@ std::unique_ptr<Announcement> PskListener::read_header(const History& history,
             BurstLayout layout(*d_format, *header);
             const double amplitude = estimate.amplitude * lock->extent.radius;
             return std::make_unique<Announced>(*this, std::move(layout), estimate.time,
-                                               lock->frequency, amplitude * amplitude, lock);
+                                               lock->frequency, amplitude * amplitude, true, lock);
         }
     }
     if ((candidate.lead < rescue_lead && !rises(history, candidate)) ||
@@ -109,7 +114,8 @@ std::unique_ptr<Announcement> PskListener::read_header(const History& history,
     if (!found)
         return nullptr;
     return std::make_unique<Announced>(*this, BurstLayout(*d_format, found->header), found->time,
-                                       found->frequency, found->power, std::nullopt);
+                                       found->frequency, found->power, found->is_certain,
+                                       std::nullopt);
 }
 
 bool PskListener::is_unfinished(const History& history, const Candidate& candidate) const
@@ -119,10 +125,15 @@ bool PskListener::is_unfinished(const History& history, const Candidate& candida
     Baseband baseband(d_pulse, history, first, end,
                       Baseband::measure(history.at(first), end - first), Baseband::tight_limit);
     baseband.turn_back(candidate.frequency, first);
-    Symbols symbols;
-    for (size_t n = 0; n < BurstFormat::header_length; n++)
-        symbols.push_back(baseband.at(candidate.anchor + n * sps));
-    return preamble_goes_on(symbols.data());
+    const std::vector<float> signs = BurstFormat::preamble(1);
+    Complex along;
+    double energy = 0;
+    for (size_t n = 0; n < BurstFormat::header_length; n++) {
+        const Complex symbol = baseband.at(candidate.anchor + n * sps);
+        along += signs[n] * symbol;
+        energy += power(symbol);
+    }
+    return power(along) > further_word_share * BurstFormat::header_length * energy;
 }
 
 std::optional<PskListener::Lock> PskListener::lock_on(const History& history, double time,

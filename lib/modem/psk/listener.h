@@ -38,7 +38,7 @@ private:
     };
     class Announced;
 
-    /// Whether the candidate is only the start of a longer preamble.
+    /// Whether the candidate is plainly only the start of a longer preamble.
     bool is_unfinished(const History& history, const Candidate& candidate) const;
     /// `time` is that of the preamble's first symbol.
     std::optional<Lock> lock_on(const History& history, double time, double frequency,

@@ -64,6 +64,7 @@ public:
         widest_search = 500; // its 4,700 detectors take half a gigabyte
         search_reach = Correlator::reach;
         channel_reach = 4 * search_reach;
+        has_aliases = true;
         head_symbols = BurstFormat::preamble_length + BurstFormat::header_length;
     }
 

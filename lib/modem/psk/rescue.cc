@@ -9,8 +9,8 @@ constexpr size_t word = BurstFormat::preamble_length;
 /// In nats. A header needs the first by itself, and the second together with its preamble's lead.
 /// Noise then gives a false one about once in 10^11 symbols.
 constexpr double least_evidence = 4, joint_evidence = 20;
-/// Of the power: more of it in a further word shows that the preamble goes on.
-constexpr double preamble_share = 0.1;
+/// In nats. No other burst's symbols have matched a header this well.
+constexpr double certain_evidence = 20;
 
 /// Rounds without the decoder, which cost far less than those with it.
 constexpr int blind_rounds = 2, most_rounds = 10;
@@ -23,18 +23,6 @@ constexpr double least_progress = 0.96;
 constexpr int most_stuck_rounds = 2;
 
 } // namespace
-
-bool preamble_goes_on(const Complex* symbols)
-{
-    const std::vector<float> signs = BurstFormat::preamble(1);
-    Complex along;
-    double energy = 0;
-    for (size_t n = 0; n < BurstFormat::header_length; n++) {
-        along += signs[n] * symbols[n];
-        energy += power(symbols[n]);
-    }
-    return power(along) > preamble_share * BurstFormat::header_length * energy;
-}
 
 Rescue::Rescue(const BurstFormat& format, const BurstDecoder& decoder, const Pulse& pulse)
     : d_decoder(decoder), d_pulse(pulse), d_headers(format), d_cleaner(pulse.samples_per_symbol)
@@ -52,15 +40,15 @@ std::optional<Rescue::Header> Rescue::header(const History& history, const Candi
     const int repeats = candidate.kind;
     const size_t count = (word + BurstFormat::header_length) * repeats;
     for (const Raked& raked : rake(baseband, time, candidate.frequency, repeats, count)) {
-        const Complex* symbols = &raked.symbols[word * repeats];
-        if (preamble_goes_on(symbols))
+        const auto match = d_headers.best(&raked.symbols[word * repeats], repeats);
+        if (!match)
             break;
-        const auto [header, evidence] = d_headers.best(symbols, repeats);
+        const auto [header, evidence] = *match;
         if (evidence < std::max(least_evidence, joint_evidence - candidate.lead))
             continue;
         const int unseen = burst_modes()[header.mode].repeats - repeats;
         return Header{header, time - unseen * (word * sps), raked.frequency,
-                      raked.power * extent.radius * extent.radius};
+                      raked.power * extent.radius * extent.radius, evidence > certain_evidence};
     }
     return std::nullopt;
 }

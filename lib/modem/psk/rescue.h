@@ -8,9 +8,6 @@
 
 namespace gr::nbmlgd {
 
-/// Whether the symbols that should be a header are a further word of a longer preamble.
-bool preamble_goes_on(const Complex* symbols);
-
 /// What only a hard burst needs. It is told nothing about the channel.
 class Rescue
 {
@@ -21,6 +18,7 @@ public:
         BurstHeader header;
         double time; ///< of the preamble's first symbol
         double frequency, power;
+        bool is_certain;
     };
     std::optional<Header> header(const History& history, const Candidate& candidate);
 

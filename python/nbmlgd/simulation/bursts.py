@@ -21,7 +21,7 @@ from .source import level_stream
 from .trials import Outcome, written_settings
 
 #: Goes up when a release changes what the burst receiver gets, as a decoder's revision does.
-RECEIVER_REVISION = 1
+RECEIVER_REVISION = 2
 #: How far off a burst's frequency may be, in symbol rates. It is what the receiver searches.
 _PSK_OFFSET, _FSK_OFFSET = 0.1, 2.0
 #: A rate may be rounded to two decimals, and no mode's has a larger denominator than this.
