@@ -2,7 +2,7 @@
 
 if(SKBUILD)
     set(python_dir .)
-    set(library_dir gnuradio/nbmlgd)
+    set(library_dir nbmlgd)
     set(data_dir ${SKBUILD_DATA_DIR}/share)
 else()
     set(python_dir "${user_python_dir}")
@@ -18,7 +18,6 @@ print(os.path.relpath(next((p for p in site.getsitepackages() if p.startswith(li
     set(library_dir ${CMAKE_INSTALL_LIBDIR})
     set(data_dir ${CMAKE_INSTALL_DATADIR})
 endif()
-set(package_dir ${python_dir}/gnuradio/nbmlgd)
 
 function(path_between result from to)
     get_filename_component(from ${from} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
@@ -27,19 +26,29 @@ function(path_between result from to)
     set(${result} "${path}" PARENT_SCOPE)
 endfunction()
 
-# The module finds the library by a relative path, so no prefix needs ldconfig or LD_LIBRARY_PATH.
-path_between(library_from_package ${package_dir} ${library_dir})
-set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${library_from_package}")
+foreach(package nbmlgd gnuradio/nbmlgd)
+    install(DIRECTORY python/${package}/ DESTINATION ${python_dir}/${package} FILES_MATCHING
+            PATTERN *.py PATTERN *.pyi PATTERN *.csv PATTERN py.typed
+            PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+endforeach()
 
-install(TARGETS gnuradio-nbmlgd EXPORT targets LIBRARY DESTINATION ${library_dir})
-install(TARGETS _native LIBRARY DESTINATION ${package_dir})
-install(DIRECTORY python/nbmlgd/ DESTINATION ${package_dir} FILES_MATCHING
-        PATTERN *.py PATTERN *.pyi PATTERN *.csv PATTERN py.typed
-        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks FILES_MATCHING PATTERN *.yml
-        PATTERN decoder_definitions EXCLUDE PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/nbmlgd FILES_MATCHING
-        PATTERN *.grc PATTERN *.cc PATTERN CMakeLists.txt PATTERN __pycache__ EXCLUDE)
+# A module finds the libraries by a relative path, so no prefix needs ldconfig or LD_LIBRARY_PATH.
+function(install_module name package)
+    path_between(libraries ${python_dir}/${package} ${library_dir})
+    set_target_properties(${name} PROPERTIES INSTALL_RPATH "$ORIGIN/${libraries}")
+    install(TARGETS ${name} LIBRARY DESTINATION ${python_dir}/${package})
+endfunction()
+
+install_module(_native nbmlgd)
+if(NBMLGD_BLOCKS)
+    install_module(_native_blocks gnuradio/nbmlgd)
+    set_target_properties(gnuradio-nbmlgd PROPERTIES INSTALL_RPATH "$ORIGIN")
+    install(TARGETS gnuradio-nbmlgd EXPORT targets LIBRARY DESTINATION ${library_dir})
+    install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks FILES_MATCHING PATTERN *.yml
+            PATTERN decoder_definitions EXCLUDE PATTERN __pycache__ EXCLUDE)
+    install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/nbmlgd FILES_MATCHING
+            PATTERN *.grc PATTERN *.cc PATTERN CMakeLists.txt PATTERN __pycache__ EXCLUDE)
+endif()
 if(SKBUILD)
     install(TARGETS nbmlgd LIBRARY DESTINATION ${library_dir})
     return()
@@ -50,6 +59,9 @@ configure_file(cmake/nbmlgd.in installed/nbmlgd @ONLY)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/nbmlgd DESTINATION ${CMAKE_INSTALL_BINDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+if(NOT NBMLGD_BLOCKS)
+    return()
+endif()
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-nbmlgd)
 write_basic_package_version_file(gnuradio-nbmlgdConfigVersion.cmake COMPATIBILITY SameMajorVersion)

@@ -1,21 +1,23 @@
 import inspect
 import os
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import gr, nbmlgd
-from gnuradio.grc.core.Config import Config
-from gnuradio.grc.core.platform import Platform
-from gnuradio.nbmlgd.cli.main import main
 from hypothesis import HealthCheck, settings
+from nbmlgd.cli.main import main
 
 from sanitizer import SANITIZED, wait_for_other_threads
-from support import DATA, ROOT
+from support import DATA, HAS_BLOCKS, ROOT
+from without_gnuradio import skip_what_needs_it
 
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=100, **common)
 settings.register_profile("fuzz", max_examples=3000, **common)  # --hypothesis-profile=fuzz
 settings.load_profile("quick")
+if not HAS_BLOCKS:
+    skip_what_needs_it()
+    collect_ignore = ["test_companion.py"]  # it needs Companion's YAML reader to be collected
 if SANITIZED:
     os.register_at_fork(before=wait_for_other_threads)
 
@@ -33,19 +35,24 @@ def each_instruction_set(request):
     nbmlgd.set_instruction_set(before)
 
 
-class _Platform(Platform):
-    def make_flow_graph(self):
-        """An empty flowgraph. After 3.10.12, one that is not loaded starts out as C++."""
-        graph, options = super().make_flow_graph(), {"id": "generated", "title": ""}
-        options |= {"output_language": "python", "generate_options": "no_gui"}
-        members = {"blocks": [], "connections": [], "metadata": {"file_format": 1}}
-        graph.import_data({"options": {"parameters": options, "states": {}}, **members})
-        return graph
-
-
 @pytest.fixture(scope="session")
 def platform():
     """Companion, with our blocks and the stock ones."""
+    if not HAS_BLOCKS:
+        pytest.skip("needs GNU Radio")
+    from gnuradio import gr
+    from gnuradio.grc.core.Config import Config
+    from gnuradio.grc.core.platform import Platform
+
+    class _Platform(Platform):
+        def make_flow_graph(self):
+            """An empty flowgraph. After 3.10.12, one that is not loaded starts out as C++."""
+            graph, options = super().make_flow_graph(), {"id": "generated", "title": ""}
+            options |= {"output_language": "python", "generate_options": "no_gui"}
+            members = {"blocks": [], "connections": [], "metadata": {"file_format": 1}}
+            graph.import_data({"options": {"parameters": options, "states": {}}, **members})
+            return graph
+
     wants_prefix = "install_prefix" in inspect.signature(Config).parameters  # on conda-forge
     platform = _Platform(
         name="tests",

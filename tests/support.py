@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,10 +16,14 @@ ROOT = Path(__file__).resolve().parents[1]
 #: Other people's matrices, which are no part of the project.
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "matrices").is_dir(), reason="no public matrices")
+needs_cmake = pytest.mark.skipif(not shutil.which("cmake"), reason="needs CMake")
+HAS_BLOCKS = nbmlgd._blocks.BUILT
+#: For a test that uses GNU Radio in another process. In this one, `without_gnuradio` notices it.
+needs_blocks = pytest.mark.skipif(not HAS_BLOCKS, reason="needs GNU Radio")
 
 PAPER_CODES = ["qc-837-726", "qc-806-680", "qc-775-634", "eg-255-175"]
 MAJORITY = [name for name, info in nbmlgd.ALGORITHMS.items() if info.family in ("soft", "hard")]
-COMMAND = [sys.executable, "-m", "gnuradio.nbmlgd"]
+COMMAND = [sys.executable, "-m", "nbmlgd"]
 #: What the file `sent` holds, beside which the fixture `cli` runs.
 DATA = np.random.default_rng(1).bytes(1600)
 

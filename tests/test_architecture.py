@@ -4,9 +4,9 @@ import ast
 import graphlib
 import re
 import subprocess
-from pathlib import Path
+import sys
 
-from gnuradio import nbmlgd  # noqa: F401 (loads the library)
+import nbmlgd
 
 from support import ROOT
 
@@ -16,7 +16,6 @@ LAYERS = [
     {"cli"},
     {"paper"},
     {"simulation"},
-    {"flowgraph"},
     {"bursts"},
     {"recordings", "decoding"},
     {"codes"},
@@ -77,9 +76,15 @@ def test_the_core_and_the_decoders_include_nothing_from_above_or_from_gnu_radio(
             assert not list(filter(banned.match, included(path))), path
 
 
-def test_the_core_library_needs_no_library_of_gnu_radio():
-    loaded = [Path(line.split()[-1]) for line in Path("/proc/self/maps").read_text().splitlines()]
-    library = next(path for path in loaded if path.name.startswith("libnbmlgd.so"))
+def test_no_module_of_the_package_imports_gnu_radio():
+    names = [f"nbmlgd.{name}" for name in MODULES if not name.startswith("__")]
+    program = f"import sys, {', '.join(names)}; print(*sys.modules, open('/proc/self/maps').read())"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True, timeout=100)
+    assert "libnbmlgd" in loaded and not re.findall(r"\s(gnuradio|pmt)\b|libgnuradio", loaded)
+
+
+def test_the_compiled_module_needs_no_library_of_gnu_radio():
+    library = nbmlgd._native.__file__
     needed = subprocess.run(["ldd", library], capture_output=True, text=True, check=True).stdout
     names = [line.split()[0] for line in needed.splitlines()]
     assert any("fftw" in name for name in names)

@@ -114,7 +114,7 @@ def test_the_receiver_needs_no_home_folder(tmp_path):
     (tmp_path / "file").touch()  # not even root can make a folder in a file
     kept = {"PYTHONPATH", "LD_PRELOAD", "ASAN_OPTIONS"} & set(os.environ)
     environment = {name: os.environ[name] for name in kept} | {"HOME": str(tmp_path / "file/home")}
-    program = "from gnuradio.nbmlgd import *; assert find_bursts(modulate_burst(b'x'))"
+    program = "from nbmlgd import *; assert find_bursts(modulate_burst(b'x'))"
     subprocess.run([sys.executable, "-c", program], env=environment, check=True, timeout=100)
 
 

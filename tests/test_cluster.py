@@ -60,7 +60,7 @@ class Machines:
         if package:
             script = PRELOAD.format(folder=str(self.folder), deadly=deadly)
         else:
-            script = "import sys\nsys.modules['gnuradio.nbmlgd'] = None"
+            script = "import sys\nsys.modules['nbmlgd'] = None"
         (preload := self.folder / f"preload_{len(self.processes)}.py").write_text(script)
         options = ["--nthreads=1", "--no-nanny", f"--local-directory={self.folder}"]
         return self.dask("dask_worker", self.address, *options, f"--preload={preload}")

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from layouts import SAVED_AS, saved
-from support import EDITS, damaged, matrices
+from support import EDITS, damaged, matrices, needs_blocks
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -169,6 +169,7 @@ def test_any_damage_gives_a_code_or_an_error_that_names_the_file(read, kind, edi
         assert not code.syndrome(code.encode(np.ones(code.k, int))).any()
 
 
+@needs_blocks
 def test_gr_fec_reads_our_alist_of_an_irregular_binary_code(tmp_path, rng):
     H = np.hstack([np.eye(12), rng.random((12, 18)) < 0.3]).astype(np.uint8)
     nbmlgd.save_code(code := nbmlgd.Code(H, q=2), path := tmp_path / "ours.alist")

@@ -11,7 +11,7 @@ import pytest
 from gnuradio import nbmlgd
 
 from flowgraphs import wait_until
-from support import ROOT, SHARED, needs_shared, transmit
+from support import HAS_BLOCKS, ROOT, SHARED, needs_shared, transmit
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = {
@@ -23,6 +23,8 @@ BLOCKS = {
 def test_code_runs(page, tmp_path, pytestconfig):
     timeout = pytestconfig.getoption("timeout") or 150  # the sanitizers' run allows more
     for language, text in BLOCKS[page]:
+        if not HAS_BLOCKS and re.search(r"from gnuradio import \w+,|grcc", text):
+            continue
         program = (
             [sys.executable, "-c"] if language == "python" else ["bash", "-eo", "pipefail", "-c"]
         )

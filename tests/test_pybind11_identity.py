@@ -4,7 +4,9 @@ import subprocess
 
 import pytest
 
-from support import ROOT
+from support import ROOT, needs_cmake
+
+pytestmark = needs_cmake
 
 
 def read_identity(folder, text):

@@ -130,18 +130,19 @@ def test_gain_tags_and_what_each_csi_does(make, dtype):
         assert np.allclose(outputs[csi][0], expected, rtol=1e-4)
 
 
-CONSTELLATIONS = [
-    digital.constellation_bpsk(),
-    digital.constellation_qpsk(),
-    digital.constellation_8psk(),
-    digital.constellation_16qam(),
-    digital.qam_constellation(64, False, "gray"),
-]
+CONSTELLATIONS = {
+    2: lambda: digital.constellation_bpsk(),
+    4: lambda: digital.constellation_qpsk(),
+    8: lambda: digital.constellation_8psk(),
+    16: lambda: digital.constellation_16qam(),
+    64: lambda: digital.qam_constellation(64, False, "gray"),
+}
 
 
-@pytest.mark.parametrize("constellation", CONSTELLATIONS, ids=lambda c: str(c.arity()))
+@pytest.mark.parametrize("size", CONSTELLATIONS)
 @pytest.mark.parametrize("noise_power", [0.003, 0.4])
-def test_demapper_agrees_with_a_gaussian_calculation(constellation, noise_power, rng):
+def test_demapper_agrees_with_a_gaussian_calculation(size, noise_power, rng):
+    constellation = CONSTELLATIONS[size]()
     points, width = np.array(constellation.points()), constellation.bits_per_symbol()
     if constellation.apply_pre_diff_code():
         points = points[constellation.pre_diff_code()]

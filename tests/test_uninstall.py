@@ -3,14 +3,16 @@
 import shutil
 import subprocess
 
-from support import ROOT
+from support import ROOT, needs_cmake
+
+pytestmark = needs_cmake
 
 
 def test_uninstall_leaves_no_folder_of_ours_and_keeps_the_others(tmp_path):
     prefix, manifest = tmp_path / "my prefix", tmp_path / "manifest"
-    package = prefix / "site/gnuradio/nbmlgd"
+    package = prefix / "site"
     ignore = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(ROOT / "python/nbmlgd", package, ignore=ignore)
+    shutil.copytree(ROOT / "python", package, ignore=ignore)
     shutil.copytree(ROOT / "docs", prefix / "doc/gr-nbmlgd/docs")
     shutil.copytree(ROOT / "include", prefix / "include")
     manifest.write_text("".join(f"{path}\n" for path in prefix.rglob("*") if path.is_file()))

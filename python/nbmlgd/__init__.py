@@ -1,12 +1,12 @@
-"""Non-binary LDPC codes for GNU Radio.
+"""Non-binary LDPC codes. This needs no GNU Radio; `gnuradio.nbmlgd` adds the blocks to it.
 
 A positive soft value means bit 1, and a symbol's bits go most significant first.
 """
 
-# This import must come first: it loads GNU Radio, or explains why that failed.
+# This import must come first: it loads the compiled module, or explains why that failed.
 from ._loader import __version__  # isort: skip
 
-from ._aliases import aliased_module as __getattr__  # noqa: F401
+from . import _aliases, _blocks
 from ._native import instruction_set, instruction_sets, set_instruction_set
 from .bursts import (
     MAX_BURST_BYTES,
@@ -31,26 +31,6 @@ from .decoding.samples import demap, quantize
 from .decoding.soft_buffer import SoftBuffer
 from .decoding.tones import demap_tones
 from .decoding.trace import TraceStep
-from .flowgraph.blocks import (
-    awgn_channel_cc,
-    awgn_channel_ff,
-    block_rayleigh_channel_cc,
-    block_rayleigh_channel_ff,
-    burst_receiver,
-    burst_transmitter,
-    decoder_bb,
-    decoder_fb,
-    decoder_pdu,
-    demapper_cf,
-    encoder_bb,
-    encoder_pdu,
-    error_counter_b,
-    fec_decoder,
-    fec_encoder,
-    quantizer_fb,
-    symbol_decoder_fb,
-    tone_demapper_ff,
-)
 from .simulation import (
     Point,
     load_failures,
@@ -80,29 +60,14 @@ __all__ = [
     "TraceStep",
     "__version__",
     "analyze",
-    "awgn_channel_cc",
-    "awgn_channel_ff",
-    "block_rayleigh_channel_cc",
-    "block_rayleigh_channel_ff",
     "bound_bler",
     "bound_ebn0_db",
-    "burst_receiver",
-    "burst_transmitter",
     "code_names",
     "decode_packet",
-    "decoder_bb",
-    "decoder_fb",
-    "decoder_pdu",
     "demap",
     "demap_tones",
-    "demapper_cf",
     "encode_packet",
-    "encoder_bb",
-    "encoder_pdu",
-    "error_counter_b",
     "euclidean_geometry_code",
-    "fec_decoder",
-    "fec_encoder",
     "find_bursts",
     "instruction_set",
     "instruction_sets",
@@ -115,13 +80,16 @@ __all__ = [
     "peg_code",
     "plot_results",
     "quantize",
-    "quantizer_fb",
     "quasi_cyclic_code",
     "save_code",
     "set_instruction_set",
     "simulate",
     "simulate_bursts",
-    "symbol_decoder_fb",
-    "tone_demapper_ff",
     "tune",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name in _blocks.NAMES:
+        raise AttributeError(f"{name} is a block, so get it with `from gnuradio import nbmlgd`")
+    return _aliases.submodule(__name__, name)

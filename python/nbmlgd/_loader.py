@@ -1,40 +1,24 @@
-"""Loads GNU Radio and the compiled module, and turns the usual failures into advice."""
+"""Loads the compiled module, and turns the usual failures into advice."""
 
 import os
-import sys
-from importlib import import_module
 
-try:
-    # Our blocks and FEC objects derive from classes in these two.
-    import_module("gnuradio.gr")
-    import_module("gnuradio.fec")
-except (ImportError, AttributeError) as error:
-    # With the wrong NumPy, the error itself says only that initialization failed.
-    if any(word in f"{error} {error.__cause__}".lower() for word in ("numpy", "_array_api")):
-        advice = (
-            "GNU Radio needs the NumPy that it was built with. If pip has installed another, "
-            "remove it with `pip uninstall numpy`"
-        )
-    else:
-        advice = (
-            "Install GNU Radio 3.10 and use the Python that has it, usually /usr/bin/python3. Make "
-            "virtual environments with `/usr/bin/python3 -m venv --system-site-packages`"
-        )
-    raise ImportError(
-        f"GNU Radio does not import in {sys.executable} ({error}). {advice}."
-    ) from None
+import numpy as np
 
 try:
     from . import _native
 except ImportError as error:
-    if "unknown base type" in str(error):
-        advice = (
-            "It was built with another pybind11 or compiler than GNU Radio. Build it again with "
-            "the system's g++ and pybind11 (Debian: pybind11-dev)"
-        )
-    else:
-        advice = "Build and install it again for this Python and this GNU Radio"
-    raise ImportError(f"gr-nbmlgd's compiled module does not load ({error}). {advice}.") from None
+    raise ImportError(
+        f"gr-nbmlgd's compiled module does not load ({error}). Build and install it again for "
+        "this Python."
+    ) from None
+
+# An older pybind11 misreads NumPy 2's arrays, and reports nothing.
+if _native.pybind11_version < (2, 12) and not np.__version__.startswith("1."):
+    raise ImportError(
+        f"gr-nbmlgd was built with a pybind11 that cannot use NumPy {np.__version__}. If pip has "
+        "installed that over the system's NumPy, remove it with `pip uninstall numpy`. Otherwise "
+        "build gr-nbmlgd again with pybind11 2.12 or later."
+    )
 
 __version__: str = _native.version
 

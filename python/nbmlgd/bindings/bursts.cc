@@ -1,5 +1,5 @@
 #include "bindings.h"
-#include <gnuradio/nbmlgd/burst_blocks.h>
+#include <gnuradio/nbmlgd/burst_modem.h>
 
 namespace gr::nbmlgd {
 namespace {
@@ -66,31 +66,6 @@ void bind_settings(py::module_& module)
         .def(py::init<Band, std::optional<double>, int, int64_t, bool>(), "band"_a, "search"_a,
              "tones"_a, "max_iterations"_a, "real_time"_a)
         .def_readonly("band", &ReceiverSettings::band);
-    py::class_<TransmitterSettings>(module, "TransmitterSettings", "What its block is told.")
-        .def(py::init<Band, std::string, size_t, size_t, size_t, bool>(), "band"_a, "length_tag"_a,
-             "lead_in"_a, "gap"_a, "pad_to"_a, "continuous"_a);
-}
-
-template <class Block>
-using BlockClass = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-void bind_burst_blocks(py::module_& module)
-{
-    BlockClass<burst_transmitter>(module, "burst_transmitter", "Payload bytes to bursts.")
-        .def(py::init([](SharedFormat format, size_t mode, const TransmitterSettings& settings) {
-                 return burst_transmitter::make(format, mode, settings);
-             }),
-             "format"_a, "mode"_a, "settings"_a)
-        .def("_set_mode", &burst_transmitter::set_mode, "mode"_a, "By its number.");
-
-    BlockClass<burst_receiver>(module, "burst_receiver", "Samples to payloads.")
-        .def(py::init([](SharedFormat format, const ReceiverSettings& settings) {
-                 return burst_receiver::make(format, settings);
-             }),
-             "format"_a, "settings"_a)
-        .def("max_iterations", &burst_receiver::max_iterations, "The iteration limit.")
-        .def("set_max_iterations", &burst_receiver::set_max_iterations, "max_iterations"_a,
-             "Changes the iteration limit, also while the flowgraph runs.");
 }
 
 } // namespace
@@ -99,7 +74,6 @@ void bind_bursts(py::module_& module)
 {
     bind_format(module);
     bind_settings(module);
-    bind_burst_blocks(module);
 
     py::class_<BurstSignal>(module, "BurstSignal", "A burst's samples, in pieces.")
         .def_property_readonly("length", &BurstSignal::length)

@@ -1,5 +1,5 @@
-#include <gnuradio/nbmlgd/tone_demapper_ff.h>
 #include "bindings.h"
+#include <gnuradio/nbmlgd/tones.h>
 
 namespace gr::nbmlgd {
 
@@ -19,10 +19,6 @@ void bind_tones(py::module_& module)
             return result;
         },
         "energies"_a, "symbols"_a, "tones"_a, "Flat log-likelihoods, for whole frames.");
-
-    py::class_<tone_demapper_ff, gr::block, gr::basic_block, tone_demapper_ff::sptr>(
-        module, "tone_demapper_ff", "Tone energies to log-likelihoods.")
-        .def(py::init(&tone_demapper_ff::make), "tones"_a, "symbols"_a, "length_tag"_a);
 }
 
 } // namespace gr::nbmlgd

@@ -1,20 +1,36 @@
 """`nbmlgd demo`."""
 
+from collections.abc import Callable
+
 import click
 import numpy as np
 
+from .. import _blocks
 from .._checks import random_seed, whole
 from .._native import instruction_set
 from ..bursts import Burst, find_bursts, modulate_burst
 from ..codes.catalog import load_code
 from ..decoding.decoder import Decoder
-from ..flowgraph.loopback import Loopback, run_to_end
+from ..paper.loopback import Counts, run_on_arrays
 from ..simulation.channels import air
 from ..simulation.point import binomial_interval
 from . import options as opt
 from .burst_table import BurstTable
 from .console import Table, comment, rate_text
+from .process import warn
 from .values import COUNT
+
+
+def _choose_link() -> tuple[Callable[[Decoder, str, float, int, int], Counts], str]:
+    """The flowgraph if this install can run one, and the words for what was chosen."""
+    if _blocks.BUILT:
+        try:
+            from gnuradio.nbmlgd.loopback import run_in_flowgraph
+
+            return run_in_flowgraph, "flowgraph"
+        except ImportError as error:
+            warn(f"the blocks do not work. {error}")
+    return run_on_arrays, "link, without GNU Radio"
 
 
 def _show(title: str, found: list[Burst], sample_rate: float | None = None) -> None:
@@ -54,27 +70,27 @@ def _send_bursts(seed: int, ebn0_db: float = 5) -> None:
 @click.option("--frames", type=COUNT, default=50_000, help="Frames per row.")
 @opt.seed_option
 def demo(frames: int, seed: int) -> None:
-    """Run a coded link in GNU Radio, with three decoders. Then send a few bursts."""
+    """Run a coded link with three decoders, in GNU Radio if it is there. Then send a few bursts."""
     whole("frames", frames, 1, 10**9)
     random_seed(seed)
     code = load_code("qc-837-726")
+    run_link, medium = _choose_link()
     comment(f"{code.name}: encoder > BPSK > channel > quantizer > decoder > error counter")
-    comment(f"Mbit/s is information through the whole flowgraph, on {instruction_set()}")
+    comment(f"Mbit/s is information through the whole {medium}, on {instruction_set()}")
     titles = ["channel", "decoder", "ebn0_db", "frames", "errors", "bler", "iterations", "Mbit/s"]
     table = Table(titles, [8, 8, 0, 6, 0, 9, 0, 0], texts=2)
     for channel, ebn0_db in (("awgn", 4.8), ("rayleigh", 23.0)):
         for algorithm in ("isrb", "iisrb", "rs-iisrb"):
-            link = Loopback(Decoder(code, algorithm), channel, ebn0_db, frames, seed)
-            seconds, counter = run_to_end(link), link.counter
+            counts = run_link(Decoder(code, algorithm), channel, ebn0_db, frames, seed)
             table.row(
                 channel,
                 algorithm,
                 ebn0_db,
-                counter.frames(),
-                counter.frame_errors(),
-                rate_text(counter.bler(), binomial_interval(0, frames)[1]),
-                f"{counter.mean_iterations():.2f}",
-                f"{counter.bits() / seconds / 1e6:.0f}",
+                counts.frames,
+                counts.errors,
+                rate_text(counts.errors / counts.frames, binomial_interval(0, frames)[1]),
+                f"{counts.mean_iterations:.2f}",
+                f"{counts.frames * code.message_bits / counts.seconds / 1e6:.0f}",
             )
     _send_tones(seed)
     _send_bursts(seed)

@@ -6,6 +6,9 @@ from pathlib import Path
 
 import click
 
+from .. import _blocks
+from .process import warn
+
 _BLOCKS = "share/gnuradio/grc/blocks"
 
 
@@ -15,17 +18,15 @@ def env() -> None:
 
     Use it as: eval "$(PREFIX/bin/nbmlgd env)"
     """
-    site = Path(os.path.abspath(__file__)).parents[3]
-    prefixes = (
-        folder
-        for folder in site.parents
-        if (folder / _BLOCKS / "nbmlgd_encoder.block.yml").exists()
-    )
-    if (prefix := next(prefixes, None)) is None:
+    site = Path(os.path.abspath(__file__)).parents[2]
+    landmark = f"{_BLOCKS}/nbmlgd_encoder.block.yml" if _blocks.BUILT else "bin/nbmlgd"
+    prefix = next((folder for folder in site.parents if (folder / landmark).exists()), None)
+    if prefix is None:
         raise ValueError("this copy is not installed; in a build tree, use scripts/run")
-    for name, folder in {
-        "PATH": prefix / "bin",
-        "PYTHONPATH": site,
-        "GRC_BLOCKS_PATH": prefix / _BLOCKS,
-    }.items():
+    folders = {"PATH": prefix / "bin", "PYTHONPATH": site}
+    if _blocks.BUILT:
+        folders["GRC_BLOCKS_PATH"] = prefix / _BLOCKS
+    else:
+        warn(f"Companion will find nothing here. {_blocks.HOW_TO_GET}")
+    for name, folder in folders.items():
         click.echo(f'export {name}={shlex.quote(str(folder))}"${{{name}:+:${name}}}"')

@@ -103,7 +103,7 @@ def fingerprint(item: object) -> str:
     """Changes with the object's code and values, and with those of the user's that it refers to."""
     # The user's own package may be an installed one.
     package = str(definition(item).__module__).partition(".")[0]
-    package = "" if package == "gnuradio" else package
+    package = "" if package in ("gnuradio", "nbmlgd") else package
     digest, waiting = hashlib.sha256(), [item]
     seen: dict[int, object] = {}
     while waiting:  # a graph of objects can be too deep for recursion

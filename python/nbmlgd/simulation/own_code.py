@@ -55,7 +55,8 @@ def is_installed(module: str) -> bool:
     """Whether the module of this name is Python's, a library's or ours."""
     package = module.partition(".")[0]
     folder = _folder(sys.modules.get(package))
-    if package == "gnuradio" or (folder and {"site-packages", "dist-packages"} & set(folder.parts)):
+    places = set(folder.parts if folder else ())
+    if package in ("gnuradio", "nbmlgd") or places & {"site-packages", "dist-packages"}:
         return True
     # A user's code.py or trace.py has the name of one of Python's, so the place decides.
     return package in sys.stdlib_module_names and (

@@ -1,9 +1,9 @@
 """The burst modem's blocks. These check the arguments; the blocks themselves are C++."""
 
-from .. import _native
-from .._checks import flag, instance, whole
-from ..bursts.codes import burst_format
-from ..bursts.settings import (
+from nbmlgd import _native
+from nbmlgd._checks import flag, instance, whole
+from nbmlgd.bursts.codes import burst_format
+from nbmlgd.bursts.settings import (
     ALL_MODES,
     Rate,
     lead_in_symbols,
@@ -13,8 +13,10 @@ from ..bursts.settings import (
     receiver_settings,
 )
 
+from ._loader import native_blocks
 
-class burst_transmitter(_native.burst_transmitter):
+
+class burst_transmitter(native_blocks.burst_transmitter):
     """Payloads of 1 to 1,500 bytes on port `in` to the bursts of `modulate_burst`.
 
     Each burst ends in `gap` samples of silence, and in more up to a multiple of `pad_to`. Its first
@@ -42,7 +44,7 @@ class burst_transmitter(_native.burst_transmitter):
         mode = ALL_MODES[mode_number(rate, modulation)]
         band = make_band(mode.tones, samples_per_symbol, sample_rate, symbol_rate, center, real)
         _native.BurstModulator(burst_format(), mode.number, band)  # refuses a bad band first
-        settings = _native.TransmitterSettings(
+        settings = native_blocks.TransmitterSettings(
             band,
             "" if length_tag is None else instance("length_tag", length_tag, str),
             lead_in_symbols(lead_in, band),
@@ -68,7 +70,7 @@ def burst_receiver(
     real: bool = False,
     tones: int | None = None,
     real_time: bool = False,
-) -> _native.burst_receiver:
+) -> native_blocks.burst_receiver:
     """Samples to payload bytes on `out`, or on `failed` if only the header is good.
 
     The settings are those of `BurstFinder`, and with `real` the input is floats. The metadata has
@@ -79,4 +81,4 @@ def burst_receiver(
     count, known_rate = read_tones(tones), None if sample_rate == 0 else sample_rate
     band = make_band(count, samples_per_symbol, known_rate, symbol_rate, center, real)
     settings = receiver_settings(band, search, count, max_iterations, real_time)
-    return _native.burst_receiver(burst_format(), settings)
+    return native_blocks.burst_receiver(burst_format(), settings)

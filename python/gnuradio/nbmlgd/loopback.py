@@ -4,12 +4,14 @@ import threading
 import time
 from typing import Any
 
-import numpy as np
+from . import blocks  # first, because it says why GNU Radio does not import
+
+# isort: split
 from gnuradio import blocks as stock
 from gnuradio import gr
 
-from ..decoding.decoder import Decoder
-from . import blocks
+from nbmlgd.decoding.decoder import Decoder
+from nbmlgd.paper.loopback import Counts, source_bits
 
 
 def run_to_end(flowgraph: Any) -> float:
@@ -34,9 +36,7 @@ class Loopback(gr.top_block):  # type: ignore[misc]
     ) -> None:
         super().__init__("nbmlgd loopback")
         code = decoder.code
-        # A prime length makes the messages differ long after the source has wrapped around.
-        bits = np.random.default_rng(seed).integers(0, 2, 1_000_003, np.uint8)
-        source = stock.vector_source_b(bits.tolist(), repeat=True)
+        source = stock.vector_source_b(source_bits(seed).tolist(), repeat=True)
         head = stock.head(gr.sizeof_char, frames * code.message_bits)
         to_bpsk = stock.char_to_float(1, 0.5), stock.add_const_ff(-1)
         if channel == "awgn":
@@ -59,3 +59,11 @@ class Loopback(gr.top_block):  # type: ignore[misc]
             (self.counter, 1),
         )
         self.connect(head, (self.counter, 0))
+
+
+def run_in_flowgraph(
+    decoder: Decoder, channel: str, ebn0_db: float, frames: int, seed: int
+) -> Counts:
+    link = Loopback(decoder, channel, ebn0_db, frames, seed)
+    seconds, counter = run_to_end(link), link.counter
+    return Counts(counter.frames(), counter.frame_errors(), counter.mean_iterations(), seconds)

@@ -2,14 +2,42 @@
 
 from typing import Any
 
-from .. import _native
-from .._checks import flag, instance, random_seed, real, whole
-from .._native import Format
-from ..codes.code import Code
-from ..decoding.decoder import Decoder, compiled_decoder, sign_choice
-from ..decoding.samples import BITS, STEP, constellation_points, native_demapper, native_quantizer
-from .burst_blocks import burst_receiver as burst_receiver
-from .burst_blocks import burst_transmitter as burst_transmitter
+from nbmlgd import _native
+from nbmlgd._checks import flag, instance, random_seed, real, whole
+from nbmlgd._native import Format
+from nbmlgd.codes.code import Code
+from nbmlgd.decoding.decoder import Decoder, compiled_decoder, sign_choice
+from nbmlgd.decoding.samples import (
+    BITS,
+    STEP,
+    constellation_points,
+    native_demapper,
+    native_quantizer,
+)
+
+from ._loader import native_blocks
+from .burst_blocks import burst_receiver, burst_transmitter
+
+__all__ = [
+    "awgn_channel_cc",
+    "awgn_channel_ff",
+    "block_rayleigh_channel_cc",
+    "block_rayleigh_channel_ff",
+    "burst_receiver",
+    "burst_transmitter",
+    "decoder_bb",
+    "decoder_fb",
+    "decoder_pdu",
+    "demapper_cf",
+    "encoder_bb",
+    "encoder_pdu",
+    "error_counter_b",
+    "fec_decoder",
+    "fec_encoder",
+    "quantizer_fb",
+    "symbol_decoder_fb",
+    "tone_demapper_ff",
+]
 
 
 def _code(code: Code) -> _native.Code:
@@ -26,19 +54,21 @@ def _key(name: str, key: str | None) -> str:
 
 def encoder_bb(
     code: Code, length_tag: str | None = "packet_len", packed: bool = False
-) -> _native.encoder_bb:
+) -> native_blocks.encoder_bb:
     """Message bits to code bits, one per byte. The value of `length_tag` tags is rescaled.
 
     With `packed`, the input is whole bytes, most significant bit first.
     """
-    return _native.encoder_bb(_code(code), _key("length_tag", length_tag), flag("packed", packed))
+    return native_blocks.encoder_bb(
+        _code(code), _key("length_tag", length_tag), flag("packed", packed)
+    )
 
 
 def quantizer_fb(
     step: float = STEP, bits: int = BITS, invert: bool = False
-) -> _native.quantizer_fb:
+) -> native_blocks.quantizer_fb:
     """Float to int8, as `quantize` does. `set_step` works while it runs."""
-    return _native.quantizer_fb(native_quantizer(step, bits, invert))
+    return native_blocks.quantizer_fb(native_quantizer(step, bits, invert))
 
 
 def _channel(
@@ -60,31 +90,31 @@ def _channel(
     )
 
 
-def awgn_channel_ff(ebn0_db: float, rate: float, seed: int = 0) -> _native.channel_block:
+def awgn_channel_ff(ebn0_db: float, rate: float, seed: int = 0) -> native_blocks.channel_block:
     """Adds Gaussian noise to samples of unit energy that carry `rate` information bits each.
 
     A seed, 0 included, always gives the same noise. `set_ebn0_db` works while it runs.
     """
-    return _native.channel_block(_channel(ebn0_db, rate, seed), complex_samples=False)
+    return native_blocks.channel_block(_channel(ebn0_db, rate, seed), complex_samples=False)
 
 
 def awgn_channel_cc(
     ebn0_db: float, rate: float, seed: int = 0, bits_per_sample: float = 1
-) -> _native.channel_block:
+) -> native_blocks.channel_block:
     """`awgn_channel_ff` for complex samples that carry `bits_per_sample` code bits each."""
     channel = _channel(ebn0_db, rate, seed, bits_per_sample)
-    return _native.channel_block(channel, complex_samples=True)
+    return native_blocks.channel_block(channel, complex_samples=True)
 
 
 def block_rayleigh_channel_ff(
     ebn0_db: float, rate: float, block_length: int, csi: str = "equalize", seed: int = 0
-) -> _native.channel_block:
+) -> native_blocks.channel_block:
     """`awgn_channel_ff` after a gain h that holds for `block_length` samples, tagged as `gain`.
 
     `csi` says what comes out: "equalize" y / h, "match" h y, "none" y.
     """
     channel = _channel(ebn0_db, rate, seed, 1, whole("block_length", block_length, 1), csi)
-    return _native.channel_block(channel, complex_samples=False)
+    return native_blocks.channel_block(channel, complex_samples=False)
 
 
 def block_rayleigh_channel_cc(
@@ -94,11 +124,11 @@ def block_rayleigh_channel_cc(
     csi: str = "equalize",
     seed: int = 0,
     bits_per_sample: float = 1,
-) -> _native.channel_block:
+) -> native_blocks.channel_block:
     """`block_rayleigh_channel_ff` for complex samples and gains."""
     length = whole("block_length", block_length, 1)
     channel = _channel(ebn0_db, rate, seed, bits_per_sample, length, csi)
-    return _native.channel_block(channel, complex_samples=True)
+    return native_blocks.channel_block(channel, complex_samples=True)
 
 
 def _stream_decoder(
@@ -112,8 +142,8 @@ def _stream_decoder(
     threads: int = 1,
     packed: bool = False,
     min_rate: float | None = None,
-) -> _native.stream_decoder:
-    return _native.stream_decoder(
+) -> native_blocks.stream_decoder:
+    return native_blocks.stream_decoder(
         _decoder(decoder),
         kind,
         _key("sync_tag", sync_tag),
@@ -126,7 +156,9 @@ def _stream_decoder(
     )
 
 
-def decoder_bb(decoder: Decoder, *, hard: bool = False, **options: Any) -> _native.stream_decoder:
+def decoder_bb(
+    decoder: Decoder, *, hard: bool = False, **options: Any
+) -> native_blocks.stream_decoder:
     """int8 soft bits, or a slicer's 0 and 1 with `hard`, to message bits, one per byte.
 
     Each frame's first bit is tagged `ok` and `iterations`, and `failed` if it did not decode. The
@@ -147,12 +179,12 @@ def decoder_bb(decoder: Decoder, *, hard: bool = False, **options: Any) -> _nati
     )
 
 
-def decoder_fb(decoder: Decoder, **options: Any) -> _native.stream_decoder:
+def decoder_fb(decoder: Decoder, **options: Any) -> native_blocks.stream_decoder:
     """Float soft bits at any gain to message bits. The options are those of `decoder_bb`."""
     return _stream_decoder(decoder, Format.float32, **options)
 
 
-def symbol_decoder_fb(decoder: Decoder, **options: Any) -> _native.stream_decoder:
+def symbol_decoder_fb(decoder: Decoder, **options: Any) -> native_blocks.stream_decoder:
     """q float log-likelihoods per symbol to message bits, by message passing.
 
     The options are those of `decoder_bb`, but for `invert`.
@@ -168,10 +200,10 @@ def demapper_cf(
     symbols: bool = False,
     pre_diff_code: bool = True,
     length_tag: str | None = "packet_len",
-) -> _native.demapper_cf:
+) -> native_blocks.demapper_cf:
     """`demap` as a block. `set_noise_power` works while it runs."""
     points = constellation_points(constellation, flag("pre_diff_code", pre_diff_code))
-    return _native.demapper_cf(
+    return native_blocks.demapper_cf(
         native_demapper(points, noise_power),
         flag("symbols", symbols),
         _key("length_tag", length_tag),
@@ -180,36 +212,36 @@ def demapper_cf(
 
 def tone_demapper_ff(
     tones: int, symbols: int, length_tag: str | None = "packet_len"
-) -> _native.tone_demapper_ff:
+) -> native_blocks.tone_demapper_ff:
     """`demap_tones` as a block, on frames of `symbols` times `tones` floats."""
     sizes = whole("tones", tones), whole("symbols", symbols)
-    return _native.tone_demapper_ff(*sizes, _key("length_tag", length_tag))
+    return native_blocks.tone_demapper_ff(*sizes, _key("length_tag", length_tag))
 
 
-def error_counter_b(frame_bits: int) -> _native.error_counter_b:
+def error_counter_b(frame_bits: int) -> native_blocks.error_counter_b:
     """Compares sent bits (input 0) with decoded bits (input 1), over whole frames.
 
     Read `frames()`, `frame_errors()`, `bits()`, `bit_errors()`, `ber()`, `bler()` and
     `mean_iterations()`, or connect the optional outputs: BER and BLER so far, once per frame.
     """
-    return _native.error_counter_b(whole("frame_bits", frame_bits))
+    return native_blocks.error_counter_b(whole("frame_bits", frame_bits))
 
 
-def encoder_pdu(code: Code) -> _native.encoder_pdu:
+def encoder_pdu(code: Code) -> native_blocks.encoder_pdu:
     """Payload bytes on port `in` to code bits, one per byte, on port `out`."""
-    return _native.encoder_pdu(_code(code))
+    return native_blocks.encoder_pdu(_code(code))
 
 
-def decoder_pdu(decoder: Decoder, invert: bool | str = False) -> _native.decoder_pdu:
+def decoder_pdu(decoder: Decoder, invert: bool | str = False) -> native_blocks.decoder_pdu:
     """Float soft bits on port `in` to payload bytes on `out`, or on `failed` if the CRC fails."""
-    return _native.decoder_pdu(_decoder(decoder), sign_choice(invert))
+    return native_blocks.decoder_pdu(_decoder(decoder), sign_choice(invert))
 
 
 def fec_encoder(code: Code) -> Any:
     """An encoder object for one stock `fec` block."""
-    return _native.fec_encoder(_code(code))
+    return native_blocks.fec_encoder(_code(code))
 
 
 def fec_decoder(decoder: Decoder, invert: bool | str = False) -> Any:
     """A decoder object for one stock `fec` block. It takes floats."""
-    return _native.fec_decoder(_decoder(decoder), sign_choice(invert))
+    return native_blocks.fec_decoder(_decoder(decoder), sign_choice(invert))

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..bursts.modem import BurstMaker
-from ..bursts.settings import Rate, mode_number
-from ..codes.code import Code
+from nbmlgd.bursts.modem import BurstMaker
+from nbmlgd.bursts.settings import Rate, mode_number
+from nbmlgd.codes.code import Code
 
 
 def offer_as_code(namespace: dict[str, Any], block_id: str, code: Code) -> Code:

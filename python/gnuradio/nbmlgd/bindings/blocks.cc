@@ -1,4 +1,4 @@
-#include "bindings.h"
+#include <gnuradio/nbmlgd/burst_blocks.h>
 #include <gnuradio/nbmlgd/channel_block.h>
 #include <gnuradio/nbmlgd/demapper_cf.h>
 #include <gnuradio/nbmlgd/encoder_bb.h>
@@ -7,11 +7,16 @@
 #include <gnuradio/nbmlgd/pdu_blocks.h>
 #include <gnuradio/nbmlgd/quantizer_fb.h>
 #include <gnuradio/nbmlgd/stream_decoder.h>
+#include <gnuradio/nbmlgd/tone_demapper_ff.h>
+#include <pybind11/pybind11.h>
 
 namespace gr::nbmlgd {
 namespace {
 
+namespace py = pybind11;
+using namespace py::literals;
 using SharedCode = std::shared_ptr<Code>;
+using SharedFormat = std::shared_ptr<BurstFormat>;
 
 template <class Block, class... Bases>
 using BlockClass = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
@@ -50,6 +55,9 @@ void bind_signal_blocks(py::module_& module)
         .def("noise_power", &demapper_cf::noise_power, "E[|noise|^2] per sample.")
         .def("set_noise_power", &demapper_cf::set_noise_power, "noise_power"_a,
              "Changes the noise power, also while the flowgraph runs.");
+
+    BlockClass<tone_demapper_ff>(module, "tone_demapper_ff", "Tone energies to log-likelihoods.")
+        .def(py::init(&tone_demapper_ff::make), "tones"_a, "symbols"_a, "length_tag"_a);
 
     BlockClass<error_counter_b>(module, "error_counter_b", "Counts errors over whole frames.")
         .def(py::init(&error_counter_b::make), "frame_bits"_a)
@@ -110,12 +118,34 @@ void bind_coding_blocks(py::module_& module)
         "decoder"_a, "sign"_a, "A decoder object for the stock fec blocks.");
 }
 
-} // namespace
-
-void bind_blocks(py::module_& module)
+void bind_burst_blocks(py::module_& module)
 {
-    bind_signal_blocks(module);
-    bind_coding_blocks(module);
+    py::class_<TransmitterSettings>(module, "TransmitterSettings", "What its block is told.")
+        .def(py::init<Band, std::string, size_t, size_t, size_t, bool>(), "band"_a, "length_tag"_a,
+             "lead_in"_a, "gap"_a, "pad_to"_a, "continuous"_a);
+
+    BlockClass<burst_transmitter>(module, "burst_transmitter", "Payload bytes to bursts.")
+        .def(py::init([](SharedFormat format, size_t mode, const TransmitterSettings& settings) {
+                 return burst_transmitter::make(format, mode, settings);
+             }),
+             "format"_a, "mode"_a, "settings"_a)
+        .def("_set_mode", &burst_transmitter::set_mode, "mode"_a, "By its number.");
+
+    bind_iteration_limit(
+        BlockClass<burst_receiver>(module, "burst_receiver", "Samples to payloads.")
+            .def(py::init([](SharedFormat format, const ReceiverSettings& settings) {
+                     return burst_receiver::make(format, settings);
+                 }),
+                 "format"_a, "settings"_a));
 }
 
+} // namespace
 } // namespace gr::nbmlgd
+
+PYBIND11_MODULE(_native_blocks, module)
+{
+    module.doc() = "The compiled part of gnuradio.nbmlgd. Programs use that package, not this one.";
+    gr::nbmlgd::bind_signal_blocks(module);
+    gr::nbmlgd::bind_coding_blocks(module);
+    gr::nbmlgd::bind_burst_blocks(module);
+}

@@ -1,0 +1,3 @@
+from nbmlgd.cli import main
+
+main()

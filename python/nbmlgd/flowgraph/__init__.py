@@ -1,1 +1,0 @@
-"""The GNU Radio blocks, and what Companion calls."""
