@@ -6,10 +6,10 @@ scripts/run python3 benchmarks/bursts.py [speed] [real_time] [quiet] [sensors] [
 import time
 from typing import Any
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.channels import air
-from gnuradio.nbmlgd.simulation.speed import median_seconds
+from nbmlgd.simulation.channels import air
+from nbmlgd.simulation.speed import median_seconds
 from scipy import signal
 
 from common import resident_megabytes, run_parts

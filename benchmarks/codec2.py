@@ -14,12 +14,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.channels import air
-from gnuradio.nbmlgd.simulation.plots import COLOURS
-from gnuradio.nbmlgd.simulation.point import binomial_interval
 from matplotlib.figure import Figure
+from nbmlgd.simulation.channels import air
+from nbmlgd.simulation.plots import COLOURS
+from nbmlgd.simulation.point import binomial_interval
 from scipy import fft
 
 from common import DOCS

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import blocks, gr, nbmlgd
-from gnuradio.nbmlgd.simulation.speed import median_seconds
+from nbmlgd.simulation.speed import median_seconds
 
 Task = Callable[[], object]
 DOCS = Path(__file__).resolve().parents[1] / "docs"

@@ -5,7 +5,7 @@ scripts/run python3 benchmarks/defaults.py [ALGORITHM...]
 
 import sys
 
-from gnuradio import nbmlgd
+import nbmlgd
 
 FIELDS = (4, 16, 64)
 #: Column and row weights. The rules were fitted on other fields and sizes, then refined on these.

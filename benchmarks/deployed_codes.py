@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
 from scipy import sparse
 
 

@@ -9,10 +9,10 @@ import csv
 import sys
 from pathlib import Path
 
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.link import Link
-from gnuradio.nbmlgd.simulation.tuning import threshold
-from gnuradio.nbmlgd.simulation.workers import open_workers
+import nbmlgd
+from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.tuning import threshold
+from nbmlgd.simulation.workers import open_workers
 from scipy import stats
 
 

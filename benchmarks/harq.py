@@ -1,8 +1,8 @@
 """Draws docs/harq.png: the throughput of hybrid ARQ with a SoftBuffer, beside the bound."""
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.plots import COLOURS, new_axes, save_axes
+from nbmlgd.simulation.plots import COLOURS, new_axes, save_axes
 
 from common import DOCS
 

@@ -8,14 +8,14 @@ from collections.abc import Callable
 from itertools import count
 from typing import Any
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.bursts.codes import mode_rate
-from gnuradio.nbmlgd.bursts.settings import ALL_MODES, MODULATIONS
-from gnuradio.nbmlgd.paper.markdown import table
-from gnuradio.nbmlgd.simulation import Point, plots
-from gnuradio.nbmlgd.simulation.channels import air
-from gnuradio.nbmlgd.simulation.channels.chain import Chain
+from nbmlgd.bursts.codes import mode_rate
+from nbmlgd.bursts.settings import ALL_MODES, MODULATIONS
+from nbmlgd.paper.markdown import table
+from nbmlgd.simulation import Point, plots
+from nbmlgd.simulation.channels import air
+from nbmlgd.simulation.channels.chain import Chain
 
 from common import DOCS, run_parts
 

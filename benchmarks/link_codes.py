@@ -12,10 +12,10 @@ import time
 from collections.abc import Iterable
 from fractions import Fraction
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.codes.link_codes import rule
-from gnuradio.nbmlgd.simulation import plots
+from nbmlgd.codes.link_codes import rule
+from nbmlgd.simulation import plots
 
 import stock_codes
 from common import DOCS

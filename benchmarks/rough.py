@@ -6,11 +6,11 @@ scripts/run python3 benchmarks/rough.py noise      # how often noise is called o
 
 import argparse
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.paper.markdown import table
-from gnuradio.nbmlgd.simulation.channels.rough import CASES, awgn, transmit
-from gnuradio.nbmlgd.simulation.point import binomial_interval
+from nbmlgd.paper.markdown import table
+from nbmlgd.simulation.channels.rough import CASES, awgn, transmit
+from nbmlgd.simulation.point import binomial_interval
 
 SHORT_CODES = [
     "link-96-7/8",

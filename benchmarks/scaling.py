@@ -9,9 +9,9 @@ import time
 from functools import partial
 from pathlib import Path
 
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.codes.formats import Notes, read_matrix
-from gnuradio.nbmlgd.simulation.speed import median_seconds, noisy_frames
+import nbmlgd
+from nbmlgd.codes.formats import Notes, read_matrix
+from nbmlgd.simulation.speed import median_seconds, noisy_frames
 
 from common import resident_megabytes
 

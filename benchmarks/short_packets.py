@@ -8,11 +8,11 @@ import logging
 import time
 from functools import partial
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.paper.markdown import table
-from gnuradio.nbmlgd.simulation.channels.rough import awgn, transmit
-from gnuradio.nbmlgd.simulation.speed import noisy_frames
+from nbmlgd.paper.markdown import table
+from nbmlgd.simulation.channels.rough import awgn, transmit
+from nbmlgd.simulation.speed import noisy_frames
 
 from common import speed_ratio
 

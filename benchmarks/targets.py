@@ -18,8 +18,8 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import analog, blocks, gr, nbmlgd
-from gnuradio.nbmlgd.paper.markdown import table
-from gnuradio.nbmlgd.simulation.speed import noisy_frames, processor_name
+from nbmlgd.paper.markdown import table
+from nbmlgd.simulation.speed import noisy_frames, processor_name
 
 from baseline.baseline import iisrb
 from common import Speed, Task, random_code, recorded, resident_megabytes, run_chain, speed_ratio

@@ -5,9 +5,9 @@ scripts/run python3 benchmarks/tradeoff.py
 
 import statistics
 
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.plots import COLOURS, MARKERS, new_axes, save_axes
-from gnuradio.nbmlgd.simulation.speed import decoder_speed, noisy_frames
+import nbmlgd
+from nbmlgd.simulation.plots import COLOURS, MARKERS, new_axes, save_axes
+from nbmlgd.simulation.speed import decoder_speed, noisy_frames
 
 from common import DOCS
 

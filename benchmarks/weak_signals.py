@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr, nbmlgd
-from gnuradio.nbmlgd.paper.markdown import table
-from gnuradio.nbmlgd.simulation.channels import rough
-from gnuradio.nbmlgd.simulation.speed import decoder_speed, noisy_frames, processor_name
+from nbmlgd.paper.markdown import table
+from nbmlgd.simulation.channels import rough
+from nbmlgd.simulation.speed import decoder_speed, noisy_frames, processor_name
 
 from common import DOCS, recorded, speed_ratio
 from deployed_codes import find_code

@@ -7,10 +7,10 @@ import sys
 from collections import Counter
 from multiprocessing import get_context
 
+import nbmlgd
 import numpy as np
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.bursts.codes import mode_rate
-from gnuradio.nbmlgd.bursts.settings import ALL_MODES
+from nbmlgd.bursts.codes import mode_rate
+from nbmlgd.bursts.settings import ALL_MODES
 
 SIZES = range(1, nbmlgd.MAX_BURST_BYTES + 1)
 #: Es/N0, at which even the shortest payload at the highest rate should never be lost.

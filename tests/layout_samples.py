@@ -3,9 +3,9 @@
 import json
 import re
 
+import nbmlgd
 import numpy as np
 import scipy.io
-from gnuradio import nbmlgd
 from scipy import sparse
 
 from layouts import alist, beidou_tables, circulants, octave, pchk, saved, table

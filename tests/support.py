@@ -7,9 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
 from hypothesis import strategies as st
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -2,10 +2,10 @@
 
 import pickle
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.channels import air
+from nbmlgd.simulation.channels import air
 
 TIMES = np.arange(-400, 40400) / 4
 

@@ -3,10 +3,10 @@
 import itertools
 from collections import Counter
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.codes.graph import cycle_counts
+from nbmlgd.codes.graph import cycle_counts
 from scipy import stats
 
 from support import command, load

@@ -1,10 +1,10 @@
 """The normal approximation, and the commands that show it."""
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation import plots
-from gnuradio.nbmlgd.simulation.modulation import constellation, modulation_of
+from nbmlgd.simulation import plots
+from nbmlgd.simulation.modulation import constellation, modulation_of
 from scipy import integrate, special, stats
 
 from support import ROOT, command

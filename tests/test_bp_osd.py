@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.decoding import reference
+from nbmlgd.decoding import reference
 
 from flowgraphs import contents, exchange, pdu
 from support import SHARED, load, same_results, sigma, transmit

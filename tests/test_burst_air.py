@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from gnuradio import channels, nbmlgd
-from gnuradio.nbmlgd.simulation.channels import air
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nbmlgd.simulation.channels import air
 
 from flowgraphs import stream
 

@@ -7,12 +7,12 @@ import subprocess
 import tarfile
 from concurrent.futures import ThreadPoolExecutor
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.cli.burst_table import payload_text
 from hypothesis import given
 from hypothesis import strategies as st
+from nbmlgd.cli.burst_table import payload_text
 from scipy.io import wavfile
 
 from support import COMMAND, DATA, command

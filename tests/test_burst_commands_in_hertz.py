@@ -8,11 +8,11 @@ import signal
 import subprocess
 from pathlib import Path
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.cli.values import HERTZ, SECONDS
-from gnuradio.nbmlgd.simulation.channels.air import gaussian
+from nbmlgd.cli.values import HERTZ, SECONDS
+from nbmlgd.simulation.channels.air import gaussian
 from scipy.io import wavfile
 
 from support import COMMAND, DATA, command

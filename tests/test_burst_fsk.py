@@ -10,10 +10,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.bursts import codes
-from gnuradio.nbmlgd.simulation.channels import air
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nbmlgd.bursts import codes
+from nbmlgd.simulation.channels import air
 from scipy import signal
 
 from support import ROOT

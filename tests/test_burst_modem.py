@@ -11,11 +11,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from gnuradio import channels, filter, nbmlgd
-from gnuradio.nbmlgd.bursts import codes
-from gnuradio.nbmlgd.bursts.modem import MODES
-from gnuradio.nbmlgd.simulation.channels import air
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nbmlgd.bursts import codes
+from nbmlgd.bursts.modem import MODES
+from nbmlgd.simulation.channels import air
 
 from flowgraphs import stream
 from support import ROOT

@@ -3,11 +3,11 @@
 import functools
 import zlib
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.bursts import codes
-from gnuradio.nbmlgd.bursts.settings import ALL_MODES
+from nbmlgd.bursts import codes
+from nbmlgd.bursts.settings import ALL_MODES
 from scipy import fft
 
 from header_sweep import SIZES, faults

@@ -2,10 +2,10 @@ import os
 import resource
 import subprocess
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.cli.values import COUNT, POSITIONS, parse_values
+from nbmlgd.cli.values import COUNT, POSITIONS, parse_values
 
 from support import COMMAND, ROOT, command, load, transmit
 

@@ -7,11 +7,11 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import nbmlgd
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation import cluster
-from gnuradio.nbmlgd.simulation.link import Link
-from gnuradio.nbmlgd.simulation.trials import Trial
+from nbmlgd.simulation import cluster
+from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.trials import Trial
 
 from flowgraphs import wait_until
 from support import COMMAND, load
@@ -21,7 +21,7 @@ distributed = pytest.importorskip("distributed")
 #: A worker's start-up script. At 5 dB its tasks kill it, or wait for a file.
 PRELOAD = """
 import os, pathlib, time
-from gnuradio.nbmlgd.simulation.trials import Trial
+from nbmlgd.simulation.trials import Trial
 folder = pathlib.Path({folder!r})
 def held(trial, first, *rest, run=Trial.run):
     if trial.level == 5:

@@ -1,11 +1,11 @@
 import pickle
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.codes.field import Field
-from gnuradio.nbmlgd.codes.graph import girth
 from hypothesis import given
+from nbmlgd.codes.field import Field
+from nbmlgd.codes.graph import girth
 from scipy import sparse
 
 from support import PAPER_CODES, golden_vectors, load, matrices, small_code

@@ -3,9 +3,9 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
 from hypothesis import given
 from hypothesis import strategies as st
 

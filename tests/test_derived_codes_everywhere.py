@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from gnuradio import fec, nbmlgd
-from gnuradio.nbmlgd.cli import bench
-from gnuradio.nbmlgd.simulation.link import Link
-from gnuradio.nbmlgd.simulation.modulation import MODULATIONS
+from nbmlgd.cli import bench
+from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.modulation import MODULATIONS
 
 from flowgraphs import contents, exchange, pdu, stream, tag, values_of
 from support import MAJORITY, command, small_code, transmit

@@ -31,7 +31,7 @@ def test_the_receiver_starts_no_thread_and_leaves_the_number_of_threads_as_it_wa
     program = """
 import ctypes, os
 import numpy as np
-from gnuradio import nbmlgd
+import nbmlgd
 maps = [line.split()[-1] for line in open("/proc/self/maps")]
 fftw = ctypes.CDLL(next(path for path in maps if "fftw3f_threads" in path))
 fftw.fftwf_init_threads()

@@ -4,17 +4,17 @@ import os
 import subprocess
 import sys
 
+import nbmlgd
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.fingerprint import fingerprint
-from gnuradio.nbmlgd.simulation.own_code import load_from_file
+from nbmlgd.simulation.fingerprint import fingerprint
+from nbmlgd.simulation.own_code import load_from_file
 
 from support import COMMAND, small_code
 
 FILE = '''
 import dataclasses, functools
 import numpy as np
-from gnuradio import nbmlgd
+import nbmlgd
 import beside_mine
 
 GAIN, UNUSED, SIZE = 1.5, 7, np.abs

@@ -5,13 +5,13 @@ import subprocess
 import sys
 import warnings
 
+import nbmlgd
 import numpy as np
 import pytest
 import scipy.io
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.codes.formats import LAYOUTS
 from hypothesis import given
 from hypothesis import strategies as st
+from nbmlgd.codes.formats import LAYOUTS
 from scipy import sparse
 
 from layouts import SAVED_AS, saved

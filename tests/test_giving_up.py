@@ -1,9 +1,9 @@
 """`auto` stops early on frames that cannot decode, and on next to no others."""
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.channels import rough
+from nbmlgd.simulation.channels import rough
 
 CODES = {
     "link": lambda: nbmlgd.link_code(384, 1 / 2),

@@ -12,7 +12,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, nbmlgd
-from gnuradio.nbmlgd.bursts.numbering import Piece
+from nbmlgd.bursts.numbering import Piece
 
 from flowgraphs import pdu, running, source, wait_until
 from support import COMMAND, load, transmit
@@ -100,7 +100,7 @@ def test_a_flowgraph_stops_between_queued_packets_and_keeps_the_rest(rng):
 def test_a_signal_that_interrupts_no_read_still_ends_the_wait_for_a_pipe():
     program = """
 import signal, sys, threading
-from gnuradio.nbmlgd.recordings.byte_stream import file_chunks
+from nbmlgd.recordings.byte_stream import file_chunks
 signal.signal(signal.SIGTERM, lambda *_: sys.exit(7))
 threading.Timer(0.3, lambda: signal.pthread_kill(threading.get_ident(), signal.SIGTERM)).start()
 next(file_chunks(sys.stdin.buffer))

@@ -2,12 +2,12 @@
 
 import functools
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.decoding import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nbmlgd.decoding import reference
 
 from support import load, matrices, same_results, sigma, transmit
 

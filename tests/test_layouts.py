@@ -10,10 +10,10 @@ import warnings
 import zlib
 
 import h5py
+import nbmlgd
 import numpy as np
 import pytest
 import scipy.io
-from gnuradio import nbmlgd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse

@@ -14,7 +14,7 @@ import resource, numpy as np, pytest
 from click import ClickException
 from scipy import sparse
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.cli.main import cli
+from nbmlgd.cli.main import cli
 
 code = nbmlgd.load_code("peg-32-16")
 heavy = nbmlgd.Code(sparse.hstack([sparse.coo_matrix(np.ones((140, 16000))), sparse.eye(140)]), 256)

@@ -5,14 +5,14 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.codes.graph import girth
-from gnuradio.nbmlgd.codes.link_codes import rule
-from gnuradio.nbmlgd.codes.link_codes.cycles import cycles_by_check
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nbmlgd.codes.graph import girth
+from nbmlgd.codes.link_codes import rule
+from nbmlgd.codes.link_codes.cycles import cycles_by_check
 
 from support import load
 

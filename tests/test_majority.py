@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.decoding import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nbmlgd.decoding import reference
 
 from flowgraphs import stream, values_of
 from support import (

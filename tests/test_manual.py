@@ -6,9 +6,9 @@ import socket
 import subprocess
 import sys
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
 
 from flowgraphs import wait_until
 from support import HAS_BLOCKS, ROOT, SHARED, needs_shared, transmit

@@ -3,15 +3,15 @@
 import io
 import warnings
 
+import nbmlgd
 import numpy as np
 import pytest
 import scipy.io
-from gnuradio import nbmlgd
 from scipy import sparse
 
 from support import SHARED, load, needs_shared
 
-pytestmark = pytest.mark.filterwarnings("error::gnuradio.nbmlgd.MatrixFileWarning")
+pytestmark = pytest.mark.filterwarnings("error::nbmlgd.MatrixFileWarning")
 H = np.array([[1, 1, 0, 1, 0, 0], [0, 1, 1, 0, 1, 0], [1, 0, 1, 0, 0, 1]], float)
 WIDE = np.hstack([H, H])
 

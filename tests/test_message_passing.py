@@ -1,11 +1,11 @@
 import functools
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.decoding import reference
 from hypothesis import given
 from hypothesis import strategies as st
+from nbmlgd.decoding import reference
 from scipy.special import logsumexp
 
 from support import load, matrices, same_results, sigma, small_code, transmit

@@ -9,14 +9,14 @@ import tempfile
 import zlib
 from pathlib import Path
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.bursts.numbering import Piece, numbered_payloads, read_piece
-from gnuradio.nbmlgd.bursts.payloads import cut
-from gnuradio.nbmlgd.bursts.reassembly import NumberedWriter
 from hypothesis import given
 from hypothesis import strategies as st
+from nbmlgd.bursts.numbering import Piece, numbered_payloads, read_piece
+from nbmlgd.bursts.payloads import cut
+from nbmlgd.bursts.reassembly import NumberedWriter
 
 from support import COMMAND, DATA, command
 

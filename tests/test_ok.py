@@ -1,8 +1,8 @@
 """`ok` means that the word is the one sent, as far as the input can show."""
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
 
 from support import load, small_code, transmit
 

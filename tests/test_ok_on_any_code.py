@@ -2,12 +2,12 @@
 
 import functools
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.channels import rough
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nbmlgd.simulation.channels import rough
 from scipy import stats
 
 from support import load, transmit

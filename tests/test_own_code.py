@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.link import Link
+from nbmlgd.simulation.link import Link
 
 from flowgraphs import wait_until
 from support import COMMAND, command, load, local_cluster, small_code

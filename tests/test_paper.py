@@ -1,8 +1,8 @@
 """docs/paper.md, against its generator and the results files beside it."""
 
 import pytest
-from gnuradio.nbmlgd.paper import claims, figures, report
-from gnuradio.nbmlgd.paper.experiments import Measurements, campaigns
+from nbmlgd.paper import claims, figures, report
+from nbmlgd.paper.experiments import Measurements, campaigns
 
 from support import ROOT
 

@@ -1,7 +1,7 @@
 """The passes that a decoder lists are those that it makes."""
 
+import nbmlgd
 import pytest
-from gnuradio import nbmlgd
 
 from support import command, load
 

@@ -3,13 +3,13 @@
 import hashlib
 import json
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
 
 from support import SHARED, needs_shared, sigma
 
-pytestmark = [needs_shared, pytest.mark.filterwarnings("ignore::gnuradio.nbmlgd.MatrixFileWarning")]
+pytestmark = [needs_shared, pytest.mark.filterwarnings("ignore::nbmlgd.MatrixFileWarning")]
 
 INDEX = SHARED / "matrices" / "expected.json"
 EXPECTED = json.loads(INDEX.read_text()) if INDEX.exists() else {}

@@ -2,9 +2,9 @@
 
 import pickle
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -14,12 +14,12 @@ import warnings
 import zipfile
 from pathlib import Path
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.recordings import iq, wav
 from hypothesis import given
 from hypothesis import strategies as st
+from nbmlgd.recordings import iq, wav
 from scipy.io import wavfile
 
 from flowgraphs import wait_until

@@ -1,12 +1,12 @@
 import csv
 import re
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.results import Results, save_results
 from hypothesis import given
 from hypothesis import strategies as st
+from nbmlgd.simulation.results import Results, save_results
 
 from support import EDITS, ROOT, damaged, load, small_code
 

@@ -4,7 +4,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import fec, nbmlgd
-from gnuradio.nbmlgd.simulation.channels import rough
+from nbmlgd.simulation.channels import rough
 
 from flowgraphs import contents, exchange, pdu, stream, values_of
 from support import load, same_results, small_code, transmit

@@ -2,12 +2,12 @@
 
 import shutil
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.channels.gaussian import Noise
-from gnuradio.nbmlgd.simulation.channels.interference import Interference
-from gnuradio.nbmlgd.simulation.link import Link
+from nbmlgd.simulation.channels.gaussian import Noise
+from nbmlgd.simulation.channels.interference import Interference
+from nbmlgd.simulation.link import Link
 
 from support import ROOT, command, load
 

@@ -4,12 +4,12 @@ import os
 import re
 import warnings
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.codes.formats import LAYOUTS
 from hypothesis import given
 from hypothesis import strategies as st
+from nbmlgd.codes.formats import LAYOUTS
 
 from layouts import SAVED_AS, table
 from support import EDITS, ROOT, command, damaged, load, matrices

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import digital, nbmlgd
-from gnuradio.nbmlgd import _native
+from nbmlgd import _native
 from scipy import stats
 from scipy.special import logsumexp
 

@@ -1,10 +1,10 @@
 """The simulator's discrete channels, tones and bursts."""
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.channels import air
-from gnuradio.nbmlgd.simulation.link import Link
+from nbmlgd.simulation.channels import air
+from nbmlgd.simulation.link import Link
 from scipy import special
 
 from support import ROOT, command, load, small_code

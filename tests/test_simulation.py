@@ -7,16 +7,16 @@ import threading
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from gnuradio.nbmlgd.flowgraph.loopback import Loopback
-from gnuradio.nbmlgd.paper.complexity import operations
-from gnuradio.nbmlgd.paper.experiments import published_iterations
-from gnuradio.nbmlgd.simulation import trials
-from gnuradio.nbmlgd.simulation.campaign import Campaign
-from gnuradio.nbmlgd.simulation.link import Link
-from gnuradio.nbmlgd.simulation.modulation import MODULATIONS, constellation
-from gnuradio.nbmlgd.simulation.point import binomial_interval
-from gnuradio.nbmlgd.simulation.results import Results, save_results
-from gnuradio.nbmlgd.simulation.runner import Limits
+from gnuradio.nbmlgd.loopback import Loopback
+from nbmlgd.paper.complexity import operations
+from nbmlgd.paper.experiments import published_iterations
+from nbmlgd.simulation import trials
+from nbmlgd.simulation.campaign import Campaign
+from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.modulation import MODULATIONS, constellation
+from nbmlgd.simulation.point import binomial_interval
+from nbmlgd.simulation.results import Results, save_results
+from nbmlgd.simulation.runner import Limits
 from scipy import stats
 
 from flowgraphs import run, wait_until

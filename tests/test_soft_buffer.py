@@ -1,7 +1,7 @@
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.simulation.channels import rough
+from nbmlgd.simulation.channels import rough
 
 from support import load, small_code, transmit
 

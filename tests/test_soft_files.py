@@ -4,13 +4,13 @@ import io
 import struct
 import wave
 
+import nbmlgd
 import numpy as np
 import pytest
 import scipy.io.wavfile
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.cli.streams import decoding_format
-from gnuradio.nbmlgd.recordings import soft_bits
 from hypothesis import given
+from nbmlgd.cli.streams import decoding_format
+from nbmlgd.recordings import soft_bits
 
 from support import EDITS, command, damaged, load, transmit
 

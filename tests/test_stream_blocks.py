@@ -3,7 +3,7 @@ import pmt
 import pytest
 from gnuradio import blocks, digital, gr, nbmlgd
 from gnuradio import pdu as stock_pdu
-from gnuradio.nbmlgd.flowgraph.loopback import Loopback
+from gnuradio.nbmlgd.loopback import Loopback
 
 from flowgraphs import pdu, run, running, source, stream, tag, values_of, wait_until
 from soak import soak

@@ -1,8 +1,8 @@
 """Decoding to a syndrome."""
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
 
 from support import load, sigma, small_code
 

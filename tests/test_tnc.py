@@ -11,13 +11,13 @@ import threading
 import tracemalloc
 from contextlib import ExitStack, closing, contextmanager
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
-from gnuradio.nbmlgd.bursts import kiss, kiss_server
-from gnuradio.nbmlgd.bursts.outbox import Outbox, Outgoing
 from hypothesis import given
 from hypothesis import strategies as st
+from nbmlgd.bursts import kiss, kiss_server
+from nbmlgd.bursts.outbox import Outbox, Outgoing
 
 from flowgraphs import TIMEOUT, wait_until
 from support import COMMAND, command

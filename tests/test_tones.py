@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, nbmlgd
-from gnuradio.nbmlgd.decoding.tones import joined_likelihoods
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
+from nbmlgd.decoding.tones import joined_likelihoods
 from scipy.special import i0e, logsumexp
 
 from flowgraphs import run

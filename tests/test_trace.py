@@ -1,8 +1,8 @@
 """Decoder.trace, and the commands that show a frame's failure."""
 
+import nbmlgd
 import numpy as np
 import pytest
-from gnuradio import nbmlgd
 
 from support import MAJORITY, command, golden_vectors, load, small_code, transmit
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gnuradio.nbmlgd.decoding.decoder import MAX_ITERATIONS
+from nbmlgd.decoding.decoder import MAX_ITERATIONS
 
 Entry = dict[str, Any]
 

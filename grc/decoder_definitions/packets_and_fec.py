@@ -1,6 +1,6 @@
 """The blocks that take any algorithm: the packet decoder, and the objects for the FEC API."""
 
-from gnuradio.nbmlgd.decoding.decoder import ALGORITHMS
+from nbmlgd.decoding.decoder import ALGORITHMS
 
 from .fields import (
     CODE_HELP,

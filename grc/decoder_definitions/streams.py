@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gnuradio.nbmlgd.decoding.decoder import ALGORITHMS, MAX_THREADS, PARAMETERS
+from nbmlgd.decoding.decoder import ALGORITHMS, MAX_THREADS, PARAMETERS
 
 from .fields import (
     CODE_HELP,
