@@ -76,6 +76,7 @@ SPACED = {
     "triplets after their field": ("24 12 64\n" + table(TRIPLETS), {}, H),
     "pairs": (table(TRIPLETS[:, :2]), {}, B),
     "lists": (table(row + 1 for row in LISTS), {}, B),
+    "lists, after their sizes": ("24\n12\n" + table(row + 1 for row in LISTS), {}, B),
 }
 #: Files with a syntax of their own.
 OTHERS = {

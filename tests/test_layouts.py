@@ -310,3 +310,19 @@ def test_any_damage_gives_a_code_or_an_error_that_names_the_file(read, kind, edi
 def test_so_does_damage_to_hdf5(read, edits):
     data = matlab_73(H=sparse.csc_matrix(B * 1.0))
     code_or_named_error(read, data[:512] + damaged(data[512:2500], edits) + data[2500:], {})
+
+
+@pytest.mark.parametrize("separator", [" ", "\n"])
+@pytest.mark.parametrize("first_column", [0, 1])
+@pytest.mark.parametrize("sizes", ["24 12", "12 24", "24 12 4", "4 12 24", "12 24 48", "24 12 2 4"])
+def test_sizes_before_lists_of_columns_are_no_checks(read, sizes, separator, first_column):
+    body = table(np.flatnonzero(row) + first_column for row in B)
+    assert same(read(f"{sizes.replace(' ', separator)}\n{body}"), B)
+
+
+@pytest.mark.parametrize("form", ["24\n{}", "12\n{}", "24\n13\n4\n{}", "11 24\n{}", "{}12 24\n"])
+def test_a_line_that_may_state_sizes_is_not_taken_for_a_check_in_silence(read, form):
+    text = form.format(table(np.flatnonzero(row) + 1 for row in B))
+    with pytest.warns(nbmlgd.MatrixFileWarning, match="states sizes"):
+        read(text)
+    assert read(text, read_as="lists").m == text.count("\n")

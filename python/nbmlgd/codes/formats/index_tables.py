@@ -12,6 +12,9 @@ from .listing import Listing, expanded, sparse_listing
 from .notes import FormatError, Notes
 from .source import Reader, Source
 
+#: The most numbers in a header before lists of columns: n, m, two weights, and q or a count.
+_MAX_SIZES = 5
+
 
 def _bounded(source: Source) -> list[Line]:
     found: list[Line] = []
@@ -133,6 +136,52 @@ def _read_beidou(source: Source, notes: Notes) -> Listing:
     return index_and_elements(_halves(lines) if beside else lines, notes)
 
 
+def _without_padding(line: Line) -> Array:
+    return np.append(line.values[:1], np.trim_zeros(line.values[1:], "b")).astype(np.int64)
+
+
+def _sizes_of(lists: list[Array]) -> list[int]:
+    """What a header may state: n, m and k, the largest weights, the count of ones and q."""
+    columns, m = np.concatenate(lists), len(lists)
+    n, column_weight = np.ptp(np.append(columns, 1)) + 1, np.unique(columns, return_counts=True)[1]
+    return [n, m, n - m, max(map(len, lists)), column_weight.max(), len(columns), 2]
+
+
+def _gives_shape(stated: Array, sizes: list[int]) -> bool:
+    n, m, k, *_ = sizes
+    return n in stated and (m in stated or k in stated)
+
+
+def _size_lines(lists: list[Array]) -> int:
+    """How many of the first lines state the sizes of the matrix that the others list."""
+    for count in range(min(_MAX_SIZES, len(lists) - 2), 0, -1):
+        if len(stated := np.concatenate(lists[:count])) <= _MAX_SIZES:
+            sizes, body = _sizes_of(lists[count:]), lists[count:]
+            fits = _gives_shape(stated, sizes) and set(stated) <= set(sizes)
+            is_shorter = max(map(len, lists[:count])) < min(map(len, body))
+            if fits and (is_shorter or not all(map(_rises, lists[:count]))):
+                return count
+    return 0
+
+
+def _doubt_size_lines(lists: list[Array], lines: list[Line], notes: Notes) -> None:
+    """Warns of a first or last line that is less like a check than like sizes."""
+    for ordered, line in ((lists, lines[0]), (lists[::-1], lines[-1])):
+        counts = range(1, min(_MAX_SIZES, len(lists) - 2) + 1)
+        for count in (c for c in counts if sum(map(len, ordered[:c])) <= _MAX_SIZES):
+            stated, body = np.concatenate(ordered[:count]), ordered[count:]
+            sizes, widest = _sizes_of(body), max(map(len, ordered[:count]))
+            n, m = sizes[:2]
+            # A real check may be the lightest, and the last one often has the last column.
+            is_odd = widest < min(map(len, body)) and (widest <= 2 or m in stated)
+            if is_odd or _gives_shape(stated, sizes):
+                notes.guesses.append(
+                    f'Line {line.number} was read as a check (read_as="lists"). If it states '
+                    f"sizes, delete it, and see that the matrix is {m} x {n}."
+                )
+                return
+
+
 def _is_lists(source: Source, notes: Notes) -> bool:
     """Nearly every line rises, which tells this from BeiDou's tables with one row to a line."""
 
@@ -140,19 +189,26 @@ def _is_lists(source: Source, notes: Notes) -> bool:
         return bool(_rises(np.trim_zeros(line.values, "b"))) if line.values.any() else False
 
     head = source.head
-    if notes.circulant or len(head) < 4 or max(source.widths) < 4 or not all(map(rises, head)):
+    if notes.circulant or len(head) < 4 or max(source.widths) < 4 or not rises(head[-1]):
+        return False
+    unsorted = max((i + 1 for i, line in enumerate(head) if not rises(line)), default=0)
+    if sum(np.count_nonzero(line.values) for line in head[:unsorted]) > _MAX_SIZES:
         return False
     lines = _bounded(source)
-    return 8 * sum(map(rises, lines)) >= 7 * len(lines)
+    if unsorted and _size_lines(list(map(_without_padding, lines))) < unsorted:
+        return False
+    return 8 * sum(map(rises, lines[unsorted:])) >= 7 * len(lines[unsorted:])
 
 
-def _read_lists(source: Source, _notes: Notes) -> Listing:
+def _read_lists(source: Source, notes: Notes) -> Listing:
     lines = _bounded(source)
     numbered = all(line.label == f"{i}:" for i, line in enumerate(lines))  # as print-pchk has it
-    lists = [
-        np.concatenate([line.values[:1], np.trim_zeros(line.values[1:], "b")]).astype(np.int64)
-        for line in (lines if numbered else unlabelled(lines))
-    ]
+    lists = list(map(_without_padding, lines if numbered else unlabelled(lines)))
+    if not numbered and (count := _size_lines(lists)):
+        lists, lines = lists[count:], lines[count:]
+        notes.details.append("after its sizes")
+    elif not numbered and not notes.read_as:
+        _doubt_size_lines(lists, lines, notes)
     columns, n = _from_zero(np.concatenate(lists))
     rows = np.repeat(np.arange(len(lists)), list(map(len, lists)))
     places = np.array([line.number for line in lines])[rows]
