@@ -1,7 +1,9 @@
 """docs/paper.md, against its generator and the results files beside it."""
 
+import itertools
+
 import pytest
-from nbmlgd.paper import claims, figures, report
+from nbmlgd.paper import claims, experiments, figures, report
 from nbmlgd.paper.experiments import Measurements, campaigns
 
 from support import ROOT
@@ -12,15 +14,8 @@ PAGE = (ROOT / "docs/paper.md").read_text()
 @pytest.fixture(scope="module")
 def measurements():
     runs = campaigns(ROOT / "docs/paper", quick=False, overwrite=False)
-    return Measurements({key: run.points for key, run in runs.items()})
-
-
-@pytest.fixture(autouse=True)
-def stored_running_times(monkeypatch):
-    """No results file holds the running times, so they are taken from the page."""
-    row = next(line for line in PAGE.splitlines() if line.startswith("| Running times"))
-    *cells, verdict = row.strip("| ").split(" | ")
-    monkeypatch.setattr(claims, "_running_times", lambda: claims.Claim(*cells, verdict == "holds"))
+    times = experiments.stored_running_times(ROOT / "docs/paper")
+    return Measurements({key: run.points for key, run in runs.items()}, times)
 
 
 def test_the_page_is_as_its_generator_writes_it(measurements, monkeypatch, tmp_path):
@@ -30,13 +25,10 @@ def test_the_page_is_as_its_generator_writes_it(measurements, monkeypatch, tmp_p
 
 
 def test_the_summary_names_every_claim_that_differs(measurements):
-    differing = [
-        claim.claim
-        for claim in claims.claims(measurements)
-        if not claim.holds and not claim.claim.startswith("Running times")
-    ]
+    differing = [claim.claim for claim in claims.claims(measurements) if not claim.holds]
     expected = [
         "IISRB gains over ISRB on qc-837-726, at WER 1e-02",
+        "Running times",
         "ISRB has a floor",
         "EIHRB has a floor",
         "RS-IISRB stops at a large-distance periodic point",
@@ -47,3 +39,13 @@ def test_the_summary_names_every_claim_that_differs(measurements):
         "Integer additions",
     ]
     assert len(differing) == len(expected) and all(map(str.startswith, differing, expected))
+
+
+@pytest.mark.parametrize("seconds", itertools.permutations([3.0, 2.0, 1.0]))
+def test_the_verdict_on_running_times_follows_from_the_clock(seconds, monkeypatch, tmp_path):
+    monkeypatch.setattr(experiments, "noisy_frames", lambda *_: None)
+    monkeypatch.setattr(experiments, "median_seconds", lambda tasks, _: dict(zip(tasks, seconds)))
+    experiments.measure_running_times(tmp_path)
+    claim = claims._running_times(experiments.stored_running_times(tmp_path))
+    assert claim.holds == (seconds == (3, 2, 1))
+    assert claim.ours == " : ".join(f"{each / seconds[1]:.2f}" for each in seconds)

@@ -7,7 +7,7 @@ import click
 
 from ..codes.catalog import load_code
 from ..paper.complexity import complexity_tables
-from ..paper.experiments import Measurements, campaigns
+from ..paper.experiments import Measurements, campaigns, measure_running_times, stored_running_times
 from ..simulation.workers import open_workers
 from . import options as opt
 from .console import comment, finished_points
@@ -65,7 +65,7 @@ def reproduce(
             with closing(finished_points(run.run(pool), run.limits)) as points:
                 for _ in points:
                     pass
-    write_report(
-        Measurements({key: run.points for key, run in runs.items()}), output / REPORT, data, quick
-    )
+    measure_running_times(data)
+    found = Measurements({key: run.points for key, run in runs.items()}, stored_running_times(data))
+    write_report(found, output / REPORT, data, quick)
     click.echo(f"Wrote {output / REPORT}")

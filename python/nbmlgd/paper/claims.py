@@ -5,11 +5,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..codes.catalog import load_code
-from ..decoding.decoder import Decoder
 from ..simulation.point import Point, binomial_interval
-from ..simulation.speed import median_seconds, noisy_frames
 from .complexity import operations
-from .experiments import C1, C2, C3, EG, SOFT, Measurements, crossing, word_error_rate
+from .experiments import (
+    C1,
+    C2,
+    C3,
+    EG,
+    SOFT,
+    TIMED_EBN0_DB,
+    Measurements,
+    crossing,
+    word_error_rate,
+)
 
 CRITERIA = (
     "A gain in dB holds if it is within a quarter of the paper's figure, or within 0.03 dB. A "
@@ -136,14 +144,12 @@ def _ordered(text: str, points: list[Point]) -> Claim:
     )
 
 
-def _running_times() -> Claim:
-    code = load_code(C1)
-    frames, decoders = noisy_frames(code, 5.4, 10_000), {name: Decoder(code, name) for name in SOFT}
-    times = median_seconds({name: lambda d=d: d.decode(frames) for name, d in decoders.items()}, 5)  # type: ignore[misc]
+def _running_times(times: dict[str, float]) -> Claim:
     ours = " : ".join(f"{times[name] / times['iisrb']:.2f}" for name in SOFT)
     holds = times["rs-iisrb"] < times["iisrb"] < times["isrb"]
     return Claim(
-        f"Running times of ISRB : IISRB : RS-IISRB on {C1} at 5.4 dB fall in this order",
+        f"Running times of ISRB : IISRB : RS-IISRB on {C1} at {TIMED_EBN0_DB} dB fall in this "
+        "order",
         "1.14 : 1.00 : 0.99",
         ours,
         holds,
@@ -176,7 +182,7 @@ def _soft_claims(m: Measurements) -> Iterator[Claim]:
             f"at least {least:.1f}%",
             least >= 20,
         )
-    yield _running_times()
+    yield _running_times(m.running_times)
 
 
 def _floor_claims(m: Measurements) -> Iterator[Claim]:

@@ -1,18 +1,21 @@
 """The simulations behind the paper's tables, figures and claims."""
 
 import csv
+import json
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .._files import replacing
 from ..codes.catalog import load_code
 from ..decoding.decoder import Decoder
 from ..simulation.campaign import Campaign
 from ..simulation.link import Link
 from ..simulation.point import Point
 from ..simulation.runner import MAX_FRAMES, Limits
+from ..simulation.speed import median_seconds, noisy_frames
 from ..simulation.trials import Trial
 
 C1, C2, C3, EG = "qc-837-726", "qc-806-680", "qc-775-634", "eg-255-175"
@@ -20,6 +23,8 @@ SOFT = ("isrb", "iisrb", "rs-iisrb")
 HARD = ("eihrb-init", "eihrb", "ieihrb", "rs-ieihrb")
 SEED = 1
 QUICK_DIVISOR = 40
+#: Where the paper compares running times, and the results file that holds ours.
+TIMED_EBN0_DB, _TIMES_FILE = 5.4, f"running-times_{C1}.json"
 
 
 #: Algorithm, parameters other than the paper's settings, and Eb/N0 values.
@@ -120,6 +125,21 @@ def campaigns(folder: Path, quick: bool, overwrite: bool) -> dict[tuple[str, str
     return found
 
 
+def measure_running_times(folder: Path) -> None:
+    """Times the soft-reliability decoders, and stores each one's time as a multiple of IISRB's."""
+    frames = noisy_frames(code := load_code(C1), TIMED_EBN0_DB, 10_000)
+    seconds = median_seconds(
+        {name: partial(Decoder(code, name).decode, frames) for name in SOFT}, 5
+    )
+    times = {name: seconds[name] / seconds["iisrb"] for name in SOFT}
+    with replacing(folder / _TIMES_FILE) as file:
+        file.write(json.dumps({"version": 1, "relative_times": times}).encode() + b"\n")
+
+
+def stored_running_times(folder: Path) -> dict[str, float]:
+    return dict(json.loads((folder / _TIMES_FILE).read_bytes())["relative_times"])
+
+
 def word_error_rate(point: Point) -> float:
     """What we set beside the paper's BLER. A wrong parity symbol counts too."""
     return point.word_errors / point.frames
@@ -137,8 +157,10 @@ def crossing(curve: Sequence[Point], rate: float) -> float:
 class Measurements:
     """Finds curves among the finished experiments."""
 
-    def __init__(self, points: dict[tuple[str, str], list[Point]]) -> None:
-        self._points = points
+    def __init__(
+        self, points: dict[tuple[str, str], list[Point]], running_times: dict[str, float]
+    ) -> None:
+        self._points, self.running_times = points, running_times
 
     def points(self, experiment: str, code: str) -> list[Point]:
         """With those of the experiments that continue this one."""
