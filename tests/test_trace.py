@@ -1,15 +1,20 @@
 """Decoder.trace, and the commands that show a frame's failure."""
 
+import re
+
 import nbmlgd
 import numpy as np
 import pytest
+from nbmlgd.simulation import trace_files
 
 from support import MAJORITY, command, golden_vectors, load, small_code, transmit
 
 
 def assert_ends_on_the_result(decoder, frame, **options):
     steps, result = decoder.trace(frame, **options), decoder.decode(frame, **options)
-    assert [step.iteration for step in steps] == list(range(result.iterations + 1))
+    assert [step.iteration for step in steps] == list(range(len(steps)))
+    decided = [step for step in steps if step.algorithm == result.decided_by and step.iteration]
+    assert len(decided) == result.iterations
     assert np.array_equal(steps[-1].decisions, result.codewords)
     assert steps[-1].reliabilities.shape == (decoder.code.n, decoder.code.q)
     return steps
@@ -51,6 +56,66 @@ def test_any_input_and_any_sent_part_can_be_traced(algorithm):
     assert_ends_on_the_result(decoder, 0 * frame)
     with pytest.raises(ValueError, match="one frame"):
         decoder.trace([frame, frame])
+
+
+@pytest.mark.parametrize("algorithm", ["ems", "min-max", "fft-qspa"])
+def test_message_passing_shows_the_beliefs_behind_its_decisions(algorithm):
+    code = small_code()
+    for frame in transmit(code, 0, 2)[2]:
+        for step in nbmlgd.Decoder(code, algorithm, 4).trace(frame)[2:]:
+            chosen = step.reliabilities[np.arange(code.n), step.decisions]
+            # Only the beliefs hear from the few checks that the schedule has left out.
+            assert np.mean(chosen < step.reliabilities.max(axis=1) - 1e-3) < 0.02
+
+
+def test_a_searched_frame_shows_the_iterations_that_ran_and_then_each_search():
+    code = load("link-128-1/2")
+    decoder, frames = nbmlgd.Decoder(code, "bp-osd", 5, depth=6), transmit(code, 1, 12)[2]
+    searched = frames[decoder.decode(frames).decided_by == "osd"][:3]
+    assert len(searched) == 3
+    for frame in searched:
+        steps = assert_ends_on_the_result(decoder, frame)
+        before = nbmlgd.Decoder(code, "auto", 5).trace(frame)
+        assert len(before) <= 6 and {step.algorithm for step in steps[len(before) :]} == {"osd"}
+        assert all(np.array_equal(a.decisions, b.decisions) for a, b in zip(before, steps))
+        assert not any(step.syndrome.any() for step in steps[len(before) :])
+
+
+@pytest.mark.parametrize("settings", [{}, {"llr_scale": 3}, {"step": 0.1, "bits": 5}])
+@pytest.mark.parametrize("q", [2, 16])
+def test_auto_shows_the_very_iterations_of_its_stages(q, settings):
+    code = nbmlgd.quasi_cyclic_code(4, 8, 17, q=q)
+    decoder = nbmlgd.Decoder(code, "auto", 6, **settings)
+    frames = np.vstack([transmit(code, ebn0_db, 3)[2] for ebn0_db in (0, 5)])
+    seen = set()
+    for frame in frames:
+        for step in assert_ends_on_the_result(decoder, frame)[:-1]:
+            known = nbmlgd.ALGORITHMS[step.algorithm].parameters
+            own = {name: value for name, value in settings.items() if name in known}
+            stage = nbmlgd.Decoder(code, step.algorithm, step.iteration, **own)
+            assert np.array_equal(step.decisions, stage.decode(frame).codewords)
+            seen.add(step.algorithm)
+    assert seen == set(decoder.stages)
+
+
+@pytest.mark.parametrize("algorithm", MAJORITY)
+def test_the_words_are_as_wide_on_every_frame_and_hold_the_extremes(
+    algorithm, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(trace_files, "draw_checks", lambda *_: None)
+    code, widths = small_code(), set()
+    decoder = nbmlgd.Decoder(code, algorithm, 12)
+    clean, noisy = transmit(code, 20, 1)[2][0], transmit(code, 2, 1)[2][0]
+    nearly_zero = np.where(np.arange(code.code_bits) < 30, 127, -128)
+    for frame in (np.sign(clean), noisy, np.where(noisy > 0, 127, -128), nearly_zero):
+        steps = decoder.trace(frame.astype(np.int8) if frame is not noisy else frame)
+        trace_files.save_trace(code, steps, None, "", tmp_path)
+        files = sorted(tmp_path.glob("*.hex"))
+        widths.add(tuple(re.search(r"of \d+ bits", file.read_text())[0] for file in files))
+        values = np.ravel([step.reliabilities for step in steps])
+        assert np.abs(values).max() <= steps[0].reliability_bound
+        assert np.array_equal(read_hex(tmp_path / "reliabilities.hex"), values)
+    assert len(widths) == 1
 
 
 def test_symbol_likelihoods_can_be_traced():

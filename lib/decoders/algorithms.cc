@@ -39,7 +39,7 @@ Algorithm majority(const MajorityVariant& variant, bool reselects)
         };
         return Method{{{info.name, Stage::Reads::quantized, 512, make}}, plan};
     };
-    return {info, method, defaults};
+    return {info, Tracing::twin, method, defaults};
 }
 
 Algorithm message_passing(const std::string& name, const std::string& description,
@@ -53,12 +53,13 @@ Algorithm message_passing(const std::string& name, const std::string& descriptio
         };
         return Method{{{name, Stage::Reads::costs, batch, make}}, plan};
     };
-    return {{name, "message-passing", description, {"llr_scale"}, 3}, method};
+    return {{name, "message-passing", description, {"llr_scale"}, 3}, Tracing::rerun, method};
 }
 
 /// For an algorithm whose messages keep only their nm likeliest values.
 Algorithm truncating(Algorithm row)
 {
+    row.tracing = Tracing::rerun_rounded;
     row.info.parameters.insert(row.info.parameters.begin(), "nm");
     row.defaults = [](const Code& code) {
         const int nm = CodeShape(code).column_weight < 3 ? 32 : 16;
@@ -87,9 +88,11 @@ static std::vector<Algorithm> build_table()
 
     table.push_back(
         {{"auto", "auto", "RS-IISRB or min-sum where they help, then FFT-QSPA", {"llr_scale"}, 3},
+         Tracing::stages,
          auto_method});
     table.push_back(
         {{"bp-osd", "auto", "Auto, then a search by ordered statistics", {"depth", "llr_scale"}},
+         Tracing::search,
          bp_osd_method,
          [](const Code& code) { return Parameters{{"depth", default_depth(code)}}; }});
     for (Algorithm& row : table)
@@ -110,6 +113,8 @@ std::vector<AlgorithmInfo> algorithms()
         infos.push_back(row.info);
     return infos;
 }
+
+Tracing tracing(const std::string& algorithm) { return find_algorithm(algorithm).tracing; }
 
 const Algorithm& find_algorithm(const std::string& name)
 {

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <gnuradio/nbmlgd/tracing.h>
 #include "decoders/engine.h"
 
 namespace gr::nbmlgd {
 
 struct Algorithm {
     AlgorithmInfo info;
+    Tracing tracing;
     /// Gets the resolved parameters. The code outlives the stages, whose engines run its mother.
     std::function<Method(const Code&, const Parameters&)> method;
     /// Good values of its parameters for a mother code.

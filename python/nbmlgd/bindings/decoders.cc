@@ -1,5 +1,6 @@
 #include "bindings.h"
 #include <gnuradio/nbmlgd/packet.h>
+#include <gnuradio/nbmlgd/tracing.h>
 
 namespace gr::nbmlgd {
 namespace {
@@ -105,6 +106,14 @@ void bind_decoders(py::module_& module)
         .def_readonly("revision", &AlgorithmInfo::revision)
         .def_readonly("reselection_of", &AlgorithmInfo::reselection_of);
     module.def("algorithms", algorithms, "The table of algorithms.");
+
+    py::enum_<Tracing>(module, "Tracing", "How a trace gets the state after each iteration.")
+        .value("twin", Tracing::twin)
+        .value("rerun", Tracing::rerun)
+        .value("rerun_rounded", Tracing::rerun_rounded)
+        .value("stages", Tracing::stages)
+        .value("search", Tracing::search);
+    module.def("tracing", tracing, "algorithm"_a, "What the table of algorithms says.");
 
     py::class_<ParameterInfo>(module, "ParameterInfo", "A row of the table of parameters.")
         .def_readonly("name", &ParameterInfo::name)

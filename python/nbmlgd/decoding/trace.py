@@ -1,7 +1,7 @@
 """A frame's way through a decoder, iteration by iteration.
 
-Majority logic is followed in its NumPy twin, which is exact. Message passing is the compiled code,
-stopped after each number of iterations in turn.
+The table of algorithms says how each is followed: in its NumPy twin, or in the compiled code, which
+is stopped after each number of iterations in turn.
 """
 
 import itertools
@@ -13,11 +13,14 @@ import numpy as np
 
 from .. import _native
 from .._checks import Array
-from .._native import Format, Sign
+from .._native import Format, Sign, Tracing
 from ..codes.code import Code
-from .reference.majority import majority_states, reliability_scale
+from .reference.majority import majority_states, reliability_bound, reliability_scale
 
-_MESSAGE_PASSING = ("fft-qspa", "ems", "min-max")
+#: `_as_read` subtracts floats of up to some hundreds, which leaves about this error.
+_LLR_ROUNDING = 1e-4
+#: An LLR that is rounded to 0 keeps its hard decision by this, which the kernel rounds away again.
+_TIE_BREAK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,8 @@ class TraceStep:
     """The state after an iteration. Iteration 0 is the decisions from the input alone."""
 
     iteration: int
-    #: The algorithm at work. For `auto`, it is the stage that decides the frame.
+    #: The algorithm at work. For `auto`, it is the stage that decides the frame. A step of
+    #: "osd" is one search, and keeps the reliabilities of the last iteration.
     algorithm: str
     #: (n,) symbols, and the sum of each check on them.
     decisions: Array
@@ -43,6 +47,8 @@ class TraceStep:
     #: For majority logic on a shortened, punctured or repeated code, the same step with all the
     #: symbols of `code.mother`, on which the algorithm works.
     mother: "TraceStep | None" = None
+    #: For majority logic, a magnitude that this decoder's reliabilities exceed on no frame.
+    reliability_bound: int | None = None
 
 
 def _run(
@@ -58,6 +64,7 @@ def _majority_steps(decoder: Any, frame: Array, kind: Format, sign: Sign) -> Ite
     soft = _native.quantized_frame(decoder._native, frame, kind, sign)
     soft = soft if len(soft) else np.zeros(mother.code_bits, np.int8)
     parameters = decoder.parameters | {"scale": reliability_scale(decoder.parameters)}
+    bound = reliability_bound(mother, decoder.algorithm, **decoder.settings)
     for i, state in enumerate(
         majority_states(mother, soft, decoder.algorithm, **decoder.parameters)
     ):
@@ -70,6 +77,7 @@ def _majority_steps(decoder: Any, frame: Array, kind: Format, sign: Sign) -> Ite
             state.reselected,
             soft,
             parameters,
+            reliability_bound=bound,
         )
         yield step if code is mother else _sent_part(step, code)
 
@@ -87,11 +95,14 @@ def _sent_part(step: TraceStep, code: Code) -> TraceStep:
 
 
 def _message_steps(decoder: Any, frame: Array, kind: Format, sign: Sign) -> Iterator[TraceStep]:
-    """This changes the decoder's limit."""
+    """This changes the decoder's limit. Only a run on likelihoods gives the symbols' beliefs."""
     code: Code = decoder.code
     likelihoods = frame
     if kind != Format.likelihoods:
         llrs = _as_read(decoder, frame, kind, sign).reshape(code.n, -1)
+        is_repeated = len(set(code.sent_positions)) < code.n  # copies are added before the rounding
+        if _native.tracing(decoder.algorithm) == Tracing.rerun_rounded and not is_repeated:
+            llrs = np.sign(llrs) * np.floor(8 * np.abs(llrs) + 0.5) / 8 + _TIE_BREAK * np.sign(llrs)
         likelihoods = llrs @ code.to_bits(np.arange(code.q)[:, None]).T.astype(np.float32)
     for decoder.max_iterations in itertools.count():
         word = _run(decoder, frame, kind, sign).codewords
@@ -107,26 +118,48 @@ def _as_read(decoder: Any, frame: Array, kind: Format, sign: Sign) -> Array:
     return np.asarray(result.posteriors - result.extrinsic)
 
 
+def _search_steps(
+    decoder: Any, frame: Array, kind: Format, sign: Sign, before: TraceStep, result: Any
+) -> Iterator[TraceStep]:
+    """The best codeword after each search."""
+    for depth in range(1, int(result.iterations) + 1):
+        word = _run(decoder.replace(depth=depth), frame, kind, sign).codewords
+        yield TraceStep(
+            before.iteration + depth,
+            str(result.decided_by),
+            word,
+            decoder.code.syndrome(word),
+            before.reliabilities,
+        )
+
+
 def trace_frame(
     decoder: Any, make: Callable[..., Any], frame: Array, kind: Format, sign: Sign
 ) -> list[TraceStep]:
     """`make` is the class `Decoder`, which cannot be imported here, as it calls this."""
     code, result = decoder.code, _run(decoder, frame, kind, sign)
     sign, name = Sign.inverted if result.inverted else Sign.plain, str(result.decided_by)
-    is_majority = any(a.name == name and a.family in ("soft", "hard") for a in _native.algorithms())
-    if name == decoder.algorithm and (is_majority or name in _MESSAGE_PASSING):
-        stage = make(code, name, **decoder.settings)
-    elif is_majority:
-        stage = make(
-            code, name, **{k: v for k, v in decoder.parameters.items() if k in ("bits", "step")}
-        )
-    else:  # the decoder may have read the frame in a way that its stage alone would not
-        stage = make(code, name if name in _MESSAGE_PASSING else "fft-qspa", llr_scale=1)
-        if kind != Format.likelihoods:
-            frame, kind, sign = _as_read(decoder, frame, kind, sign), Format.float32, Sign.plain
-    states = (_majority_steps if is_majority else _message_steps)(stage, frame, kind, sign)
-    steps = list(itertools.islice(states, int(result.iterations) + 1))
-    if not np.array_equal(steps[-1].decisions, result.codewords):  # as after a search
-        word = result.codewords
-        steps[-1] = replace(steps[-1], algorithm=name, decisions=word, syndrome=code.syndrome(word))
-    return steps
+    settings = decoder.settings
+    if _native.tracing(decoder.algorithm) == Tracing.search:
+        del settings["depth"]
+        steps = trace_frame(make(code, "auto", **settings), make, frame, kind, sign)
+        if name == decoder.stages[-1]:
+            steps += _search_steps(decoder, frame, kind, sign, steps[-1], result)
+        return steps
+    if _native.tracing(name) == Tracing.twin:
+        settings.pop("llr_scale", None)
+        states = _majority_steps(make(code, name, **settings), frame, kind, sign)
+        return list(itertools.islice(states, int(result.iterations) + 1))
+    stage = make(code, name, **settings)
+    has_readings = _native.tracing(decoder.algorithm) == Tracing.stages
+    if has_readings and name == decoder.stages[-1] and kind != Format.likelihoods:
+        # Only the last stage gets other readings of a frame than it would make by itself.
+        llrs = _as_read(decoder, frame, kind, sign)
+        if not np.allclose(llrs, _as_read(stage, frame, kind, sign), atol=_LLR_ROUNDING):
+            stage = make(code, name, llr_scale=1)
+            frame, kind, sign = llrs, Format.float32, Sign.plain
+    states = _message_steps(stage, frame, kind, sign)
+    *steps, last = itertools.islice(states, int(result.iterations) + 1)
+    # The rounding of those LLRs can break a tie the other way.
+    word = result.codewords
+    return [*steps, replace(last, decisions=word, syndrome=code.syndrome(word))]

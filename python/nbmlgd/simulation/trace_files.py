@@ -61,11 +61,15 @@ def _csv_files(steps: Sequence[TraceStep]) -> dict[str, str]:
     return files
 
 
-def _hex(values: Array, bits: int | None, order: str) -> str:
-    """For Verilog's $readmemh. Without `bits`, the words are signed and as wide as need be."""
+def _signed_bits(largest: int) -> int:
+    """In whole bytes."""
+    return 8 * (largest.bit_length() // 8 + 1)
+
+
+def _hex(values: Array, bits: int, order: str, signed: bool = False) -> str:
+    """For Verilog's $readmemh."""
     words = values.astype(np.int64).ravel()
-    kind = "unsigned" if bits else "two's complement"
-    bits = bits or 8 * (int(np.maximum(words, ~words).max()).bit_length() // 8 + 1)
+    kind = "two's complement" if signed else "unsigned"
     lines = (f"{word & (1 << bits) - 1:0{-(-bits // 4)}x}\n" for word in words.tolist())
     return (
         f"// gr-nbmlgd trace format version {FORMAT_VERSION}: {len(words)} words of {bits} bits, "
@@ -74,6 +78,8 @@ def _hex(values: Array, bits: int | None, order: str) -> str:
 
 
 def _hex_files(code: Code, steps: Sequence[TraceStep]) -> dict[str, str]:
+    """The words' widths follow from the code and the decoder alone, and never from the frame."""
+
     def stacked(name: str) -> Array:
         return np.array([getattr(step, name) for step in steps])
 
@@ -82,13 +88,21 @@ def _hex_files(code: Code, steps: Sequence[TraceStep]) -> dict[str, str]:
         "decisions.hex": _hex(stacked("decisions"), width, "iteration and symbol"),
         "syndrome.hex": _hex(stacked("syndrome"), width, "iteration and check"),
     }
-    if (quantized := steps[0].quantized) is None:  # message passing has no fixed-point definition
+    quantized, bound = steps[0].quantized, steps[0].reliability_bound
+    if quantized is None or bound is None:  # message passing has no fixed-point definition
         return files
     reselected = np.array([-1 if step.reselected is None else step.reselected for step in steps])
     return files | {
-        "input.hex": _hex(quantized.reshape(-1, width), None, "symbol and bit"),
-        "reliabilities.hex": _hex(stacked("reliabilities"), None, "iteration, symbol and value"),
-        "reselected.hex": _hex(reselected, None, "iteration"),
+        "input.hex": _hex(quantized.reshape(-1, width), 8, "symbol and bit", signed=True),
+        "reliabilities.hex": _hex(
+            stacked("reliabilities"),
+            _signed_bits(bound),
+            "iteration, symbol and value",
+            signed=True,
+        ),
+        "reselected.hex": _hex(
+            reselected, _signed_bits(code.mother.n - 1), "iteration", signed=True
+        ),
     }
 
 

@@ -14,6 +14,16 @@ from ..._checks import Array
 from ...codes.code import Code
 from .outcome import Outcome
 
+#: These start each iteration from the base reliabilities. The others accumulate their votes.
+_RESTARTING = ("iisrb", "ieihrb")
+
+
+def _plain_name(algorithm: str) -> str:
+    """The algorithm without its re-selection."""
+    return next(
+        row.reselection_of or row.name for row in _native.algorithms() if row.name == algorithm
+    )
+
 
 def _fractions(p: dict[str, float]) -> dict[str, Fraction]:
     return {
@@ -51,6 +61,18 @@ def _initialize(
     return base, weight, whole.get("zeta", 0)
 
 
+def reliability_bound(code: Code, algorithm: str, max_iterations: int, **parameters: float) -> int:
+    """No reliability is larger in magnitude, on any input."""
+    name, strongest = _plain_name(algorithm), 128 * code.bits_per_symbol
+    phi = np.full((code.n, code.q), strongest)
+    base, weight, zeta = _initialize(code, name, phi, np.zeros(code.n, int), parameters)
+    votes = int(weight.max()) * int(code.H.getnnz(axis=0).max())
+    rounds = 1 if name in _RESTARTING else max_iterations
+    return max(
+        int(base.max()) + rounds * votes + max_iterations * zeta, int(parameters.get("eta", 0))
+    )
+
+
 def _decide(R: Array, preferred: Array) -> tuple[Array, Array, Array]:
     """Each symbol's decision, its runner-up, and the margin between them."""
     j = np.arange(len(R))
@@ -86,9 +108,8 @@ def majority_states(
     code: Code, soft: Array, algorithm: str, **parameters: float
 ) -> Iterator[State]:
     """The state before the first iteration and after each, until every check is met."""
-    row = {info.name: info for info in _native.algorithms()}[algorithm]
-    name = row.reselection_of or row.name
-    accumulates = name not in ("iisrb", "ieihrb")
+    name = _plain_name(algorithm)
+    accumulates = name not in _RESTARTING
     H, times, inverse = code.H.tocoo(), code.field.products(), code.field.inverses()
 
     def check_sums(sent: Array) -> Array:
@@ -114,7 +135,7 @@ def majority_states(
             return
 
         j = None
-        if period and row.reselection_of:  # Algorithm 5
+        if period and name != algorithm:  # Algorithm 5
             suspects = np.unique(H.col[syndrome[H.row] != 0])
             j = int(suspects[margin[suspects].argmin()])
             base[j, z[j]] -= zeta
