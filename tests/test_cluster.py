@@ -150,7 +150,7 @@ def test_a_worker_builds_a_code_once_for_all_its_threads_and_points(monkeypatch)
     monkeypatch.setattr(nbmlgd.Code, "__setstate__", slowly)
     trials = [Trial(nbmlgd.Decoder(code), Link(), ebn0) for ebn0 in range(6)] * 2
     with ThreadPoolExecutor(6) as threads:
-        done = threads.map(lambda t: cluster._run_on_worker(*cluster._pickled(t), 0, 9), trials)
+        done = threads.map(lambda t: cluster._run_on_worker(cluster._pickled(t), 0, 9), trials)
         iterations = [outcome.iterations.tolist() for outcome, _ in done]
     assert iterations == [trial.run(0, 9).iterations.tolist() for trial in trials]
     assert len(built) == 1

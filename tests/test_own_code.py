@@ -3,20 +3,16 @@
 import dataclasses
 import importlib.util
 import logging
-import multiprocessing
 import os
 import pickle
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from gnuradio import nbmlgd
-from nbmlgd.simulation.link import Link
 
-from flowgraphs import wait_until
 from support import COMMAND, command, load, local_cluster, small_code
 
 COUNTS = ("frames", "frame_errors", "undetected_errors", "bit_errors", "word_errors", "iterations")
@@ -79,50 +75,14 @@ def test_it_gets_the_same_noise_as_ours(workers):
     assert counts(points[:2]) == counts(points[2:]) and points[0].frame_errors == 30
 
 
-def test_it_runs_in_several_processes(tmp_path):
-    def note(result):
-        (tmp_path / str(os.getpid())).touch()
-        wait_until(lambda: len(list(tmp_path.iterdir())) == 2)
-        return result
-
-    assert nbmlgd.simulate(Wrapper(ems(), note), 5, 20, workers=2)[0].frames == 20
-
-
-def simulate_mine(ebn0_db):
-    return nbmlgd.simulate(Wrapper(ems()), ebn0_db, 20, workers=2)
-
-
-def test_it_runs_in_a_process_of_the_users_pool():
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply(simulate_mine, [2]) == simulate_mine(2)
-
-
 def test_runs_in_several_threads_leave_each_others_processes_alone():
-    def run(frames):
-        return nbmlgd.simulate(Wrapper(ems()), 2, frames, frames, workers=2)
+    def run(frames, workers=2):
+        return nbmlgd.simulate(Wrapper(ems()), 2, frames, frames, workers=workers)
 
-    sizes = [10, 1000, 10, 1000]
+    sizes = [10, 1000]
     with ThreadPoolExecutor(len(sizes)) as threads:
         together = list(threads.map(run, sizes))
-    assert together == [run(frames) for frames in sizes]
-
-
-def test_processes_start_while_another_thread_sets_up_its_decoder(monkeypatch):
-    receiver, waiting, done = Link.receiver, threading.Event(), threading.Event()
-
-    def slow(link, decoder):
-        if decoder.algorithm == "iisrb" and threading.current_thread().name != "caller_0":
-            waiting.set()
-            assert done.wait(60)
-        return receiver(link, decoder)
-
-    monkeypatch.setattr(Link, "receiver", slow)
-    with ThreadPoolExecutor(1, "caller") as thread:
-        other = thread.submit(nbmlgd.simulate, nbmlgd.Decoder(small_code(), "iisrb"), 5, 20)
-        assert waiting.wait(60)
-        assert nbmlgd.simulate(Wrapper(ems()), 5, 20, workers=2)[0].frames == 20
-        done.set()
-        assert other.result()[0].frames == 20
+    assert together == [run(frames, 1) for frames in sizes]
 
 
 @pytest.mark.parametrize("code", ["link-96-1/2", "punctured"])
@@ -195,7 +155,6 @@ def test_what_cannot_call_a_subclass_says_so(use):
         use(Mine(small_code(), "ems"))
 
 
-@pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
@@ -209,11 +168,25 @@ def test_what_cannot_call_a_subclass_says_so(use):
         (lambda result: dataclasses.replace(result, iterations=[[1]]), "iterations must"),
     ],
 )
-def test_a_fault_names_the_decoder_and_loses_no_counts(change, cause, workers, tmp_path):
+def test_a_fault_names_the_decoder_and_loses_no_counts(change, cause, tmp_path):
     path = tmp_path / "run.csv"
     with pytest.raises(ValueError, match=f"decoder 'Mine, v2'.*{cause}") as raised:
-        nbmlgd.simulate([ems(), Wrapper(ems(), change)], 2, 20, output=path, workers=workers)
+        nbmlgd.simulate([ems(), Wrapper(ems(), change)], 2, 20, output=path, workers=1)
     assert nbmlgd.load_results(path).points == raised.value.points == nbmlgd.simulate(ems(), 2, 20)
+
+
+@pytest.mark.parametrize("good_calls", [0, 3])
+def test_a_fault_in_a_worker_names_the_decoder_and_its_line(good_calls, caplog):
+    calls = []
+
+    def tire(result):
+        calls.append(1)
+        return result if len(calls) <= good_calls else sys.exit(3)
+
+    cause = r"decoder 'Mine, v2' raised SystemExit.*test_own_code.py, line \d+"
+    with pytest.raises(ValueError, match=cause) as raised:
+        nbmlgd.simulate([ems(), Wrapper(ems(), tire)], 2, 500, 500, workers=2)
+    assert raised.value.points[0].frames == 500 and not caplog.text
 
 
 def test_a_crash_names_the_decoder():

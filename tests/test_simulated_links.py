@@ -3,6 +3,7 @@
 import nbmlgd
 import numpy as np
 import pytest
+from nbmlgd.simulation import workers
 from nbmlgd.simulation.channels import air
 from nbmlgd.simulation.link import Link
 from scipy import special
@@ -137,7 +138,8 @@ def test_tones_come_near_their_bound():
     assert at.bler > 0.05 > above.bler
 
 
-def test_bursts_give_the_same_counts_on_any_number_of_cores_and_resume(tmp_path):
+def test_bursts_give_the_same_counts_on_any_number_of_cores_and_resume(tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "_START_SECONDS", 0)
     run = {"payload_bytes": 20, "rate": 0.67, "modulation": "QPSK", "output": tmp_path / "run.csv"}
     nbmlgd.simulate_bursts([3, 12], 7, channel="echo(-20)", workers=1, **run)
     points = nbmlgd.simulate_bursts([3, 12], 30, channel=air.echo(db=-20), workers=3, **run)

@@ -231,7 +231,7 @@ def simulate(
         if output and plot.resolve() == output.resolve():
             raise ValueError("--output and --plot name the same file")
 
-    with open_workers(workers, scheduler, trials) as pool:
+    with open_workers(workers, scheduler, comment) as pool:
         if campaign.resumes:
             comment(
                 f"Resuming the run in {output}" + (f", and drawing {plot} again" if plot else "")

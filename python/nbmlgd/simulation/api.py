@@ -1,7 +1,6 @@
 """The functions that start simulations."""
 
 import itertools
-import logging
 import numbers
 import os
 from collections import deque
@@ -22,7 +21,7 @@ from .point import Point
 from .results import Results, load_results
 from .runner import MAX_POINTS, Limits
 from .trials import AnyTrial, Trial
-from .workers import open_workers
+from .workers import log_note, open_workers
 
 Levels = float | Iterable[float]
 
@@ -67,8 +66,8 @@ def _run(
     path = None if output is None else Path(output).expanduser()
     campaign = Campaign(trials, limits, path, flag("overwrite", overwrite))
     for note in campaign.notes:
-        logging.getLogger("gnuradio.nbmlgd").warning(note)
-    with open_workers(workers, scheduler, trials) as pool, closing(campaign.run(pool)) as steps:
+        log_note(note)
+    with open_workers(workers, scheduler) as pool, closing(campaign.run(pool)) as steps:
         try:
             deque(steps, maxlen=0)
         except OwnCodeError as error:

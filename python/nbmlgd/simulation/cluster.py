@@ -1,9 +1,7 @@
 """Runs trials on a Dask cluster, whose machines may join, die or lack this package at any time."""
 
 import asyncio
-import io
 import logging
-import pickle
 import threading
 import time
 import warnings
@@ -15,13 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from .._loader import __version__
-from ..codes.code import Code
-from ..decoding.decoder import ALGORITHMS, Decoder
+from ..decoding.decoder import ALGORITHMS
 from .bursts import RECEIVER_REVISION
-from .own_code import blaming, own_modules
-from .own_decoder import rebuilt_subclass, subclass_parts
-from .pool import ClusterError, Workers, timed
-from .trials import AnyTrial, Outcome
+from .own_code import blaming, modules_beside
+from .pickling import dump_trial, load_trial
+from .pool import ClusterError, Task, TimedOutcome, Workers, timed
+from .trials import AnyTrial
 
 #: Dask gives a task up after as many.
 _MAX_DEATHS = 4
@@ -35,57 +32,25 @@ def release() -> str:
     return f"gr-nbmlgd {__version__} with decoder revisions {revisions}.{RECEIVER_REVISION}"
 
 
-_building = threading.Lock()
-_code = lru_cache(maxsize=2)(pickle.loads)
+_loading = threading.Lock()
 
 
 @lru_cache(maxsize=64)
-def _trial(code: bytes, rest: bytes, _thread: int) -> AnyTrial:
+def _trial(pickled: bytes, _thread: int) -> AnyTrial:
     """Each thread has its own, since a user's decoder may keep state."""
-
-    class Reader(pickle.Unpickler):
-        def persistent_load(self, _: object) -> Any:
-            return _code(code)
-
-    trial: AnyTrial = Reader(io.BytesIO(rest)).load()
-    return trial
+    return load_trial(pickled)
 
 
-def _run_on_worker(code: bytes, rest: bytes, first: int, count: int) -> tuple[Outcome, float]:
-    # Unpickling a large code builds its encoder, which takes seconds and much memory. So one
-    # thread does it for all, and the code is kept from one point to the next.
-    with _building, blaming("loading the trial on a worker"):
-        trial = _trial(code, rest, threading.get_ident())
+def _run_on_worker(pickled: bytes, first: int, count: int) -> TimedOutcome:
+    # One thread at a time, so that the first builds the code for all.
+    with _loading, blaming("loading the trial on a worker"):
+        trial = _trial(pickled, threading.get_ident())
     return timed(trial, first, count)
 
 
-_pickled_code = lru_cache(maxsize=1)(pickle.dumps)
-
-
-def _pickled(trial: AnyTrial) -> tuple[bytes, bytes]:
-    """The code, and all the rest. A user's own modules go along, unless they are installed."""
-    import cloudpickle
-
-    class Writer(cloudpickle.CloudPickler):  # type: ignore[misc]
-        def persistent_id(self, item: object) -> str | None:
-            return "code" if isinstance(item, Code) and item == trial.code else None
-
-        def reducer_override(self, item: object) -> Any:
-            if isinstance(item, Decoder) and type(item) is not Decoder:
-                return rebuilt_subclass, subclass_parts(item)
-            return super().reducer_override(item)
-
-    known = cloudpickle.list_registry_pickle_by_value()
-    modules = [m for m in own_modules(trial.own_parts.values()) if m.__name__ not in known]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        with blaming(f"sending {' and '.join(trial.own_parts) or 'the trial'} to the cluster"):
-            Writer(rest := io.BytesIO()).dump(trial)
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    return _pickled_code(trial.code), rest.getvalue()
+def _pickled(trial: AnyTrial) -> bytes:
+    with blaming(f"sending {' and '.join(trial.own_parts) or 'the trial'} to the cluster"):
+        return dump_trial(trial, modules_beside(trial.own_parts.values()))
 
 
 class Cluster:
@@ -96,7 +61,7 @@ class Cluster:
         #: The threads of each such worker, by its address.
         self.threads: dict[str, int] = {}
         self._fits: dict[str, bool] = {}
-        self._last: tuple[AnyTrial, tuple[bytes, bytes]] | None = None
+        self._last: tuple[AnyTrial, bytes] | None = None
 
     @contextmanager
     def talking(self) -> Iterator[None]:
@@ -136,16 +101,19 @@ class Cluster:
             warnings.warn(f"a worker is left out: it needs {release()}, but {fault}", stacklevel=1)
         return max(sum(self.threads.values()), 1)
 
-    def submit(self, trial: AnyTrial, first: int, count: int, _: threading.Event) -> "_Task":
+    def seconds_per_task(self, trial: AnyTrial) -> float:
+        return 0.5
+
+    def submit(self, trial: AnyTrial, first: int, count: int, ended: threading.Event) -> Task:
         if not self._last or self._last[0] is not trial:
             self._last = trial, _pickled(trial)
-        return _Task(self, (*self._last[1], first, count))
+        return _Task(self, (self._last[1], first, count)).result
 
 
 class _Task:
     """A range of frames. It goes to new workers when all that it was offered to have died."""
 
-    def __init__(self, cluster: Cluster, arguments: tuple[bytes, bytes, int, int]) -> None:
+    def __init__(self, cluster: Cluster, arguments: tuple[bytes, int, int]) -> None:
         self._cluster, self._arguments = cluster, arguments
         self._future: Any = None
         self._workers: set[str] = set()
@@ -168,7 +136,7 @@ class _Task:
 
     def _deadly(self) -> ClusterError:
         return ClusterError(
-            f"one worker after another died while running the frames from {self._arguments[2]} "
+            f"one worker after another died while running the frames from {self._arguments[1]} "
             "on; see the workers' logs, and check their memory limit"
         )
 
@@ -179,20 +147,20 @@ class _Task:
             time.sleep(0.005)
         return bool(done)
 
-    def _fetch(self) -> tuple[Outcome, float] | None:
+    def _fetch(self) -> TimedOutcome | None:
         """None if the worker has died with the result in hand."""
         from distributed import KilledWorker
 
         with self._cluster.talking():
             try:
-                found: tuple[Outcome, float] = self._future.result(timeout=5)
+                found: TimedOutcome = self._future.result(timeout=5)
             except (TimeoutError, asyncio.TimeoutError):
                 return None
             except KilledWorker:
                 raise self._deadly() from None
         return found
 
-    def result(self) -> tuple[Outcome, float]:
+    def result(self) -> TimedOutcome:
         idle_seconds = 0
         while True:
             self._keep_on_offer()
@@ -202,9 +170,6 @@ class _Task:
             idle_seconds = 0 if self._cluster.threads else idle_seconds + 1
             if idle_seconds == 10:
                 warnings.warn("the cluster has no worker left; waiting for one", stacklevel=1)
-
-    def cancel(self) -> None:
-        self._future = None  # Dask drops a task that nobody holds, and need not answer for that
 
 
 @contextmanager
@@ -245,4 +210,4 @@ def open_cluster(address: str) -> Iterator[Workers]:
                 raise ValueError(f"the Dask scheduler at {address!r} has no workers") from None
         if faults := cluster.look_for_workers():
             raise ValueError(f"every worker needs {release()}, but {', and '.join(faults)}")
-        yield Workers(cluster.capacity, 0.5, cluster.submit)
+        yield cluster

@@ -7,10 +7,12 @@ import traceback
 import types
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
 MAX_NAME = 100
+OUR_PACKAGES = ("gnuradio", "nbmlgd")
 
 
 class OwnCodeError(ValueError):
@@ -46,17 +48,18 @@ def definition(item: object) -> Any:
     return item if inspect.isroutine(item) else type(item)
 
 
-def _folder(module: object) -> Path | None:
+def _file(module: object) -> Path | None:
     file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
-    return Path(file).parent if isinstance(file, str) and file.endswith(".py") else None
+    return Path(file) if isinstance(file, str) else None
 
 
-def is_installed(module: str) -> bool:
-    """Whether the module of this name is Python's, a library's or ours."""
-    package = module.partition(".")[0]
-    folder = _folder(sys.modules.get(package))
-    places = set(folder.parts if folder else ())
-    if package in ("gnuradio", "nbmlgd") or places & {"site-packages", "dist-packages"}:
+def _folder(module: object) -> Path | None:
+    file = _file(module)
+    return file.parent if file and file.suffix == ".py" else None
+
+
+def _is_installed(package: str, folder: Path | None) -> bool:
+    if package in OUR_PACKAGES or (folder and {"site-packages", "dist-packages"} & {*folder.parts}):
         return True
     # A user's code.py or trace.py has the name of one of Python's, so the place decides.
     return package in sys.stdlib_module_names and (
@@ -64,13 +67,38 @@ def is_installed(module: str) -> bool:
     )
 
 
-def own_modules(items: Iterable[object]) -> list[types.ModuleType]:
-    """The modules that define these objects and those beside them, unless they are installed."""
-    names = {str(definition(item).__module__) for item in items}
-    homes = {_folder(sys.modules.get(name)) for name in names if not is_installed(name)} - {None}
-    return [
-        m for name, m in list(sys.modules.items()) if _folder(m) in homes and m.__name__ == name
-    ]
+def is_installed(module: str) -> bool:
+    """Whether the module of this name is Python's, a library's or ours."""
+    package = module.partition(".")[0]
+    return _is_installed(package, _folder(sys.modules.get(package)))
+
+
+def _own_files() -> Iterator[tuple[str, Path]]:
+    """The name and the file of each imported module that is not installed."""
+    for name, module in sys.modules.copy().items():
+        file = _file(module)
+        if (
+            file
+            and vars(module).get("__name__") == name
+            and not _is_installed(name.partition(".")[0], file.parent)
+        ):
+            yield name, file
+
+
+def source_modules() -> list[str]:
+    """The user's modules that are written in Python."""
+    return [name for name, file in _own_files() if file.suffix == ".py"]
+
+
+def compiled_modules() -> list[str]:
+    """The user's extension modules."""
+    return [name for name, file in _own_files() if file.name.endswith(tuple(EXTENSION_SUFFIXES))]
+
+
+def modules_beside(items: Iterable[object]) -> list[str]:
+    """Those of the user's modules that define these objects, or share a folder with them."""
+    homes = {_folder(sys.modules.get(str(definition(item).__module__))) for item in items}
+    return [name for name in source_modules() if _folder(sys.modules.get(name)) in homes]
 
 
 def is_file_reference(text: str) -> bool:

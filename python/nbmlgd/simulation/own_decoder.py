@@ -1,6 +1,7 @@
 """Gives a user's decoder the part of `Decoder` that the simulator works with."""
 
 import copy
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -25,19 +26,17 @@ def _field(returned: Any, name: str, otherwise: Any) -> Any:
     return getattr(returned, name, otherwise)
 
 
-def rebuilt_subclass(kind: type[Decoder], plain: Decoder, attributes: dict[str, Any]) -> Decoder:
-    """An object of a subclass, with the settings of `plain` and these further attributes."""
-    made = object.__new__(kind)
-    vars(made).update(attributes | vars(plain))
-    return made
+@functools.cache
+def _usual_attributes(base: type) -> set[str]:
+    code = Code(np.ones((1, 2), int), 2)
+    cached = [k for k, v in vars(base).items() if isinstance(v, functools.cached_property)]
+    return {*vars(code if base is Code else Decoder(code, "fft-qspa")), *cached}
 
 
-def subclass_parts(
-    decoder: Decoder, **changes: Any
-) -> tuple[type[Decoder], Decoder, dict[str, Any]]:
-    """The arguments of `rebuilt_subclass`. A Decoder's own pickle would lose the attributes."""
-    plain = Decoder.replace(decoder, **changes)
-    return type(decoder), plain, {k: v for k, v in vars(decoder).items() if k not in vars(plain)}
+def added_attributes(item: Code | Decoder) -> dict[str, Any]:
+    """What a user or a subclass has put on the object. Its own pickle would lose these."""
+    usual = _usual_attributes(Code if isinstance(item, Code) else Decoder)
+    return {name: value for name, value in vars(item).items() if name not in usual}
 
 
 class OwnDecoder:
@@ -78,7 +77,9 @@ class OwnDecoder:
         """Only a subclass has our parameters."""
         changed = copy.copy(self)
         if self.base:
-            changed.own = changed.base = rebuilt_subclass(*subclass_parts(self.base, **changes))
+            changed.own = changed.base = object.__new__(type(self.base))
+            plain = Decoder.replace(self.base, **changes)
+            vars(changed.own).update(added_attributes(self.base) | vars(plain))
         return changed
 
     def _run(

@@ -3,26 +3,33 @@
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Protocol
 
 from .trials import AnyTrial, Outcome
+
+#: With the seconds that it took.
+TimedOutcome = tuple[Outcome, float]
+#: Waits for a range of frames. A range whose task is dropped need not run.
+Task = Callable[[], TimedOutcome]
 
 
 class ClusterError(ConnectionError):
     """The cluster cannot finish a run that it has begun."""
 
 
-class Workers(NamedTuple):
-    #: How many ranges of frames can run at once, at this moment.
-    capacity: Callable[[], int]
-    #: How long one range should take, to make its overhead small.
-    seconds_per_task: float
-    #: (trial, first, count, abandoned) to a future of (Outcome, seconds).
-    submit: Callable[[AnyTrial, int, int, threading.Event], Any]
+class Workers(Protocol):
+    """They run one point at a time."""
+
+    def capacity(self) -> int:
+        """How many ranges of frames can run at once, at this moment."""
+
+    def seconds_per_task(self, trial: AnyTrial) -> float:
+        """How long one range should take, to make its overhead small."""
+
+    def submit(self, trial: AnyTrial, first: int, count: int, ended: threading.Event) -> Task:
+        """All ranges of a point share `ended`, which is set once no more of them are needed."""
 
 
-def timed(
-    trial: AnyTrial, first: int, count: int, *poll: Callable[[], None]
-) -> tuple[Outcome, float]:
+def timed(trial: AnyTrial, first: int, count: int, *poll: Callable[[], None]) -> TimedOutcome:
     start = time.perf_counter()
     return trial.run(first, count, *poll), time.perf_counter() - start

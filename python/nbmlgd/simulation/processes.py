@@ -1,89 +1,204 @@
-"""Runs trials in processes, which Python code needs if it is to use several cores.
+"""Runs trials in fresh processes, which Python code needs if it is to use several cores.
 
-The processes are forks. So they have a user's objects as they are, even those that cannot be
-pickled, and a script needs no guard for `__main__`.
+The pool is joblib's loky. Its workers share one pipe for their answers, and it waits for ever if
+one of them dies half way through a message. So trials and outcomes go through files, and the
+messages stay short enough for the system to write them in one piece.
 """
 
-import multiprocessing
+import itertools
+import multiprocessing.resource_tracker
 import os
+import pickle
+import shutil
 import signal
+import tempfile
 import threading
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
-from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-from contextlib import contextmanager
-from multiprocessing.context import ForkContext, ForkProcess
+import time
+import traceback
+import warnings
+from concurrent.futures import Future, ThreadPoolExecutor, TimeoutError
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, suppress
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
-from .own_code import OwnCodeError
-from .pool import Workers, timed
-from .trials import AnyTrial, Outcome
+import numpy as np
+from joblib.externals.loky import ProcessPoolExecutor, cpu_count
+from joblib.externals.loky.backend import resource_tracker
+from joblib.externals.loky.backend.context import LokyContext
 
-#: In a worker, the trials by their id in the parent.
-_trials: dict[int, AnyTrial] = {}
+from .. import _native
+from .own_code import OwnCodeError, blaming, compiled_modules, source_modules
+from .pickling import dump_trial, load_trial
+from .pool import TimedOutcome, timed
+from .trials import AnyTrial
+
+#: Without these, each worker's libraries would start a thread for every core.
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+#: How often a worker and its parent check that the other is alive.
+_WATCH_SECONDS = 0.25
+_TRIAL_FILE = "trial"
 
 
-def _start(trials: dict[int, AnyTrial]) -> None:
+class WorkerTraceback(Exception):
+    """Shows, as the cause of an error, where in a worker it was raised."""
+
+
+def _start_worker(
+    root: Path, parent: int, instruction_set: str, float_errors: Any, filters: Any
+) -> None:
     def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        while os.getppid() == parent:
+            time.sleep(_WATCH_SECONDS)
+        os._exit(1)
 
-    _trials.update(trials)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if callable(signal.getsignal(number)):  # the parent's handler has no business here
-            signal.signal(number, signal.SIG_DFL)
     threading.Thread(target=follow_parent, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us
+    os.environ.pop("PYTHONSAFEPATH", None)
+    _native.set_instruction_set(instruction_set)
+    np.seterr(**float_errors)
+    warnings.resetwarnings()
+    warnings.filters.extend(filters)  # type: ignore[attr-defined]
+    (root / f"ready-{os.getpid()}").touch()
 
 
-def _run(trial: int, first: int, count: int) -> tuple[Outcome, float]:
-    return timed(_trials[trial], first, count)
+@lru_cache(maxsize=1)
+def _trial_in(folder: Path) -> AnyTrial:
+    with blaming("loading it"):
+        return load_trial((folder / _TRIAL_FILE).read_bytes())
 
 
-class _Task:
-    def __init__(self, pool: ProcessPoolExecutor, trial: AnyTrial, first: int, count: int) -> None:
-        self._culprit = " or ".join(trial.own_parts) or "the simulation"
-        self._future: Future[Any] = Future()
-        try:
-            self._future = pool.submit(_run, id(trial), first, count)
-        except BrokenProcessPool as error:  # the tasks before this one may still count
-            self._future.set_exception(error)
-
-    def result(self) -> Any:
-        try:
-            return self._future.result()
-        except BrokenProcessPool:
-            raise OwnCodeError(
-                f"{self._culprit} crashed its process, or ran out of memory"
-            ) from None
-
-    def cancel(self) -> None:
-        """A task is short, and a pool that breaks cannot cope with cancelled ones."""
+def _run_range(folder: Path, first: int, count: int) -> int:
+    """Writes the outcome or the error to a file. Returns 0, or the errno if that fails."""
+    answer: object
+    try:
+        (folder / _TRIAL_FILE).stat()  # it is gone once the point has ended
+        answer = timed(_trial_in(folder), first, count), None
+    except BaseException as error:
+        answer = error, traceback.format_exc()
+    try:
+        (folder / str(first)).write_bytes(pickle.dumps(answer))
+    except OSError as error:
+        return error.errno or -1
+    return 0
 
 
-class _Forks(ForkContext):
-    """Knows the processes of one run from those that other threads start at the same time."""
+class _Context(LokyContext):  # type: ignore[misc]
+    """Lists the processes that a pool starts."""
 
     def __init__(self) -> None:
-        self.started: list[ForkProcess] = []
+        self.processes: list[Any] = []
 
-    def Process(self, **arguments: Any) -> ForkProcess:  # type: ignore[override]
-        self.started.append(ForkProcess(**arguments))
-        return self.started[-1]
+    def Process(self, **arguments: Any) -> Any:
+        self.processes.append(LokyContext.Process(**arguments))
+        return self.processes[-1]
 
 
-@contextmanager
-def open_processes(count: int, trials: Sequence[AnyTrial]) -> Iterator[Workers]:
-    forks = _Forks()
-    with ProcessPoolExecutor(count, forks, _start, ({id(each): each for each in trials},)) as pool:
-        pool.submit(int).result()  # starts them all
+class ProcessPool:
+    """Runs one trial at a time. Its workers start with the first, and `close` ends them."""
+
+    def __init__(self, count: int) -> None:
+        self._count, self._context, self._cleanup = count, _Context(), ExitStack()
+        # Ctrl-C never lands in this thread, so it cannot leave the pool half started or half shut.
+        self._manager = ThreadPoolExecutor(1)
+        self._started: Future[Future[int]] | None = None
+        self._numbers = itertools.count()
+        self._folder: Path | None = None
+
+    def _start(self, settings: tuple[Any, ...]) -> Future[int]:
+        """Returns a task that is done once a worker runs."""
+        self._root = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(None, "nbmlgd-")))
+        with suppress(ValueError):  # the tracker removes it if we are killed, but takes only ASCII
+            resource_tracker.register(str(self._root), "folder")
+            self._cleanup.callback(resource_tracker.unregister, str(self._root), "folder")
+        # Workers inherit this mask, which guards them from Ctrl-C while they start. The start of a
+        # tracker would clear it.
+        resource_tracker.ensure_running()
+        multiprocessing.resource_tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        threads = os.environ.get("OMP_NUM_THREADS", str(max(cpu_count() // self._count, 1)))
+        limits = {name: threads.partition(",")[0] for name in _THREAD_LIMITS}
+        self._executor = ProcessPoolExecutor(
+            self._count,
+            context=self._context,
+            initializer=_start_worker,
+            initargs=(self._root, *settings),
+            # A random.py in the working folder must not replace Python's.
+            env={k: v for k, v in limits.items() if k not in os.environ} | {"PYTHONSAFEPATH": "1"},
+        )
+        self._cleanup.callback(self._end_workers)
+        return self._add_workers()
+
+    def _add_workers(self) -> Future[int]:
+        """One for each core. A start takes a second of work, so more would delay the first."""
+        size = min(len(self._context.processes) + cpu_count(), self._count)
+        self._executor._max_workers = size  # as in loky's own resizing
+        return self._executor.submit(int)
+
+    def _end_workers(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+        for process in self._context.processes:  # left only if the pool could not start them all
+            if process.is_alive():
+                os.kill(process.pid, signal.SIGKILL)
+                process.join()
+
+    def close(self) -> None:
+        with self._manager:
+            self._manager.submit(self._cleanup.close).result()
+
+    def send(self, trial: AnyTrial) -> None:
+        """Abandons the last trial, and makes this the one to run. Raises if that cannot be done."""
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)
+        pickled = dump_trial(trial, source_modules(), compiled_modules())
+        if not self._started:
+            float_errors = {k: v for k, v in np.geterr().items() if v not in ("call", "log")}
+            filters = [each for each in warnings.filters if each[2].__module__ == "builtins"]
+            settings = os.getpid(), _native.instruction_set(), float_errors, filters
+            self._started = self._manager.submit(self._start, settings)
         try:
-            yield Workers(
-                lambda: count,
-                0.1,
-                lambda trial, first, frames, _: _Task(pool, trial, first, frames),
-            )
-        finally:
-            for process in forks.started:
-                process.kill()
+            self._wait(self._started.result())
+        except BrokenProcessPool:
+            raise OSError("the workers ended as they started") from None
+        self._culprit = " or ".join(trial.own_parts) or "the simulation"
+        self._folder = self._root / str(next(self._numbers))
+        self._folder.mkdir()
+        (self._folder / _TRIAL_FILE).write_bytes(pickled)
+
+    def submit(self, first: int, count: int) -> Future[int]:
+        try:
+            return self._executor.submit(_run_range, self._folder, first, count)
+        except BrokenProcessPool as error:  # the ranges before this one may still count
+            failed: Future[int] = Future()
+            failed.set_exception(error)
+            return failed
+
+    def _wait(self, task: Future[int]) -> int:
+        while True:
+            started = len(self._context.processes)
+            if started < self._count and started == len(list(self._root.glob("ready-*"))):
+                self._manager.submit(self._add_workers).result()
+            with suppress(TimeoutError):
+                return task.result(_WATCH_SECONDS)
+            # The pool misses the death of a worker whose own children live on.
+            if any(process.exitcode for process in self._context.processes):
+                raise BrokenProcessPool
+
+    def outcome(self, task: Future[int], first: int) -> TimedOutcome:
+        """Waits for a range. An error that was raised in the worker has a WorkerTraceback."""
+        try:
+            errno = self._wait(task)
+        except BrokenProcessPool:
+            raise OwnCodeError(
+                f"{self._culprit} crashed its process, or that was killed or ran out of memory"
+            ) from None
+        assert self._folder
+        file = self._folder / str(first)
+        if errno:
+            raise OSError(errno, os.strerror(errno), str(file))
+        answer, trace = pickle.loads(file.read_bytes())
+        file.unlink()
+        if trace:
+            raise answer from WorkerTraceback(f"\n{trace}")
+        return answer

@@ -5,11 +5,10 @@ from collections import deque
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any
 
 from .._checks import whole
 from .point import Point
-from .pool import Workers
+from .pool import Task, Workers
 from .trials import AnyTrial, count_outcome
 
 MAX_FRAMES = 10**12
@@ -46,26 +45,25 @@ def advance(
     yield point
     if point.stop_reason != "unfinished":
         return
-    abandoned = threading.Event()
-    pending: deque[Any] = deque()
+    ended = threading.Event()
+    pending: deque[Task] = deque()
     submitted, size = point.frames, _FIRST_TASK_FRAMES if trial.is_compiled else 1
     try:
         while point.stop_reason == "unfinished":
             # A slow range holds up the count, so keep enough others queued behind it.
             for _ in range(3 * workers.capacity() - len(pending)):
                 if count := min(size, limits.max_frames - submitted):
-                    pending.append(workers.submit(trial, submitted, count, abandoned))
+                    pending.append(workers.submit(trial, submitted, count, ended))
                     submitted += count
-            outcome, seconds = pending.popleft().result()
+            outcome, seconds = pending.popleft()()
             frames = len(outcome.iterations)
-            fitting = int(frames * workers.seconds_per_task / max(seconds, 1e-6))
+            fitting = int(frames * workers.seconds_per_task(trial) / max(seconds, 1e-6))
             size = max(1, min(fitting, 4 * frames, _MAX_TASK_FRAMES))
             point = limits.judged(count_outcome(point, outcome, limits.max_errors))
             yield point
     finally:
-        abandoned.set()
-        for future in pending:
-            future.cancel()
+        ended.set()
+        pending.clear()
 
 
 def run_point(trial: AnyTrial, limits: Limits, workers: Workers) -> Point:

@@ -1,56 +1,124 @@
 """Where trials run: on this machine's cores, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import threading
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any
+from contextlib import AbstractContextManager, closing
+from functools import partial
+from typing import TYPE_CHECKING
 
 from .._checks import instance, whole
-from .pool import Workers, timed
-from .processes import open_processes
+from .pool import Task, TimedOutcome, Workers, timed
 from .trials import AnyTrial
+
+if TYPE_CHECKING:
+    from .processes import ProcessPool
+
+log_note = logging.getLogger("gnuradio.nbmlgd").warning
+#: About what the start of processes takes. Our own Python code does without them for so long.
+_START_SECONDS = 1.5
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextmanager
-def _threads(count: int) -> Iterator[Workers]:
-    """The compiled code releases the interpreter's lock."""
-    with ThreadPoolExecutor(count) as pool:
+class LocalWorkers:
+    """Compiled trials run in threads, and Python code in processes or else in the caller."""
 
-        def submit(trial: AnyTrial, first: int, frames: int, abandoned: threading.Event) -> Any:
-            def poll() -> None:
-                if abandoned.is_set():
-                    raise CancelledError
+    def __init__(self, count: int, note: Callable[[str], None]) -> None:
+        self._count, self._note = count, note
+        self._opened = time.monotonic()
+        self._threads = ThreadPoolExecutor(count)
+        self._processes: ProcessPool | None = None
+        #: The users' decoders and channels that have failed to run in a worker.
+        self._kept_here: set[tuple[str, ...]] = set()
+        #: The `ended` of the point that the processes have, and whether they have run any of it.
+        self._sent: threading.Event | None = None
+        self._has_run = False
 
-            return pool.submit(timed, trial, first, frames, poll)
+    def close(self) -> None:
+        with self._threads:
+            if self._processes:
+                self._processes.close()
 
-        yield Workers(lambda: count, 0.05, submit)
+    def capacity(self) -> int:
+        return self._count
 
+    def seconds_per_task(self, trial: AnyTrial) -> float:
+        return 0.05 if trial.is_compiled else 0.1
 
-@contextmanager
-def open_workers(
-    workers: int | None = None, scheduler: str | None = None, trials: Sequence[AnyTrial] = ()
-) -> Iterator[Workers]:
-    """Give the trials if any of them is not compiled, so that processes can run them."""
-    if scheduler is not None and workers is not None:
-        raise ValueError("give workers or a scheduler, not both")
-    if scheduler is not None:
-        from .cluster import open_cluster
+    def submit(self, trial: AnyTrial, first: int, count: int, ended: threading.Event) -> Task:
+        def poll() -> None:
+            if ended.is_set():
+                raise CancelledError
 
-        context = open_cluster(instance("scheduler", scheduler, str))
-    else:
-        count = core_count() if workers is None else whole("workers", workers, 1, 1024)
-        if all(trial.is_compiled for trial in trials):
-            context = _threads(count)
-        elif count == 1 or multiprocessing.current_process().daemon:  # which may start no processes
-            context = _threads(1)
+        if trial.is_compiled:
+            return self._threads.submit(timed, trial, first, count, poll).result
+        if self._sent is not ended and not self._runs_here(trial):
+            self._send(trial)
+            self._sent, self._has_run = ended, False
+        if self._runs_here(trial):
+            return partial(timed, trial, first, count)
+        assert self._processes
+        task = partial(self._processes.outcome, self._processes.submit(first, count), first)
+        return partial(self._outcome, task, trial, first, count)
+
+    def _runs_here(self, trial: AnyTrial) -> bool:
+        # A worker of multiprocessing.Pool is a daemon, and those may start no processes.
+        alone = self._count == 1 or multiprocessing.current_process().daemon
+        brief = not trial.own_parts and time.monotonic() < self._opened + _START_SECONDS
+        return alone or brief or tuple(trial.own_parts) in self._kept_here
+
+    def _keep_here(self, trial: AnyTrial, error: Exception) -> None:
+        self._kept_here.add(tuple(trial.own_parts))
+        self._note(
+            f"{' with '.join(trial.own_parts) or 'the simulation'} runs in this process, on one "
+            f"core, because it cannot be sent to a worker: {error}"
+        )
+
+    def _send(self, trial: AnyTrial) -> None:
+        from .processes import ProcessPool  # joblib takes a while to load
+
+        self._processes = self._processes or ProcessPool(self._count)
+        try:
+            self._processes.send(trial)
+        except Exception as error:  # pickling runs the user's code, which may raise anything
+            self._keep_here(trial, error)
+
+    def _outcome(self, task: Task, trial: AnyTrial, first: int, count: int) -> TimedOutcome:
+        from .processes import WorkerTraceback
+
+        if self._runs_here(trial):
+            return timed(trial, first, count)
+        try:
+            found = task()
+        except Exception as error:
+            if self._has_run or not isinstance(error.__cause__, WorkerTraceback):
+                raise
+            failure = error
         else:
-            context = open_processes(count, trials)
-    with context as opened:
-        yield opened
+            self._has_run = True
+            return found
+        # The copy has failed at once, so it may lack something. If not, the original fails too.
+        found = timed(trial, first, count)
+        self._keep_here(trial, failure)
+        return found
+
+
+def open_workers(
+    workers: int | None = None, scheduler: str | None = None, note: Callable[[str], None] = log_note
+) -> AbstractContextManager[Workers]:
+    """`note` is told when a user's code has to run in this process."""
+    if scheduler is None:
+        count = core_count() if workers is None else whole("workers", workers, 1, 1024)
+        return closing(LocalWorkers(count, note))
+    if workers is not None:
+        raise ValueError("give workers or a scheduler, not both")
+    from .cluster import open_cluster
+
+    return open_cluster(instance("scheduler", scheduler, str))
