@@ -4,6 +4,12 @@ import re
 import nbmlgd
 import numpy as np
 import pytest
+from nbmlgd.simulation.campaign import Campaign
+from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.results import Results, save_results
+from nbmlgd.simulation.runner import Limits
+from nbmlgd.simulation.trials import Trial
+from nbmlgd.simulation.workers import open_workers
 from hypothesis import given
 from hypothesis import strategies as st
 from nbmlgd.simulation.results import Results, save_results
@@ -102,3 +108,30 @@ def test_a_name_stays_text(path, name):
         assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(file) for cell in row)
     results = nbmlgd.load_results(path)
     assert (results.settings["code"], results.points[0].code) == (name, name.replace("\n", " "))
+
+
+def test_a_second_run_on_the_file_is_refused_while_the_first_goes_on(tmp_path):
+    path, decoder = tmp_path / "run.csv", nbmlgd.Decoder(small_code(), "iisrb")
+    (tmp_path / "link.csv").symlink_to(path)
+
+    def channel(sent, power, rng):
+        for name, overwrite in (("run.csv", False), ("link.csv", True)):
+            with pytest.raises(ValueError, match=f"another run is writing .*{name}"):
+                nbmlgd.simulate(
+                    decoder, 1, 5, channel=channel, output=tmp_path / name, overwrite=overwrite
+                )
+        nbmlgd.simulate(decoder, 1, 5, output=tmp_path / "other.csv")
+        return sent
+
+    points = nbmlgd.simulate(decoder, 3, 1, channel=channel, output=path, workers=1)
+    assert nbmlgd.load_results(path).points == points
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["link.csv", "other.csv", "run.csv"]
+
+
+def test_a_run_does_not_replace_rows_that_came_after_it_read_the_file(tmp_path):
+    path, decoder = tmp_path / "run.csv", nbmlgd.Decoder(small_code(), "iisrb")
+    late = Campaign([Trial(decoder, Link(), 3.0)], Limits(5), path)
+    points = nbmlgd.simulate(decoder, 1, 5, output=path)
+    with open_workers(1) as workers, pytest.raises(ValueError, match="has changed .*run.csv"):
+        list(late.run(workers))
+    assert nbmlgd.load_results(path).points == points

@@ -5,7 +5,7 @@ import re
 import time
 from collections import Counter
 from collections.abc import Generator, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 
@@ -13,7 +13,8 @@ from .failures import load_failures, save_failures
 from .fingerprint import fingerprint
 from .point import Point
 from .pool import Workers
-from .results import Results, load_results, save_results
+from .results import Results, load_results
+from .results_lock import ResultsWriter, locked
 from .runner import Limits, advance
 from .trials import AnyTrial, Trial, written_settings
 
@@ -58,6 +59,7 @@ class Campaign:
         self.notes: list[str] = []
 
         self._saved: list[Point] | None = None
+        self._writer = ResultsWriter(path) if path else None
         self._fingerprints = {_short_digest(name): value for name, value in self._own.items()}
         self.resumes = bool(path and path.is_file() and path.stat().st_size and not overwrite)
         if path and self.resumes:
@@ -138,14 +140,18 @@ class Campaign:
             assert isinstance(trial, Trial)
             save_failures(trial, earlier + point.failed_frames, file)
         points = [point for point in self._points.values() if point.frames]
-        if self._path and points != self._saved:
+        if self._writer and points != self._saved:
             own = " ".join(f"{name}:{value}" for name, value in self._fingerprints.items())
             settings = self.settings | ({"own_code": own} if own else {})
-            save_results(Results(settings, points), self._path)
+            self._writer.save(Results(settings, points))
             self._saved = points
 
     def run(self, workers: Workers) -> Generator[Point, None, None]:
         """Yields each point as it grows. However it ends, the file holds all that was counted."""
+        with locked(self._path) if self._path else nullcontext():
+            yield from self._run(workers)
+
+    def _run(self, workers: Workers) -> Generator[Point, None, None]:
         self._save()
         for key, trial in self._trials.items():
             first_frame, due = self._points[key].frames, time.monotonic() + _SECONDS_BETWEEN_SAVES

@@ -78,7 +78,7 @@ def _least_version(point: Point) -> int:
     return 1 if point.revision == 1 else 2
 
 
-def save_results(results: Results, path: PathLike) -> None:
+def results_bytes(results: Results) -> bytes:
     text = io.StringIO()
     version = max([results.version, *map(_least_version, results.points)])
     text.write(f"# gr-nbmlgd results format version: {version}\n")
@@ -88,8 +88,12 @@ def save_results(results: Results, path: PathLike) -> None:
     writer = csv.DictWriter(text, _COLUMNS_OF[version], extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows(_row(point) for point in results.points if point.frames)
+    return text.getvalue().encode()
+
+
+def save_results(results: Results, path: PathLike) -> None:
     with replacing(path) as file:
-        file.write(text.getvalue().encode())
+        file.write(results_bytes(results))
 
 
 def _number(cells: dict[str, str], name: str) -> float:
