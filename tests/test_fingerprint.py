@@ -1,20 +1,23 @@
 """A run that goes on says whether the user's decoder or channel has changed, and only then."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 import nbmlgd
 import pytest
-from nbmlgd.simulation.fingerprint import fingerprint
+from nbmlgd.simulation.fingerprint import fingerprints
 from nbmlgd.simulation.own_code import load_from_file
 
-from support import COMMAND, small_code
+from support import COMMAND, ROOT, small_code
 
 FILE = '''
-import dataclasses, functools
+import argparse, array, collections, ctypes, dataclasses, functools, logging, pathlib, re
+import threading, types
 import numpy as np
-import nbmlgd
+from scipy import interpolate, sparse
+from gnuradio import nbmlgd
 import beside_mine
 
 GAIN, UNUSED, SIZE = 1.5, 7, np.abs
@@ -55,6 +58,14 @@ class Mine(Base):
         self.inner, self.scale = nbmlgd.Decoder(code, "ems", 20), scaled(3)
         self.clip, self.size = functools.partial(np.clip, a_min=-9, a_max=9), SIZE
         self.mask, self.tuning = 1 << 20000 + self.rounds, Tuning(0.3)
+        self.options = argparse.Namespace(damping=0.61, lock=threading.Lock())
+        self.more = types.SimpleNamespace(floor=62), types.MappingProxyType({"cap": 63})
+        self.graph, self.pairs = sparse.coo_matrix([[0, 64], [1, 0]]), {(6, 5), (1, 2)}
+        self.rows = collections.deque([66]), array.array("i", [67]), bytearray([68])
+        self.table = interpolate.interp1d([0, 1], [0, 69]), np.poly1d([7, 0]), np.zeros(2, "i4")
+        self.texts, self.taps = (pathlib.Path("a.npy"), re.compile("b+")), [1, 23]
+        self.outer = nbmlgd.peg_code(8, 4, 2, 4, seed=71)
+        self.resources = np.random.default_rng(), logging.getLogger(__name__), ctypes.CDLL(None)
         self.chain = last = Node(33)
         for value in range(3000):
             self.chain = Node(value, self.chain)
@@ -80,7 +91,7 @@ def fingerprint_of(tmp_path, monkeypatch):
         (tmp_path / "mine.py").write_text(FILE.replace(old, new))
         (tmp_path / "beside_mine.py").write_text(BESIDE.replace(old, new))
         sys.modules.pop("beside_mine", None)
-        return fingerprint(load_from_file(f"{tmp_path}/mine.py:Mine")(small_code()))
+        return fingerprints(load_from_file(f"{tmp_path}/mine.py:Mine")(small_code()))
 
     return after
 
@@ -106,6 +117,22 @@ def fingerprint_of(tmp_path, monkeypatch):
         ("Node(33)", "Node(34)"),
         ("Tuning(0.3)", "Tuning(0.4)"),
         ("1.01", "1.03"),
+        ("0.61", "0.6"),
+        ("floor=62", "floor=6"),
+        (": 63", ": 6"),
+        ("[[0, 64]", "[[0, 6]"),
+        ("[[0, 64]", "[[64, 0]"),
+        ("(6, 5)", "(6, 4)"),
+        ("[66]", "[6]"),
+        ("[67]", "[6]"),
+        ("[68]", "[6]"),
+        ("0, 69", "0, 6"),
+        ("[7, 0]", "[7, 1]"),
+        ('"i4"', '"f4"'),
+        ("a.npy", "b.npy"),
+        ("b+", "b*"),
+        ("[1, 23]", "[31, 2]"),
+        ("seed=71", "seed=7"),
     ],
 )
 def test_it_follows_all_that_the_decoder_uses(old, new, fingerprint_of):
@@ -136,6 +163,20 @@ def test_the_command_goes_on_from_a_script_without_a_false_alarm(fingerprint_of,
         result = subprocess.run(line, capture_output=True, text=True, check=True, **place)
         assert "has changed" not in result.stdout + result.stderr
     assert nbmlgd.load_results(tmp_path / "run.csv").points[0].frames == 9
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the file has Python 3.11's bytecode")
+def test_a_released_file_raises_no_false_alarm_and_is_then_watched_in_full(tmp_path, caplog):
+    """The command wrote the file for these decoders and this channel, with --max-frames 5."""
+    stored = ROOT / "tests" / "stored"
+    path = shutil.copy(stored / "results_v3_own.csv", tmp_path)
+    own, code = vars(load_from_file(f"{stored}/own_code.py:parts")), nbmlgd.load_code("link-96-1/2")
+    run = {"channel": own["channel"], "output": path, "workers": 1}
+    nbmlgd.simulate([make(code) for make in own["decoders"]], 2, 6, **run)
+    assert not caplog.text and [p.frames for p in nbmlgd.load_results(path).points] == [6, 6]
+    own["options"].gain = 3
+    nbmlgd.simulate([make(code) for make in own["decoders"]], 2, 7, **run)
+    assert "the decoder mine has changed" in caplog.text and len(caplog.records) == 1
 
 
 def test_a_channel_from_the_same_function_with_another_value_is_named(tmp_path, caplog):

@@ -10,7 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .failures import load_failures, save_failures
-from .fingerprint import fingerprint
+from .fingerprint import fingerprints
 from .point import Point
 from .pool import Workers
 from .results import Results, load_results
@@ -29,6 +29,12 @@ def _key(point: Point) -> _Key:
 
 def _short_digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:6]
+
+
+def _by_key(name: str, part: object) -> dict[str, str]:
+    """The fingerprints under their keys in a results file, the newest version first."""
+    first, second = fingerprints(part)
+    return {f"{_short_digest(name)}v2": second, _short_digest(name): first}
 
 
 class Campaign:
@@ -53,14 +59,14 @@ class Campaign:
             self._add(trial)
         own = {name: part for trial in trials for name, part in trial.own_parts.items()}
         #: For each of the user's decoders and channels, what tells whether it has changed.
-        self._own = {name: fingerprint(part) for name, part in own.items()} if path else {}
+        self._own = {name: _by_key(name, part) for name, part in own.items()} if path else {}
         self.settings = written_settings(self.points[0].settings | asdict(limits))
         #: What the user should know about the rows that the file holds already.
         self.notes: list[str] = []
 
         self._saved: list[Point] | None = None
         self._writer = ResultsWriter(path) if path else None
-        self._fingerprints = {_short_digest(name): value for name, value in self._own.items()}
+        self._fingerprints = {k: v for each in self._own.values() for k, v in each.items()}
         self.resumes = bool(path and path.is_file() and path.stat().st_size and not overwrite)
         if path and self.resumes:
             self._adopt(load_results(path), list(identity))
@@ -109,8 +115,8 @@ class Campaign:
         self.notes += [
             f"{name} has changed since {self._path} was written, and its counts go on from those "
             "in the file. If it now gives other results, rename it or overwrite the file."
-            for name, value in self._own.items()
-            if earlier.get(_short_digest(name), value) != value
+            for name, each in self._own.items()
+            if next((earlier[key] != value for key, value in each.items() if key in earlier), False)
         ]
         self._fingerprints = earlier | self._fingerprints
 

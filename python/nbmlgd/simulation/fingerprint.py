@@ -1,21 +1,35 @@
-"""Tells whether a user's decoder or channel has changed between two runs."""
+"""Tells whether a user's decoder or channel has changed between two runs.
+
+Results files hold fingerprints, so what a version covers must never change. Version 1 covers code,
+plain values and arrays. Version 2 adds the data in libraries' objects.
+"""
 
 import dis
 import functools
 import hashlib
 import inspect
 import numbers
+import os
+import pickle
 import types
-from collections.abc import Iterator
+from argparse import Namespace
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
+from ..codes.code import Code
 from ..decoding.decoder import Decoder
-from .own_code import definition, is_installed
+from .own_code import OUR_PACKAGES, definition, is_installed
+from .own_decoder import added_attributes
 
 _PLAIN = (numbers.Number, str, bytes, np.generic, range, types.NoneType)
+#: Their objects differ from run to run, or from one release to the next, with no change of result.
+_VOLATILE = ("random", "numpy.random", "datetime", "uuid", "tempfile", "multiprocessing")
+_VOLATILE += ("logging", "matplotlib", *OUR_PACKAGES)
 
 
 def _written(value: object) -> bytes:
@@ -99,18 +113,66 @@ def _parts(item: Any, package: str) -> Iterator[object]:
         yield item.algorithm, item.settings
 
 
-def fingerprint(item: object) -> str:
-    """Changes with the object's code and values, and with those of the user's that it refers to."""
+def _library_data(item: Any) -> Iterator[object]:
+    """What a library's object holds, unless that is a resource such as a file or a lock."""
+    if item is os.environ or f"{type(item).__module__}.".startswith(
+        tuple(f"{name}." for name in _VOLATILE)
+    ):
+        return
+    if isinstance(item, Namespace | types.SimpleNamespace):
+        yield vars(item)
+    elif isinstance(item, Mapping | deque):
+        yield list(item.items() if isinstance(item, Mapping) else item)
+    elif sparse.issparse(item):  # using one may sort it in place
+        rows = sparse.csr_matrix(item, copy=True)
+        rows.sum_duplicates()
+        yield rows.shape, rows.data, rows.indices.astype(np.int64), rows.indptr.astype(np.int64)
+    elif hasattr(item, "__array__") and hasattr(item, "tolist"):  # a tensor's pickle has addresses
+        yield np.array(item.tolist())
+    else:
+        pickle.dumps(item)
+        yield item.__reduce_ex__(2)[1:3]  # the arguments and the state that would rebuild it
+
+
+def _parts_with_data(item: Any, package: str) -> Iterator[object]:
+    own = _package(item) == package or not is_installed(_package(item))
+    if isinstance(item, Code | Decoder):
+        yield item.digest if isinstance(item, Code) else (item.code, item.algorithm, item.settings)
+        yield type(item), added_attributes(item)
+        return
+    if own and isinstance(item, types.FunctionType):
+        name = item.__globals__.get("__name__")  # which depends on how the file was run
+        yield from (each for each in _parts(item, package) if each is not name)
+        yield vars(item)
+        return
+    yield from _parts(item, package)
+    if isinstance(item, set | frozenset):
+        yield sorted(fingerprints(each)[1] for each in item if isinstance(each, tuple | frozenset))
+    elif isinstance(item, np.ndarray):
+        yield item.dtype.str, getattr(item, "mask", None)
+    elif isinstance(item, list | tuple | dict):
+        yield len(item)
+    elif not (own or isinstance(item, type | functools.partial) or inspect.isroutine(item)):
+        with suppress(Exception):  # a library may refuse in any way
+            yield from _library_data(item)
+
+
+def _digest(item: object, parts: Callable[[Any, str], Iterator[object]], separator: bytes) -> str:
     # The user's own package may be an installed one.
     package = str(definition(item).__module__).partition(".")[0]
-    package = "" if package in ("gnuradio", "nbmlgd") else package
+    package = "" if package in OUR_PACKAGES else package
     digest, waiting = hashlib.sha256(), [item]
     seen: dict[int, object] = {}
     while waiting:  # a graph of objects can be too deep for recursion
         each = waiting.pop()
         if isinstance(each, _PLAIN):
-            digest.update(_written(each))
+            digest.update(_written(each) + separator)
         elif isinstance(each, tuple) or id(each) not in seen:  # equal tuples may be one or two
             seen[id(each)] = each
-            waiting += _parts(each, package)
+            waiting += parts(each, package)
     return digest.hexdigest()[:8]
+
+
+def fingerprints(item: object) -> tuple[str, str]:
+    """In versions 1 and 2. They change with its code and values, and with all that it refers to."""
+    return _digest(item, _parts, b""), _digest(item, _parts_with_data, b",")
