@@ -4,15 +4,14 @@ import re
 import nbmlgd
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from nbmlgd.simulation.campaign import Campaign
 from nbmlgd.simulation.link import Link
 from nbmlgd.simulation.results import Results, save_results
 from nbmlgd.simulation.runner import Limits
 from nbmlgd.simulation.trials import Trial
 from nbmlgd.simulation.workers import open_workers
-from hypothesis import given
-from hypothesis import strategies as st
-from nbmlgd.simulation.results import Results, save_results
 
 from support import EDITS, ROOT, damaged, load, small_code
 

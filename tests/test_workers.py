@@ -9,8 +9,8 @@ import textwrap
 from contextlib import contextmanager
 from pathlib import Path
 
+import nbmlgd
 import pytest
-from gnuradio import nbmlgd
 
 from flowgraphs import wait_until
 from support import COMMAND
@@ -19,7 +19,7 @@ from support import COMMAND
 SCRIPT = """
 import os, pathlib, signal, sys, time
 import numpy as np
-from gnuradio import nbmlgd
+import nbmlgd
 
 PARENT = os.getpid()
 
