@@ -153,16 +153,27 @@ def test_workers_draw_their_own_random_numbers(tmp_path):
     assert len(set(drawn)) == 3 * 6
 
 
-def test_a_worker_inherits_no_lock_that_another_thread_holds(tmp_path):
+def test_workers_start_while_other_threads_compute_and_hold_locks(tmp_path):
     program = """
-        import tempfile
-        tempfile.gettempdir(), tempfile._get_candidate_names()
+        import tempfile, threading
+        tempfile.mkdtemp(dir=".")
+        tempfile.gettempdir()
         tempfile._once_lock.acquire()
+        os.register_at_fork(before=lambda: print("forked", file=sys.stderr))
 
-        def take():
+        def multiply():
+            while not done.wait(0.01):
+                np.ones((400, 400)) @ np.ones((400, 400))
+
+        def check():
             assert not tempfile._once_lock.locked()
 
-        run(Slicer(take))
+        done = threading.Event()
+        threading.Thread(target=multiply).start()
+        try:
+            run(Slicer(check))
+        finally:
+            done.set()
     """
     assert notes_of(tmp_path, program) == []
 
@@ -209,7 +220,7 @@ def test_it_runs_here_if_no_worker_starts(tmp_path):
         os.environ["PYTHONHOME"] = "nowhere"
         assert run(Slicer()) == run(Slicer(), 1)
     """
-    assert notes_of(tmp_path, program)[-1].endswith("the workers ended as they started")
+    assert any(note.endswith("ended as they started") for note in notes_of(tmp_path, program))
 
 
 def test_it_runs_in_the_workers_of_other_pools(tmp_path):

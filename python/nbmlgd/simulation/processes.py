@@ -11,6 +11,7 @@ import os
 import pickle
 import shutil
 import signal
+import subprocess
 import tempfile
 import threading
 import time
@@ -25,7 +26,7 @@ from typing import Any
 
 import numpy as np
 from joblib.externals.loky import ProcessPoolExecutor, cpu_count
-from joblib.externals.loky.backend import resource_tracker
+from joblib.externals.loky.backend import fork_exec, resource_tracker
 from joblib.externals.loky.backend.context import LokyContext
 
 from .. import _native
@@ -43,6 +44,20 @@ _TRIAL_FILE = "trial"
 
 class WorkerTraceback(Exception):
     """Shows, as the cause of an error, where in a worker it was raised."""
+
+
+def _spawn(cmd: list[str], keep_fds: list[int], env: dict[str, str] | None = None) -> int:
+    """Starts a program without running the libraries' handlers for a fork."""
+    environment = {**os.environ, **(env or {})}
+    process = subprocess.Popen(cmd, pass_fds=keep_fds, env=environment, restore_signals=False)
+    process.returncode = 0  # loky waits for it, so `subprocess` must not
+    return process.pid
+
+
+# Older lokys, such as that of joblib 1.2, call os.fork before they start a worker's program. That
+# never returns if another thread is in OpenBLAS. They get what newer ones do.
+if "fork" in fork_exec.fork_exec.__code__.co_names:
+    fork_exec.fork_exec = _spawn
 
 
 def _start_worker(
