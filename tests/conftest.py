@@ -1,5 +1,4 @@
 import inspect
-import os
 
 import nbmlgd
 import numpy as np
@@ -7,7 +6,6 @@ import pytest
 from hypothesis import HealthCheck, settings
 from nbmlgd.cli.main import main
 
-from sanitizer import SANITIZED, wait_for_other_threads
 from support import DATA, HAS_BLOCKS, ROOT
 from without_gnuradio import skip_what_needs_it
 
@@ -18,8 +16,6 @@ settings.load_profile("quick")
 if not HAS_BLOCKS:
     skip_what_needs_it()
     collect_ignore = ["test_companion.py"]  # it needs Companion's YAML reader to be collected
-if SANITIZED:
-    os.register_at_fork(before=wait_for_other_threads)
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,6 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .. import _native
-from .._cached import cached_property
 from .._checks import Array, choice, integers, leading_shape, numeric, whole
 from .field import Field, field_of
 from .repetition import copy_factors

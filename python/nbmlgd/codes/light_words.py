@@ -8,13 +8,13 @@ Brickell, 1988), with the sets chosen by the graph.
 
 import time
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from .._cached import cached_property
 from .._checks import Array
 from .code import Code
 

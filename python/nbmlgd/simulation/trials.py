@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .._cached import cached_property
 from .._checks import Array
 from .._loader import __version__
 from ..codes.code import Code

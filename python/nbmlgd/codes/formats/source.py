@@ -6,10 +6,10 @@ import io
 import itertools
 import zlib
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from ..._cached import cached_property
 from ..._files import decode_text, read_bytes, too_large
 from .lines import Line, numeric_lines
 from .listing import Listing

@@ -9,9 +9,10 @@ itself. Among such rows, each check in turn takes the one that leaves the fewest
   all, so the rows are chosen to set many bits in them too.
 """
 
+from functools import cached_property
+
 import numpy as np
 
-from ..._cached import cached_property
 from ..._checks import Array
 from ..constructions import _Dice
 from ..field import Field
