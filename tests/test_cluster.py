@@ -154,3 +154,13 @@ def test_a_worker_builds_a_code_once_for_all_its_threads_and_points(monkeypatch)
         iterations = [outcome.iterations.tolist() for outcome, _ in done]
     assert iterations == [trial.run(0, 9).iterations.tolist() for trial in trials]
     assert len(built) == 1
+
+
+def test_a_timer_that_fires_as_the_client_closes_is_not_reported_later(machines, caplog):
+    machines.worker()
+    machines.wait_for_workers(1)
+    with cluster.open_cluster(machines.address) as workers:
+        timer = workers.client.loop.asyncio_loop.create_future()
+    timer.set_exception(TimeoutError("Timeout"))
+    del timer
+    assert "never retrieved" not in caplog.text

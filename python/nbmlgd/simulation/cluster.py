@@ -201,6 +201,9 @@ def open_cluster(address: str) -> Iterator[Workers]:
     except (OSError, ValueError) as error:
         raise ValueError(f"no Dask scheduler answers at {address!r} ({error})") from None
 
+    # The client stops its own event loop with timers pending. If one has just fired, the loop would
+    # log "exception was never retrieved" whenever that is collected, long after the run.
+    client.loop.asyncio_loop.set_exception_handler(lambda _loop, _context: None)
     with _without_dasks_log(), client:
         cluster = Cluster(client, address)
         with cluster.talking():
