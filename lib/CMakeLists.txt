@@ -11,7 +11,7 @@ function(add_our_library name)
     endif()
 endfunction()
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cc decoders/*.cc framing/*.cc modem/*.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cc decoders/*.cc framing/*.cc signal/*.cc bursts/*.cc)
 add_our_library(nbmlgd ${sources})
 add_library(nbmlgd::core ALIAS nbmlgd)
 set_target_properties(nbmlgd PROPERTIES EXPORT_NAME core)

@@ -10,7 +10,7 @@ from multiprocessing import get_context
 import nbmlgd
 import numpy as np
 from nbmlgd.bursts.codes import mode_rate
-from nbmlgd.bursts.settings import ALL_MODES
+from nbmlgd.bursts.settings import ALL_MODES, waveform_of
 
 SIZES = range(1, nbmlgd.MAX_BURST_BYTES + 1)
 #: Es/N0, at which even the shortest payload at the highest rate should never be lost.
@@ -20,8 +20,9 @@ SNR_DB = {"bpsk": 10, "qpsk": 13, "16fsk": 15, "64fsk": 15}
 def faults(number, sizes, noisy, seed=0):
     """Clean bursts come back to back. Noisy ones each have their own gap and frequency."""
     mode, rng = ALL_MODES[number], np.random.default_rng([seed, number, sizes[0]])
-    sps = (mode.tones + 5.3 if mode.tones else 2.37) if noisy else 2 * mode.tones or 4
-    rates, search = {"sample_rate": sps, "symbol_rate": 1}, 2 if mode.tones else 0.1
+    search = (waveform := waveform_of(number)).default_search
+    sps = waveform.bandwidth + 2 * search + 1.3 if noisy else waveform.default_samples_per_symbol
+    rates = {"sample_rate": sps, "symbol_rate": 1}
     finder, sent, found = nbmlgd.BurstFinder(**rates, tones=mode.tones or None), Counter(), []
     for size in sizes:
         sent[payload := rng.bytes(size)] += 1

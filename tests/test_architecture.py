@@ -64,10 +64,11 @@ def included(path):
 
 def test_the_core_and_the_decoders_include_nothing_from_above_or_from_gnu_radio():
     for folder, above in (
-        ("core", "decoders/|framing/|modem/|blocks/|.*/decoder.h"),
-        ("decoders", "framing/|modem/|blocks/|.*/packet.h"),
-        ("framing", "modem/|blocks/|.*/burst_modem.h"),
-        ("modem", "blocks/"),
+        ("core", "decoders/|framing/|signal/|bursts/|blocks/|.*/decoder.h"),
+        ("decoders", "framing/|signal/|bursts/|blocks/|.*/packet.h"),
+        ("framing", "signal/|bursts/|blocks/|.*/burst_modem.h"),
+        ("signal", "framing/|bursts/|blocks/|.*/burst_"),
+        ("bursts", "blocks/"),
     ):
         files = [path for path in (ROOT / "lib" / folder).rglob("*") if path.is_file()]
         assert files

@@ -2,6 +2,9 @@
 #include "framing/code_tables.h"
 
 namespace gr::nbmlgd {
+
+using namespace framing;
+
 namespace {
 
 constexpr uint16_t tables[] = {

@@ -2,7 +2,7 @@
 #include <gnuradio/nbmlgd/burst_format.h>
 #include "core/require.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 namespace {
 
 /// Shortens a code to `share` bits, and punctures the end of its parity to keep its rate.
@@ -48,4 +48,4 @@ Packet read_undecoded(const Codewords& codewords, const std::vector<uint8_t>& bi
     return packet;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

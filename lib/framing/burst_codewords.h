@@ -3,7 +3,7 @@
 
 #include "framing/codewords.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 
 /// The shortest of a mode's codes that holds the payload, or else the longest. Throws
 /// std::invalid_argument for an empty or oversized payload.
@@ -15,4 +15,4 @@ Codewords burst_codewords(const Code& code, size_t payload_bytes);
 Packet read_undecoded(const Codewords& codewords, const std::vector<uint8_t>& bits,
                       size_t payload_bytes);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

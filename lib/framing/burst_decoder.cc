@@ -5,6 +5,9 @@
 #include "framing/sequences.h"
 
 namespace gr::nbmlgd {
+
+using namespace framing;
+
 namespace {
 
 /// A header that decodes at all does so by then, and noise brings many false candidates.

@@ -5,6 +5,8 @@
 
 namespace gr::nbmlgd {
 
+using namespace framing;
+
 // Preamble and header must arrive with the same energy at each mode's threshold. Pilots keep the
 // phase where the payload's symbols are too weak to show it.
 const std::vector<BurstMode>& burst_modes()

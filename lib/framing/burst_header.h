@@ -5,7 +5,7 @@
 #include "framing/codewords.h"
 #include <array>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 
 constexpr int header_width = 6;
 using HeaderMessage = std::array<uint8_t, 5>;
@@ -48,4 +48,4 @@ inline std::optional<BurstHeader> read_header_message(const HeaderMessage& messa
     return valid ? std::optional(header) : std::nullopt;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

@@ -5,6 +5,8 @@
 
 namespace gr::nbmlgd {
 
+using namespace framing;
+
 BurstLayout::BurstLayout(const BurstFormat& format, BurstHeader header)
     : d_header(header),
       d_code(choose_code(format.payload_codes(header.mode), header.payload_bytes)),

@@ -3,7 +3,7 @@
 
 #include <gnuradio/nbmlgd/code.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 
 /// Takes the numbers in the order in which codes.py describes them.
 class TableReader
@@ -56,4 +56,4 @@ private:
     std::vector<Code::sptr> d_codes;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 namespace {
 
 /// The data bits, one per byte.
@@ -168,4 +168,4 @@ Packet Codewords::decode(const Decoder& decoder, const float* soft, Format forma
     return packet;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

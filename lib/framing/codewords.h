@@ -3,7 +3,7 @@
 
 #include <gnuradio/nbmlgd/packet.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 
 /// CRC-32 (IEEE 802.3) of the byte 0x01, which is the formats' version, and then these bytes.
 uint32_t checksum(const uint8_t* bytes, size_t count);
@@ -60,4 +60,4 @@ private:
     std::vector<Run> d_runs;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

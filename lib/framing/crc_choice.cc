@@ -5,7 +5,7 @@
 #include <numeric>
 #include <queue>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 namespace {
 
 /// Each wrong guess passes the CRC once in 2^32, so a failed packet passes once in four million.
@@ -136,4 +136,4 @@ bool choose_by_crc(const Decoder& decoder, std::vector<Received>& codewords,
     return false;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

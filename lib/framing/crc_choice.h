@@ -3,7 +3,7 @@
 
 #include <gnuradio/nbmlgd/decoder.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 
 /// One codeword of a packet.
 struct Received {
@@ -35,4 +35,4 @@ private:
 bool choose_by_crc(const Decoder& decoder, std::vector<Received>& codewords,
                    std::vector<FrameStatus>& status, Data& data, const Poll& poll);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

@@ -4,7 +4,7 @@
 #include "framing/sequences.h"
 #include <numeric>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 namespace {
 
 constexpr uint16_t tables_of_16[] = {
@@ -150,4 +150,4 @@ Packet FskLayout::best_guess(const float* likelihoods) const
     return read_undecoded(d_codewords, bits, d_bytes);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

@@ -5,7 +5,7 @@
 #include "framing/burst_codewords.h"
 #include <array>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 
 /// Each is a number from 0, for the lowest, up.
 using Tones = std::vector<uint8_t>;
@@ -23,7 +23,8 @@ public:
     /// The head has these at its even places, and as many of the header at its odd ones.
     const Tones sync;
 
-    size_t head_length() const { return 2 * sync.size(); }
+    static constexpr size_t head_length(int tones) { return tones == 16 ? 64 : 32; }
+    size_t head_length() const { return head_length(tones); }
     /// Every header that can be sent.
     const std::vector<BurstHeader>& headers() const { return d_headers; }
     /// The tones of headers()[index].
@@ -69,4 +70,4 @@ private:
     Tones d_head, d_whitening;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

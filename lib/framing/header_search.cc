@@ -4,7 +4,7 @@
 #include <bitset>
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 namespace {
 
 constexpr size_t parts = 4, lengths = 1 << header_length_bits;
@@ -124,4 +124,4 @@ std::optional<HeaderSearch::Match> HeaderSearch::best(const std::complex<float>*
     return Match{header, x - std::log(tried * (1 + x + x * x / 2 + x * x * x / 6))};
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

@@ -2,7 +2,7 @@
 
 #include <gnuradio/nbmlgd/burst_format.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 
 /// Compares symbols with every header that can be sent. There are only 16,500, and they form an
 /// affine code, so one Walsh-Hadamard transform scores all of a mode's. Each quarter of the symbols
@@ -30,4 +30,4 @@ private:
     std::vector<std::vector<float>> d_signs;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

@@ -4,6 +4,9 @@
 #include <algorithm>
 
 namespace gr::nbmlgd {
+
+using namespace framing;
+
 namespace {
 
 /// How packets lie in a code's words.

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::framing {
 
 /// The sequence x[n] = x[n - near] xor x[n - far], as +1 for 1 and -1 for 0. Its first `far` values
 /// are the bits of `start`.
@@ -32,4 +32,4 @@ inline std::vector<float> lead_in_signs(size_t count)
     return shift_register(count, 28, 31, 0x2545F491);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::framing

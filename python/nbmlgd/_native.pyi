@@ -85,6 +85,13 @@ class Channel:
         self, symbols: _Array, width: int, first: int, quantizer: Quantizer | None
     ) -> _Array: ...
 
+class Constellation:
+    name: str
+    bits: int
+    points: list[complex]
+    @staticmethod
+    def all() -> list[Constellation]: ...
+
 class Demapper:
     max_values: ClassVar[int]
     def __init__(self, points: Sequence[complex], noise_power: float, dimension: int) -> None: ...
@@ -194,7 +201,14 @@ class ModeInfo:
     rate_denominator: int
     tones: int
 
-def all_modes() -> list[ModeInfo]: ...
+class Waveform:
+    tones: int
+    modes: list[ModeInfo]
+    bandwidth: float
+    default_samples_per_symbol: float
+    default_search: float
+
+def burst_waveforms() -> list[Waveform]: ...
 
 class Band:
     samples_per_symbol: float

@@ -4,9 +4,10 @@
 
 namespace gr::nbmlgd {
 
-/// How fast a burst's symbols are in a stream of samples, and where in its spectrum they lie.
+/// How fast a signal's symbols are in a stream of samples, and where in its spectrum they lie.
 struct NBMLGD_API Band {
     static constexpr double most_samples_per_symbol = 20000;
+    static constexpr double least_sample_rate = 1e-3, highest_sample_rate = 1e12;
 
     double samples_per_symbol = 4;
     double center = 0;      ///< in cycles per sample

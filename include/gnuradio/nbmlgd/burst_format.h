@@ -14,10 +14,7 @@ struct BurstMode {
     int pilot_spacing;    ///< one symbol in this many, after the header, is a pilot
     float head_amplitude; ///< of preamble and header; the other symbols have 1
 
-    Constellation constellation() const
-    {
-        return bits_per_symbol == 1 ? Constellation::bpsk() : Constellation::qpsk();
-    }
+    Constellation constellation() const { return Constellation::all()[bits_per_symbol - 1]; }
 };
 
 /// A header names its mode by the place in this list.

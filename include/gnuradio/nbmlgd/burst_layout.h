@@ -4,7 +4,9 @@
 
 namespace gr::nbmlgd {
 
+namespace framing {
 class Codewords;
+}
 
 /// What stands where in one burst: preamble, header, pilots and the payload's bits.
 class NBMLGD_API BurstLayout
@@ -27,7 +29,7 @@ public:
     /// The soft bits of the payload's codewords, from all the symbols.
     std::vector<float> soft_bits(const Symbols& symbols) const;
     /// How the payload lies in codewords. Only this library knows the type.
-    const Codewords& codewords() const { return *d_codewords; }
+    const framing::Codewords& codewords() const { return *d_codewords; }
 
 private:
     /// The whitening of one bit of the symbol at a place.
@@ -35,7 +37,7 @@ private:
 
     BurstHeader d_header;
     Code::sptr d_code;
-    std::shared_ptr<const Codewords> d_codewords;
+    std::shared_ptr<const framing::Codewords> d_codewords;
     size_t d_preamble_size = 0;
     Symbols d_known;
     std::vector<uint32_t> d_places;

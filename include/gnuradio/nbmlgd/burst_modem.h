@@ -6,8 +6,10 @@
 // Bursts as samples. docs/bursts.md describes the modem.
 namespace gr::nbmlgd {
 
-class Sender;
+namespace bursts {
 class Transmission;
+class Transmitter;
+} // namespace bursts
 
 /// One burst's samples, a piece at a time, so that a long one needs little memory.
 class NBMLGD_API BurstSignal
@@ -19,9 +21,9 @@ public:
 
 private:
     friend class BurstModulator;
-    BurstSignal(std::shared_ptr<const Transmission> transmission, double center);
+    BurstSignal(std::shared_ptr<const bursts::Transmission> transmission, double center);
 
-    std::shared_ptr<const Transmission> d_transmission;
+    std::shared_ptr<const bursts::Transmission> d_transmission;
     double d_center;
     int64_t d_done = 0;
 };
@@ -44,7 +46,7 @@ public:
     BurstSignal signal(const uint8_t* payload, size_t bytes, size_t lead_in = 0) const;
 
 private:
-    std::shared_ptr<const Sender> d_sender;
+    std::shared_ptr<const bursts::Transmitter> d_transmitter;
     double d_center;
 };
 

@@ -4,13 +4,13 @@ from nbmlgd import _native
 from nbmlgd._checks import flag, instance, whole
 from nbmlgd.bursts.codes import burst_format
 from nbmlgd.bursts.settings import (
-    ALL_MODES,
     Rate,
+    chosen_waveform,
     lead_in_symbols,
     make_band,
     mode_number,
-    read_tones,
     receiver_settings,
+    waveform_of,
 )
 
 from ._loader import native_blocks
@@ -41,9 +41,11 @@ class burst_transmitter(native_blocks.burst_transmitter):
         pad_to: int = 1,
         continuous: bool = False,
     ) -> None:
-        mode = ALL_MODES[mode_number(rate, modulation)]
-        band = make_band(mode.tones, samples_per_symbol, sample_rate, symbol_rate, center, real)
-        _native.BurstModulator(burst_format(), mode.number, band)  # refuses a bad band first
+        mode = mode_number(rate, modulation)
+        band = make_band(
+            waveform_of(mode), samples_per_symbol, sample_rate, symbol_rate, center, real
+        )
+        _native.BurstModulator(burst_format(), mode, band)  # refuses a bad band first
         settings = native_blocks.TransmitterSettings(
             band,
             "" if length_tag is None else instance("length_tag", length_tag, str),
@@ -52,7 +54,7 @@ class burst_transmitter(native_blocks.burst_transmitter):
             whole("pad_to", pad_to, 1, 10**9),
             flag("continuous", continuous),
         )
-        super().__init__(burst_format(), mode.number, settings)
+        super().__init__(burst_format(), mode, settings)
 
     def set_mode(self, rate: Rate, modulation: str) -> None:
         """Changes both for the bursts that have not yet begun, also while the flowgraph runs."""
@@ -78,7 +80,7 @@ def burst_receiver(
     `sample_rate`. The port `stats` publishes running totals, and `symbols` each payload's
     equalized symbols. `set_max_iterations` works while it runs.
     """
-    count, known_rate = read_tones(tones), None if sample_rate == 0 else sample_rate
-    band = make_band(count, samples_per_symbol, known_rate, symbol_rate, center, real)
-    settings = receiver_settings(band, search, count, max_iterations, real_time)
+    waveform, known_rate = chosen_waveform(tones), None if sample_rate == 0 else sample_rate
+    band = make_band(waveform, samples_per_symbol, known_rate, symbol_rate, center, real)
+    settings = receiver_settings(band, search, waveform, max_iterations, real_time)
     return native_blocks.burst_receiver(burst_format(), settings)

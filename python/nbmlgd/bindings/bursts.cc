@@ -1,5 +1,6 @@
 #include "bindings.h"
 #include <gnuradio/nbmlgd/burst_modem.h>
+#include <gnuradio/nbmlgd/burst_waveforms.h>
 
 namespace gr::nbmlgd {
 namespace {
@@ -35,7 +36,13 @@ void bind_format(py::module_& module)
         .def_readonly("rate_numerator", &ModeInfo::rate_numerator)
         .def_readonly("rate_denominator", &ModeInfo::rate_denominator)
         .def_readonly("tones", &ModeInfo::tones);
-    module.def("all_modes", all_modes, "The modes of every waveform.");
+    py::class_<WaveformInfo>(module, "Waveform", "A kind of burst, with its defaults.")
+        .def_readonly("tones", &WaveformInfo::tones)
+        .def_readonly("modes", &WaveformInfo::modes)
+        .def_readonly("bandwidth", &WaveformInfo::bandwidth)
+        .def_readonly("default_samples_per_symbol", &WaveformInfo::default_samples_per_symbol)
+        .def_readonly("default_search", &WaveformInfo::default_search);
+    module.def("burst_waveforms", burst_waveforms, "PSK and the kinds of FSK.");
 
     py::class_<BurstFormat, SharedFormat>(module, "BurstFormat", "From payloads to symbols.")
         .def_static(

@@ -1,6 +1,6 @@
 #include "bindings.h"
 #include <gnuradio/nbmlgd/channel.h>
-#include <gnuradio/nbmlgd/demapper.h>
+#include <gnuradio/nbmlgd/constellation.h>
 #include <gnuradio/nbmlgd/encoder.h>
 #include <gnuradio/nbmlgd/instruction_set.h>
 #include <chrono>
@@ -225,6 +225,11 @@ void bind_channel(py::module_& module)
             "symbols"_a, "width"_a, "first"_a, "quantizer"_a,
             "Sends symbols as BPSK. Gives floats, or int8 with a quantizer.");
 
+    py::class_<Constellation>(module, "Constellation", "Gray-labelled points of unit energy.")
+        .def_static("all", Constellation::all, "From BPSK to 256-QAM.")
+        .def_property_readonly("name", &Constellation::name)
+        .def_property_readonly("bits", &Constellation::bits)
+        .def_property_readonly("points", &Constellation::points);
     py::class_<Demapper>(module, "Demapper", "Exact likelihoods of a constellation's points.")
         .def(py::init<std::vector<Complex>, double, int64_t>(), "points"_a, "noise_power"_a,
              "dimension"_a)

@@ -15,11 +15,12 @@ from .codes import burst_format, mode_rate
 from .settings import (
     ALL_MODES,
     Rate,
+    chosen_waveform,
     lead_in_symbols,
     make_band,
     mode_number,
-    read_tones,
     receiver_settings,
+    waveform_of,
 )
 from .settings import MODES as MODES
 from .settings import MODULATIONS as MODULATIONS
@@ -42,11 +43,11 @@ class BurstMaker:
         real: bool = False,
         lead_in: float = 0,
     ) -> None:
-        mode = ALL_MODES[mode_number(rate, modulation)]
+        mode = mode_number(rate, modulation)
         self._band = make_band(
-            mode.tones, samples_per_symbol, sample_rate, symbol_rate, center, real
+            waveform_of(mode), samples_per_symbol, sample_rate, symbol_rate, center, real
         )
-        self._native = _native.BurstModulator(burst_format(), mode.number, self._band)
+        self._native = _native.BurstModulator(burst_format(), mode, self._band)
         self._lead_in = lead_in_symbols(lead_in, self._band)
 
     @property
@@ -181,11 +182,11 @@ class BurstFinder:
         tones: int | None = None,
         real_time: bool = False,
     ) -> None:
-        count, is_audio = read_tones(tones), False if real is None else real
+        waveform, is_audio = chosen_waveform(tones), False if real is None else real
         self._band = make_band(
-            count, samples_per_symbol, sample_rate, symbol_rate, center, is_audio
+            waveform, samples_per_symbol, sample_rate, symbol_rate, center, is_audio
         )
-        self._others = search, count, max_iterations, real_time
+        self._others = search, waveform, max_iterations, real_time
         self._may_be_audio = real is None and self._band.center != 0
         self._native = self._make()
         self._lock = threading.Lock()

@@ -8,8 +8,10 @@ from .._checks import choice, flag, whole
 from ..codes.link_codes.rule import read_rate
 from .codes import mode_rate
 
+#: By their numbers of tones, of which PSK has 0.
+WAVEFORMS = {waveform.tones: waveform for waveform in _native.burst_waveforms()}
 #: By their numbers.
-ALL_MODES = {mode.number: mode for mode in _native.all_modes()}
+ALL_MODES = {mode.number: mode for waveform in WAVEFORMS.values() for mode in waveform.modes}
 #: The modulation and rate of each PSK mode, by its number in the header.
 MODES = [(mode.modulation, mode_rate(mode)) for mode in _native.burst_modes()]
 #: Each modulation's tones, or 0.
@@ -31,6 +33,10 @@ def mode_number(rate: Rate, modulation: str) -> int:
     raise ValueError(f"with {name}, rate must be one of {', '.join(map(str, numbers))}, not {rate}")
 
 
+def waveform_of(mode: int) -> _native.Waveform:
+    return WAVEFORMS[ALL_MODES[mode].tones]
+
+
 def _hertz(name: str, value: float, sample_rate: float | None) -> float:
     if sample_rate is None:
         raise ValueError(f"{name} needs the sample_rate")
@@ -38,16 +44,17 @@ def _hertz(name: str, value: float, sample_rate: float | None) -> float:
 
 
 def make_band(
-    tones: int,
+    waveform: _native.Waveform,
     samples_per_symbol: float | None,
     sample_rate: float | None,
     symbol_rate: float | None,
     center: float,
     real: bool,
 ) -> _native.Band:
-    """Without a `symbol_rate`, PSK has 4 samples a symbol, and FSK twice as many as tones."""
+    """Without a `symbol_rate`, the samples a symbol are as given, or else the default."""
     is_given = samples_per_symbol is not None
-    sps = _checks.real("samples_per_symbol", samples_per_symbol) if is_given else 2 * tones or 4
+    default = waveform.default_samples_per_symbol
+    sps = _checks.real("samples_per_symbol", samples_per_symbol) if is_given else default
     center = _hertz("center", center, sample_rate) if _checks.real("center", center) else 0
     if symbol_rate is not None:
         symbol_rate = _hertz("symbol_rate", symbol_rate, sample_rate)
@@ -80,19 +87,25 @@ def lead_in_symbols(seconds: float, band: _native.Band) -> int:
     return math.ceil(round(seconds * symbol_rate, 6))
 
 
-def read_tones(tones: int | None) -> int:
-    """Gives 0 for PSK."""
+def chosen_waveform(tones: int | None) -> _native.Waveform:
+    """By the setting that a receiver takes."""
     count = 0 if tones is None else whole("tones", tones)
-    if count not in TONES.values():
-        allowed = " or ".join(str(each) for each in TONES.values() if each)
+    if count not in WAVEFORMS:
+        allowed = " or ".join(str(each) for each in WAVEFORMS if each)
         raise ValueError(f"tones must be {allowed} for FSK, or left out for PSK, not {tones}")
-    return count
+    return WAVEFORMS[count]
 
 
 def receiver_settings(
-    band: _native.Band, search: float | None, tones: int, max_iterations: int, real_time: bool
+    band: _native.Band,
+    search: float | None,
+    waveform: _native.Waveform,
+    max_iterations: int,
+    real_time: bool,
 ) -> _native.ReceiverSettings:
     if search is not None:
         search = _hertz("search", search, band.sample_rate or None) / band.sample_rate
     limit = whole("max_iterations", max_iterations)
-    return _native.ReceiverSettings(band, search, tones, limit, flag("real_time", real_time))
+    return _native.ReceiverSettings(
+        band, search, waveform.tones, limit, flag("real_time", real_time)
+    )

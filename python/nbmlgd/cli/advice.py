@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .._checks import Array
-from ..bursts.settings import TONES
+from ..bursts.settings import WAVEFORMS
 from ..bursts.survey import Signal, Survey
 from ..recordings import iq
 from ..recordings.sample_types import SAMPLE_TYPES
@@ -40,7 +40,7 @@ class Advisor:
 
     def __init__(self, reader: iq.IqReader, air: Air, samples_per_symbol: float) -> None:
         self._reader, self._air, self._sps = reader, air, samples_per_symbol
-        self._width = (air.tones or 1) / samples_per_symbol
+        self._width = air.waveform.bandwidth / samples_per_symbol
         self._head, self._survey = b"", Survey(self._width, air.real)
 
     def add(self, data: bytes, samples: Array) -> None:
@@ -62,7 +62,7 @@ class Advisor:
                     text,
                 )
         samples = reader.convert(head)
-        for tones in set(TONES.values()) - {air.tones or 0}:
+        for tones in set(WAVEFORMS) - {air.waveform.tones}:
             text = f"as FSK; pass --tones {tones}" if tones else "as PSK; leave out --tones"
             yield samples, replace(air, tones=tones), text
         if air.center and not air.real:
@@ -91,7 +91,7 @@ class Advisor:
     def _remedy(self, signal: Signal) -> str:
         air, rate = self._air, self._air.sample_rate or 1
         center, width = (air.center or 0) / rate, self._width
-        search = air.search / rate if air.search else (2 if air.tones else 0.1) / self._sps
+        search = air.search / rate if air.search else air.waveform.default_search / self._sps
         remedies = []
         if (distance := abs(signal.frequency - center)) > search:
             place, wider = _hertz(signal.frequency * rate), _hertz((distance + width / 4) * rate)

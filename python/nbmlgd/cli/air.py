@@ -9,8 +9,9 @@ from typing import Any
 
 import click
 
+from .. import _native
 from ..bursts.modem import BurstFinder, BurstMaker
-from ..bursts.settings import TONES, read_tones
+from ..bursts.settings import TONES, chosen_waveform
 from . import options as opt
 from .values import COUNT, HERTZ
 
@@ -68,10 +69,13 @@ class Air:
         return {name: getattr(self, name) for name in names} | {"center": self.center or 0}
 
     @property
-    def usual_modulation(self) -> str:
+    def waveform(self) -> _native.Waveform:
         with _naming_flags():
-            tones = read_tones(self.tones)
-        return next(name for name, count in TONES.items() if count == tones)
+            return chosen_waveform(self.tones)
+
+    @property
+    def usual_modulation(self) -> str:
+        return self.waveform.modes[0].modulation
 
     def maker(self, rate: str, modulation: str, lead_in: float) -> BurstMaker:
         with _naming_flags():

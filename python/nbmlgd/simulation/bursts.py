@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from .. import _native
 from .._checks import Array, instance, random_seed, real, whole
 from ..bursts.modem import MAX_BURST_BYTES, Burst, BurstFinder, modulate_burst
-from ..bursts.settings import Rate
+from ..bursts.settings import Rate, mode_number, waveform_of
 from ..codes.link_codes.rule import read_rate
 from .channels import air
 from .channels.chain import Chain
@@ -22,8 +23,6 @@ from .trials import Outcome, written_settings
 
 #: Goes up when a release changes what the burst receiver gets, as a decoder's revision does.
 RECEIVER_REVISION = 2
-#: How far off a burst's frequency may be, in symbol rates. It is what the receiver searches.
-_PSK_OFFSET, _FSK_OFFSET = 0.1, 2.0
 #: A rate may be rounded to two decimals, and no mode's has a larger denominator than this.
 _MAX_DENOMINATOR = 12
 _MAX_EBN0_DB = 100
@@ -58,7 +57,9 @@ class BurstLink:
         given = self.samples_per_symbol
         settle(
             "samples_per_symbol",
-            float(2 * self.tones or 4) if given is None else real("samples_per_symbol", given),
+            self.waveform.default_samples_per_symbol
+            if given is None
+            else real("samples_per_symbol", given),
         )
         if not callable(self.channel):
             settle("channel", air.named_channel(instance("channel", self.channel, str)))
@@ -69,10 +70,8 @@ class BurstLink:
         )
 
     @property
-    def tones(self) -> int:
-        """0 for PSK."""
-        count = self.modulation.removesuffix("fsk")
-        return int(count) if count.isdecimal() else 0
+    def waveform(self) -> _native.Waveform:
+        return waveform_of(mode_number(self.rate, self.modulation))
 
     @property
     def air_channel(self) -> Chain | OwnChannel:
@@ -88,13 +87,13 @@ class BurstLink:
         return modulate_burst(payload, self.rate, self.modulation, self.samples_per_symbol or 0)
 
     def _finder(self) -> BurstFinder:
-        settings = self.samples_per_symbol, self.max_iterations, self.tones or None
+        settings = self.samples_per_symbol, self.max_iterations, self.waveform.tones
         return _finder(threading.get_ident(), *settings)
 
     def transmit(self, ebn0_db: float, number: int) -> tuple[bytes, Array]:
         """The payload of this burst, and the samples that arrive."""
         rng = np.random.default_rng([self.seed, level_stream(ebn0_db), number])
-        payload, offset = rng.bytes(self.payload_bytes), _FSK_OFFSET if self.tones else _PSK_OFFSET
+        payload, offset = rng.bytes(self.payload_bytes), self.waveform.default_search
         burst, bits = self._modulate(payload), 8 * len(payload)
         sps = self.samples_per_symbol or 0
         return payload, air.receive(burst, sps, bits, ebn0_db, self.air_channel, rng, offset)

@@ -12,31 +12,17 @@ from ..codes.code import Code
 from ..decoding.samples import demap
 from ..decoding.tones import demap_tones, joined_likelihoods
 
+_CONSTELLATIONS = {each.name: each for each in _native.Constellation.all()}
 #: Code bits per point.
-MODULATIONS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16qam": 4, "64qam": 6, "256qam": 8}
+MODULATIONS = {name: each.bits for name, each in _CONSTELLATIONS.items()}
 #: Code bits per tone.
 TONES = {f"{1 << bits}fsk": bits for bits in range(2, 9)}
-
-
-def _gray_positions(count: int) -> Array:
-    """Where each label stands in a row in which neighbours differ by one bit."""
-    places = np.arange(count)
-    return np.argsort(places ^ places >> 1)
 
 
 @cache
 def constellation(name: str) -> Array:
     """The point for each value. In QAM, a value's first half sets the real part."""
-    bits = MODULATIONS[name]
-    if name == "8psk":
-        points = np.exp(2j * np.pi * _gray_positions(8) / 8)
-    elif name == "bpsk":
-        points = np.array([-1, 1])
-    else:
-        side = 1 << bits // 2
-        levels = 2 * _gray_positions(side) - (side - 1)
-        points = np.add.outer(levels, 1j * levels).ravel()
-    return np.asarray(points / np.sqrt(np.mean(np.abs(points) ** 2)), np.complex64)
+    return np.array(_CONSTELLATIONS[name].points, np.complex64)
 
 
 def bit_llrs(log_likelihoods: Array) -> Array:

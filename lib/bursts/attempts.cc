@@ -1,0 +1,57 @@
+#include "bursts/attempts.h"
+
+namespace gr::nbmlgd::bursts {
+namespace {
+
+/// In bits. Ordered statistics gain nothing on a longer message.
+constexpr size_t longest_searched_message = 640;
+/// On the shortest codes, this depth misses half as many bursts as the usual one does.
+constexpr size_t longest_deep_message = 144;
+constexpr double deep_depth = 192;
+
+} // namespace
+
+AttemptDriver::AttemptDriver()
+    : d_searchers("bp-osd"), d_deep_searchers("bp-osd", {{"depth", deep_depth}})
+{
+}
+
+std::optional<Reception> AttemptDriver::run(PayloadReader& reader, const ReadOptions& options)
+{
+    const size_t message_bits = reader.code()->message_bits();
+    const auto searcher = [&]() -> const Decoder& {
+        const bool goes_deep = reader.searches_deeply() && message_bits <= longest_deep_message &&
+                               options.budget.allows(TimeBudget::Work::deep_search);
+        return (goes_deep ? d_deep_searchers : d_searchers)
+            .get(reader.code(), options.max_iterations);
+    };
+    // A limit of no iterations turns all decoding off.
+    int searches_left =
+        message_bits <= longest_searched_message && options.max_iterations ? most_searches : 0;
+    int iterations = 0;
+    std::optional<Reception> result;
+    const std::vector<Attempt> attempts = reader.attempts();
+    for (const Attempt& attempt : attempts) {
+        const bool searches = attempt.decoding != Decoding::message_passing && searches_left;
+        if (attempt.decoding == Decoding::search && !searches)
+            continue;
+        if (&attempt != &attempts[0] && (!options.may_retry || options.buried ||
+                                         !options.budget.allows(TimeBudget::Work::retry)))
+            break;
+        if (!attempt.demodulate())
+            continue;
+        searches_left -= searches;
+        Packet packet = searches ? reader.search(searcher()) : reader.pass_messages();
+        for (const FrameStatus& status : packet.codewords)
+            iterations += status.iterations;
+        if (packet.ok || !result)
+            result = reader.describe(std::move(packet));
+        if (result->burst.ok)
+            break;
+    }
+    if (result)
+        result->burst.iterations = iterations + reader.demodulation_iterations();
+    return result;
+}
+
+} // namespace gr::nbmlgd::bursts

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+namespace gr::nbmlgd::bursts::fsk {
+
+/// Log-likelihoods for tones whose gains fade slowly, together or in a ripple across the band, as
+/// two paths make them. Where a symbol shows no tone, it was then one of those that are faded.
+///
+/// `energies` has `tones` for each symbol, over a noise of 1. `snr` is their mean Es/N0.
+std::vector<float> demap_fading_tones(std::vector<float> energies, int tones, double snr);
+
+} // namespace gr::nbmlgd::bursts::fsk

@@ -1,0 +1,93 @@
+#include "bursts/fsk/receiver.h"
+#include "core/require.h"
+#include <cmath>
+#include <numeric>
+
+namespace gr::nbmlgd::bursts::fsk {
+namespace {
+
+/// In nats, of weigh_tones(). Sync tones with less than the first are not worth a search for the
+/// header. The whole head needs the second, which another burst's tones seldom reach.
+constexpr float least_sync_evidence = -4, least_evidence = 16;
+/// In the same nats. No other burst's tones have matched a head this well.
+constexpr float certain_evidence = 32;
+/// In nats. The head's energy must also be this unlikely in noise, which then gives a false header
+/// about once in 10^7 symbols.
+constexpr double least_surprise = 29;
+
+/// The log of how unlikely it is that `count` exponential values of mean 1 add up to `sum`.
+double surprise(double sum, double count)
+{
+    const double mean = sum / count;
+    return mean > 1 ? count * (mean - 1 - std::log(mean)) +
+                          std::log((mean - 1) * std::sqrt(2 * M_PI * count))
+                    : 0;
+}
+
+} // namespace
+
+FskReceiver::FskReceiver(const FskFormat& format, double sps, int64_t max_iterations)
+    : d_format(format), d_tools(format, sps)
+{
+    FskReceiver::set_max_iterations(max_iterations);
+}
+
+void FskReceiver::set_max_iterations(int64_t limit)
+{
+    d_max_iterations = require_range("max_iterations", limit, 0, Decoder::iteration_limit);
+}
+
+std::unique_ptr<PendingBurst> FskReceiver::read_header(const History& history,
+                                                       const Candidate& candidate, TimeBudget&)
+{
+    const int tones = d_format.tones;
+    const size_t length = d_format.head_length();
+    Excerpt excerpt(history, candidate.first, candidate.end);
+    d_tools.cleaner.clean(excerpt.samples.data(), excerpt.samples.size(), Cleaner::Pulses::blank);
+    const Grid grid = d_tools.tracker.refine(
+        excerpt, {candidate.anchor, candidate.frequency, candidate.kind == 1}, d_format.sync, 2);
+    std::vector<float> energies = d_tools.tracker.read(excerpt, grid, length);
+    flatten(energies, tones);
+
+    std::vector<float> weights = energies;
+    float of_sync = 0;
+    for (size_t n = 0; n < length; n++) {
+        weigh_tones(&weights[n * tones], tones);
+        of_sync += n % 2 ? 0 : weights[n * tones + d_format.sync[n / 2]];
+    }
+    if (of_sync < least_sync_evidence)
+        return nullptr;
+
+    float highest = least_evidence - of_sync;
+    std::optional<BurstHeader> header;
+    for (size_t index = 0; index < d_format.headers().size(); index++) {
+        const uint8_t* own = d_format.header_tones(index);
+        float sum = 0;
+        for (size_t i = 0; i < length / 2; i++)
+            sum += weights[(2 * i + 1) * tones + own[i]];
+        if (sum > highest) {
+            highest = sum;
+            header = d_format.headers()[index];
+        }
+    }
+    if (!header)
+        return nullptr;
+
+    const Tones head = d_format.head(*header);
+    double sum = 0;
+    std::vector<float> powers;
+    for (size_t n = 0; n < length; n++) {
+        const float* row = &energies[n * tones];
+        const float own = row[head[n]], all = std::accumulate(row, row + tones, 0.f);
+        sum += own * (tones - 1) / std::max(all - own, 1e-3f * own + 1e-25f);
+        powers.push_back(own);
+    }
+    // Each symbol's own noise is only estimated, which spreads the sum.
+    if (surprise(sum * (tones - 3) / (tones - 1), length) < least_surprise)
+        return nullptr;
+    return std::make_unique<FskBurst>(d_tools, *header, grid,
+                                      quantile(powers, 0.5) * std::pow(excerpt.scale, 2),
+                                      of_sync + highest > certain_evidence);
+}
+
+} // namespace gr::nbmlgd::bursts::fsk

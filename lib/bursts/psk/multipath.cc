@@ -1,0 +1,153 @@
+#include "bursts/psk/multipath.h"
+#include "bursts/psk/rake.h"
+
+namespace gr::nbmlgd::bursts::psk {
+namespace {
+
+constexpr size_t word = BurstFormat::preamble_length;
+
+/// In nats. A header needs the first by itself, and the second together with its preamble's lead.
+/// Noise then gives a false one about once in 10^11 symbols.
+constexpr double least_evidence = 4, joint_evidence = 20;
+/// In nats. No other burst's symbols have matched a header this well.
+constexpr double certain_evidence = 20;
+
+/// Rounds without the decoder, which cost far less than those with it.
+constexpr int blind_rounds = 2, most_rounds = 10;
+/// Each round starts the decoder afresh, and a further round gains more than further iterations.
+constexpr int round_iterations = 20;
+/// No round has raised a codeword's information by more than this factor.
+constexpr double hopeless_capacity = 0.65;
+/// A round that leaves more than this share of the symbols' variance is stuck, and two of them end
+/// the attempt.
+constexpr double least_progress = 0.96;
+constexpr int most_stuck_rounds = 2;
+
+} // namespace
+
+bool is_hopeless(const TurboEqualizer& turbo) { return turbo.least_capacity() < hopeless_capacity; }
+
+MultipathReceiver::MultipathReceiver(const BurstFormat& format, const Pulse& pulse)
+    : d_pulse(pulse), d_headers(format), d_cleaner(pulse.samples_per_symbol)
+{
+}
+
+std::optional<MultipathReceiver::Header> MultipathReceiver::header(const History& history,
+                                                                   const Candidate& candidate)
+{
+    const double sps = d_pulse.samples_per_symbol, time = candidate.start + Span::half_span * sps;
+    const int64_t first = Span::first(time, sps);
+    const auto extent = Baseband::measure(history.at(first), candidate.end - first);
+    Baseband baseband(d_pulse, history, first, candidate.end, extent, Baseband::wide_limit);
+    d_cleaner.clean(baseband.data(), baseband.size(), Cleaner::Pulses::blank);
+
+    const int repeats = candidate.kind;
+    const size_t count = (word + BurstFormat::header_length) * repeats;
+    for (const RakeOutput& raked : rake(baseband, time, candidate.frequency, repeats, count)) {
+        const auto match = d_headers.best(&raked.symbols[word * repeats], repeats);
+        if (!match)
+            break;
+        const auto [header, evidence] = *match;
+        if (evidence < std::max(least_evidence, joint_evidence - candidate.lead))
+            continue;
+        const int unseen = burst_modes()[header.mode].repeats - repeats;
+        return Header{header, time - unseen * (word * sps), raked.frequency,
+                      raked.power * extent.radius * extent.radius, evidence > certain_evidence};
+    }
+    return std::nullopt;
+}
+
+MultipathReceiver::View MultipathReceiver::observe(const History& history,
+                                                   const PendingBurst& burst,
+                                                   const BurstLayout& layout, Samples samples)
+{
+    const double sps = d_pulse.samples_per_symbol;
+    const size_t head = (word + BurstFormat::header_length) * layout.mode().repeats;
+    const auto extent = Baseband::measure(history.at(burst.first), head * sps);
+    Baseband baseband(d_pulse, history, burst.first, burst.end, extent, Baseband::wide_limit);
+    Cleaner::Report cleaning;
+    if (samples == Samples::cleaned)
+        cleaning = d_cleaner.clean(baseband.data(), baseband.size(), Cleaner::Pulses::blank);
+    const Carrier carrier(baseband, layout.known(), head,
+                          burst.placement.start + Span::half_span * sps, burst.placement.frequency);
+    baseband.derotate([&](double symbol) { return carrier.phase(symbol); }, carrier.time(0));
+
+    // The matched filter spreads a gap over about a symbol.
+    const auto gain_at = [&](double time) {
+        const double place = time - burst.first;
+        if (place < 0 || place >= baseband.size())
+            return 0.f;
+        return cleaning.gains.empty() ? 1 : cleaning.gains[size_t(place) / d_cleaner.chunk()];
+    };
+    Observation observation{Span::roll_off, {}, {}};
+    for (size_t i = 0; i < 2 * (layout.known().size() + Observation::margin); i++) {
+        const double time = carrier.time((double(i) - Observation::margin) / 2);
+        observation.values.push_back(baseband.at(time));
+        observation.gains.push_back(
+            (gain_at(time - sps / 3) + gain_at(time) + gain_at(time + sps / 3)) / 3);
+    }
+    return {carrier, std::move(observation), cleaning.has_changed};
+}
+
+TurboEqualizer MultipathReceiver::equalize(const Observation& observation,
+                                           const BurstLayout& layout, const ReadOptions& options)
+{
+    std::vector<TurboEqualizer> senses{{observation, layout, layout.known(), d_equalizer}};
+    for (int round = 0; round < blind_rounds; round++)
+        senses[0].refine();
+    if (is_hopeless(senses[0]))
+        return senses[0];
+
+    const Decoder& decoder =
+        d_turbo_decoders.get(layout.code(), std::min(round_iterations, options.max_iterations));
+    if (!layout.mode().constellation().is_real())
+        senses.emplace_back(senses[0]).mirror();
+    for (TurboEqualizer& turbo : senses) {
+        turbo.decode(decoder, options.poll);
+        if (turbo.is_done())
+            return turbo;
+    }
+    std::stable_sort(senses.begin(), senses.end(),
+                     [](auto& a, auto& b) { return a.variance() < b.variance(); });
+    for (TurboEqualizer& turbo : senses) {
+        double least = turbo.variance();
+        for (int round = 1, stuck = 0;
+             round < most_rounds && stuck < most_stuck_rounds && !turbo.is_done() &&
+             options.budget.allows(TimeBudget::Work::retry);
+             round++) {
+            turbo.refine();
+            turbo.decode(decoder, options.poll);
+            stuck += turbo.variance() > least_progress * least;
+            least = std::min(least, turbo.variance());
+        }
+        if (turbo.decoded())
+            return turbo;
+    }
+    return senses[0];
+}
+
+void MultipathReceiver::describe(const View& view, const TurboEqualizer& turbo,
+                                 const BurstLayout& layout, Reception& reception) const
+{
+    Burst& burst = reception.burst;
+    burst.snr_db = 10 * std::log10(turbo.snr());
+    burst.symbols.clear();
+    for (const uint32_t place : layout.payload_places())
+        burst.symbols.push_back(burst.mirrored ? std::conj(turbo.points()[place])
+                                               : turbo.points()[place]);
+    reception.start = Span::start(view.carrier.time(0), d_pulse.samples_per_symbol);
+    reception.frequency = view.carrier.mean_frequency();
+    reception.drift = view.carrier.mean_drift();
+}
+
+void MultipathReceiver::describe_decoded(const History& history, const PendingBurst& burst,
+                                         const BurstLayout& layout, Reception& reception)
+{
+    Symbols sent = layout.symbols(reception.burst.payload.data());
+    for (Complex& symbol : sent)
+        symbol = reception.burst.mirrored ? std::conj(symbol) : symbol;
+    const View view = observe(history, burst, layout, Samples::untouched);
+    describe(view, TurboEqualizer(view.observation, layout, sent, d_equalizer), layout, reception);
+}
+
+} // namespace gr::nbmlgd::bursts::psk

@@ -1,0 +1,77 @@
+#include "bursts/waveform.h"
+#include "core/require.h"
+#include <cmath>
+#include <sstream>
+
+namespace gr::nbmlgd::bursts {
+namespace {
+
+/// A limit that is met but for rounding, as it is when a user types the figure from a message.
+constexpr double slack = 1 + 1e-5;
+
+/// A frequency as the user gave it.
+std::string spoken(const Band& band, double cycles_per_sample)
+{
+    std::ostringstream out;
+    out.imbue(std::locale::classic());
+    out.precision(7);
+    if (band.sample_rate)
+        out << cycles_per_sample * band.sample_rate << " Hz";
+    else
+        out << cycles_per_sample << " cycles per sample";
+    return out.str();
+}
+
+void require_ratio(const Waveform& waveform, const Band& band)
+{
+    const double sps = band.samples_per_symbol, most = Band::most_samples_per_symbol;
+    if (sps >= waveform.least_sps && sps <= most)
+        return;
+    std::string message = text("samples_per_symbol must be from ", waveform.least_sps, " to ", most,
+                               " for ", waveform.name, ", not ", sps);
+    if (band.sample_rate)
+        message += text(". At a sample_rate of ", spoken(band, 1), ", the symbol_rate may be from ",
+                        spoken(band, 1 / most), " to ", spoken(band, 1 / waveform.least_sps));
+    throw std::invalid_argument(message);
+}
+
+} // namespace
+
+void require_fit(const Waveform& waveform, const Band& band)
+{
+    if (band.sample_rate != 0)
+        require_range("sample_rate", band.sample_rate, Band::least_sample_rate,
+                      Band::highest_sample_rate);
+    require_ratio(waveform, band);
+    const double half = waveform.half_width / band.samples_per_symbol;
+    const double highest = std::max(0.5 - half, 0.0), lowest = band.real ? half : -highest;
+    require(lowest <= highest * slack, "the signal is ", spoken(band, 2 * half),
+            " wide, but audio at this sample_rate holds only ", spoken(band, 0.5),
+            ". Lower the symbol_rate");
+    require(band.center >= lowest - (slack - 1) * half && band.center <= highest * slack,
+            "the signal is ", spoken(band, 2 * half), " wide, so ",
+            band.real ? "in audio " : "at this sample_rate ", "its center must be from ",
+            spoken(band, lowest), " to ", spoken(band, highest), ", not ",
+            spoken(band, band.center));
+}
+
+double checked_search(const Waveform& waveform, const ReceiverSettings& settings)
+{
+    const Band& band = settings.band;
+    require_fit(waveform, band);
+    require(!settings.real_time || band.sample_rate, "real_time needs the sample_rate");
+    if (!settings.search)
+        return waveform.default_search / band.samples_per_symbol;
+
+    const double search = *settings.search;
+    const double room = std::min(0.5 - std::abs(band.center), band.real ? band.center : 1);
+    require(search >= 0 && search <= room * slack, "around a center of ", spoken(band, band.center),
+            ", the search must be from 0 to ", spoken(band, room),
+            " to stay inside the samples' band, not ", spoken(band, search));
+    const double widest = waveform.widest_search / band.samples_per_symbol;
+    require(search <= widest * slack, "the search may reach ", waveform.widest_search,
+            " symbol rates, which is ", spoken(band, widest), ", not ", spoken(band, search));
+    return search;
+}
+
+} // namespace gr::nbmlgd::bursts

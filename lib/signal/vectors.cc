@@ -1,0 +1,157 @@
+#include "signal/vectors.h"
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "signal/vectors.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::nbmlgd::signal::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+std::complex<float> dot_product(const float* parts, const float* taps, size_t count)
+{
+    const hn::CappedTag<float, 8> d;
+    constexpr size_t lanes = hn::MaxLanes(d);
+    auto first = hn::Zero(d), second = first;
+    for (size_t i = 0; i < count; i += 2 * lanes) {
+        first = hn::MulAdd(hn::LoadU(d, parts + i), hn::LoadU(d, taps + i), first);
+        second =
+            hn::MulAdd(hn::LoadU(d, parts + i + lanes), hn::LoadU(d, taps + i + lanes), second);
+    }
+    HWY_ALIGN float sums[lanes];
+    hn::Store(hn::Add(first, second), d, sums);
+    std::complex<float> sum;
+    for (size_t i = 0; i < lanes; i += 2)
+        sum += std::complex(sums[i], sums[i + 1]);
+    return sum;
+}
+
+using Parts = hn::ScalableTag<float>;
+constexpr size_t samples = hn::MaxLanes(Parts()) / 2; // in a vector
+
+HWY_INLINE auto load(const Complex* from)
+{
+    return hn::LoadU(Parts(), reinterpret_cast<const float*>(from));
+}
+
+template <class V>
+HWY_INLINE V product(V x, V y)
+{
+    const V crossed = hn::Mul(hn::Reverse2(Parts(), x), hn::DupOdd(y));
+    return hn::Add(hn::Mul(x, hn::DupEven(y)), hn::OddEven(crossed, hn::Neg(crossed)));
+}
+
+void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sums)
+{
+    size_t i = 0;
+    for (; i + samples <= count; i += samples)
+        hn::StoreU(hn::Add(load(sums + i), product(load(a + i), load(b + i))), Parts(),
+                   reinterpret_cast<float*>(sums + i));
+    for (; i < count; i++)
+        sums[i] += times(a[i], b[i]);
+}
+
+void add_scaled(const Complex* a, Complex factor, size_t count, Complex* sums)
+{
+    const auto b = hn::OddEven(hn::Set(Parts(), factor.imag()), hn::Set(Parts(), factor.real()));
+    size_t i = 0;
+    for (; i + samples <= count; i += samples)
+        hn::StoreU(hn::Add(load(sums + i), product(load(a + i), b)), Parts(),
+                   reinterpret_cast<float*>(sums + i));
+    for (; i < count; i++)
+        sums[i] += times(a[i], factor);
+}
+
+void sum_of_products(const Complex* a, const Complex* b, size_t count, Complex* sum)
+{
+    auto sums = hn::Zero(Parts());
+    size_t i = 0;
+    for (; i + samples <= count; i += samples)
+        sums = hn::Add(sums, product(load(a + i), load(b + i)));
+    Complex each[samples], total;
+    hn::StoreU(sums, Parts(), reinterpret_cast<float*>(each));
+    for (const Complex part : each)
+        total += part;
+    for (; i < count; i++)
+        total += times(a[i], b[i]);
+    *sum = total;
+}
+
+/// Multiplies `a` by `b` and by `factor`. The last samples, which fill no vector, round alike.
+void multiply(const Complex* a, const Complex* b, Complex factor, size_t count, Complex* out)
+{
+    const Parts d;
+    const auto common = hn::OddEven(hn::Set(d, factor.imag()), hn::Set(d, factor.real()));
+    size_t i = 0;
+    if (factor == Complex(1))
+        for (; i + samples <= count; i += samples)
+            hn::StoreU(product(load(a + i), load(b + i)), d, reinterpret_cast<float*>(out + i));
+    for (; i + samples <= count; i += samples)
+        hn::StoreU(product(product(load(a + i), load(b + i)), common), d,
+                   reinterpret_cast<float*>(out + i));
+    for (; i < count; i++)
+        out[i] = times(times(a[i], b[i]), factor);
+}
+
+} // namespace gr::nbmlgd::signal::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::nbmlgd::signal {
+
+HWY_EXPORT(dot_product);
+HWY_EXPORT(multiply);
+HWY_EXPORT(multiply_add);
+HWY_EXPORT(add_scaled);
+HWY_EXPORT(sum_of_products);
+
+std::complex<float> dot_product(const std::complex<float>* samples, const float* taps, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(dot_product)(reinterpret_cast<const float*>(samples), taps,
+                                             2 * count);
+}
+
+void multiply(const Complex* a, const Complex* b, size_t count, Complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply)(a, b, 1, count, out);
+}
+
+void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sums)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_add)(a, b, count, sums);
+}
+
+void add_scaled(const Complex* a, Complex factor, size_t count, Complex* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_scaled)(a, factor, count, sums);
+}
+
+Complex sum_of_products(const Complex* a, const Complex* b, size_t count)
+{
+    Complex sum;
+    HWY_DYNAMIC_DISPATCH(sum_of_products)(a, b, count, &sum);
+    return sum;
+}
+
+// Each stretch is turned by one table, and then as a whole, so that no error adds up.
+void rotate(Complex* samples, size_t count, double phase, double step)
+{
+    constexpr size_t stretch = 128;
+    Complex table[stretch];
+    const std::complex<double> one_step = std::polar(1.0, step);
+    std::complex<double> turn = 1, start = std::polar(1.0, phase);
+    for (Complex& entry : table) {
+        entry = Complex(turn);
+        turn *= one_step;
+    }
+    const auto kernel = HWY_DYNAMIC_DISPATCH(multiply);
+    for (size_t done = 0; done < count; done += stretch, start *= turn)
+        kernel(samples + done, table, Complex(start), std::min(stretch, count - done),
+               samples + done);
+}
+
+} // namespace gr::nbmlgd::signal
+#endif
