@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from nbmlgd.simulation.channels import air
 
 from flowgraphs import stream
+from loss_rate import burst_losses, clearly_worse, keeps_to
 
 
 def heard(burst, channel, ebn0_db, size, rng):
@@ -25,13 +26,16 @@ def noisy(samples, deviation, rng):
 
 @pytest.mark.parametrize("case", air.PSK, ids=lambda case: case.name)
 def test_each_kind_of_channel_is_survived_weak_and_strong(case):
-    link = {"payload_bytes": case.size, "rate": case.rate, "modulation": case.modulation}
-    count = 2 if case.size > 100 else 10
-    points = nbmlgd.simulate_bursts(
-        [case.weak_db, 35], max_frames=count, channel=case.channel, workers=1, **link
-    )
-    assert [point.frames for point in points] == [count, count]
-    assert sum(point.frame_errors for point in points) <= (case.lost > 0.03)
+    for ebn0_db, target in case.points:
+        assert keeps_to(target, burst_losses(case, ebn0_db)), ebn0_db
+
+
+@pytest.mark.parametrize("target", [0.02, 0.05, 0.1])
+def test_that_test_fails_a_link_that_is_clearly_worse_than_its_target(target, rng):
+    def passes(share):
+        return np.mean([keeps_to(target, lambda n, _: rng.binomial(n, share)) for _ in range(1000)])
+
+    assert passes(clearly_worse(target)) < 0.03 and passes(target) > 0.98
 
 
 PATHS = st.one_of(

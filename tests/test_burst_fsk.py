@@ -16,6 +16,7 @@ from nbmlgd.bursts import codes
 from nbmlgd.simulation.channels import air
 from scipy import signal
 
+from loss_rate import burst_losses, keeps_to
 from support import ROOT
 
 RATES = [Fraction(rate) for rate in ("1/3", "1/2", "2/3", "3/4")]
@@ -97,9 +98,8 @@ def test_a_burst_is_short_and_narrow(tones, size, most_symbols, rng):
 
 @pytest.mark.parametrize("case", air.FSK, ids=lambda case: case.name)
 def test_each_kind_of_channel_is_survived_weak_and_strong(case):
-    link = {"payload_bytes": case.size, "modulation": case.modulation, "channel": case.channel}
-    weak, strong = nbmlgd.simulate_bursts([case.weak_db, 35], max_frames=6, workers=1, **link)
-    assert weak.frame_errors <= (case.lost > 0.03) and not strong.frame_errors
+    for ebn0_db, target in case.points:
+        assert keeps_to(target, burst_losses(case, ebn0_db)), ebn0_db
 
 
 def test_a_ripple_across_the_tones_is_made_use_of():
