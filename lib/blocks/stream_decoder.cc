@@ -195,8 +195,8 @@ stream_decoder::sptr stream_decoder::make(const Decoder& decoder, Format format,
     decoder.require_input(format, options.sign());
     require_range("threads", options.threads, 1, Decoder::thread_limit);
     require_range("frames_per_sync", options.frames_per_sync, 0, INT32_MAX);
-    require(options.min_rate >= 0 && std::isfinite(options.min_rate),
-            "min_rate must be a number of items a second, or 0 for none, not ", options.min_rate);
+    require(options.min_rate >= 0 && std::isfinite(options.min_rate), Argument{"min_rate"},
+            " must be a number of items a second, or 0 for none, not ", options.min_rate);
     return gnuradio::make_block_sptr<stream_decoder_impl>(decoder, format, options);
 }
 

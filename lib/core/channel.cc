@@ -51,8 +51,8 @@ void modulate(const uint8_t* symbols, size_t count, int width, uint64_t first, S
 
 Csi parse_csi(const std::string& name)
 {
-    require(name == "equalize" || name == "match" || name == "none",
-            "csi must be 'equalize', 'match' or 'none', not '", name, "'");
+    require(name == "equalize" || name == "match" || name == "none", Argument{"csi"},
+            " must be 'equalize', 'match' or 'none', not '", name, "'");
     return name == "equalize" ? Csi::equalize : name == "match" ? Csi::match : Csi::none;
 }
 

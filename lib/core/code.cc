@@ -63,7 +63,7 @@ std::vector<uint32_t> place(const InfoPositions& wanted, const std::vector<bool>
     const size_t n = pivots.size(), k = std::count(pivots.begin(), pivots.end(), false);
     require(k > 0, "H has rank ", n, " and as many columns, so the code has no message symbols");
     if (wanted.rule == Rule::listed) {
-        require(wanted.list.size() == k, "info_positions lists ", wanted.list.size(),
+        require(wanted.list.size() == k, Argument{"info_positions"}, " lists ", wanted.list.size(),
                 " positions, but a message has ", k, " symbols");
         return wanted.list;
     }
@@ -93,11 +93,12 @@ Code::Code(SparseMatrix H, size_t n, Field field, const Progress& progress,
     std::vector<bool> parity(n, true);
     for (uint32_t j : d_info_positions) {
         require(parity[require_range("each of info_positions", j, 0, n - 1)],
-                "info_positions lists ", j, " twice");
+                Argument{"info_positions"}, " lists ", j, " twice");
         parity[j] = false;
     }
     auto steps = solve_for(*this, parity, progress);
-    require(steps.has_value(), "these info_positions cannot carry a message: the other ", n - k(),
+    require(steps.has_value(), "these ", Argument{"info_positions"},
+            " cannot carry a message: the other ", n - k(),
             " columns of H are linearly dependent, so some messages would have no codeword");
     d_steps = std::move(*steps);
     d_matching = RateMatching(n, d_field.bits(), d_info_positions);

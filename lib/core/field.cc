@@ -10,7 +10,8 @@ Field::Field(int64_t size, int64_t polynomial)
 {
     constexpr int defaults[] = {0, 0x3, 0x7, 0xB, 0x13, 0x25, 0x43, 0x89, 0x11D};
     require(size >= 2 && size <= 256 && !(size & (size - 1)), "GF(", size,
-            ") is not supported: q must be 2, 4, 8, 16, 32, 64, 128 or 256, GF(2) to GF(256)");
+            ") is not supported: ", Argument{"q"},
+            " must be 2, 4, 8, 16, 32, 64, 128 or 256, GF(2) to GF(256)");
     while (q() < size)
         d_bits++;
     if (!polynomial)
@@ -25,8 +26,9 @@ Field::Field(int64_t size, int64_t polynomial)
         d_powers.push_back(element);
         element = element << 1 ^ (element & q() >> 1 ? polynomial : 0);
     }
-    require(primitive && element == 1, "polynomial ", polynomial, " (0x", std::hex, polynomial,
-            ") is not primitive of degree ", d_bits, ", as 0x", defaults[d_bits], " is");
+    require(primitive && element == 1, Argument{"polynomial"}, " ", polynomial, " (0x", std::hex,
+            polynomial, ") is not primitive of degree ", d_bits, ", as 0x", defaults[d_bits],
+            " is");
     d_polynomial = polynomial;
 
     d_inverses.resize(q());

@@ -1,18 +1,29 @@
 #pragma once
 
+#include <gnuradio/nbmlgd/input_error.h>
 #include <sstream>
-#include <stdexcept>
-#include <string>
-#include <vector>
+#include <string_view>
+#include <type_traits>
 
 namespace gr::nbmlgd {
 
-template <class... Parts>
-std::string text(const Parts&... parts)
+/// A part of a message that is an argument's name. A command shows its flag in that place.
+struct Argument {
+    std::string_view name;
+};
+
+inline std::ostringstream message_stream()
 {
     std::ostringstream out;
     out.imbue(std::locale::classic());
     out.precision(12);
+    return out;
+}
+
+template <class... Parts>
+std::string text(const Parts&... parts)
+{
+    std::ostringstream out = message_stream();
     (out << ... << parts);
     return out.str();
 }
@@ -25,21 +36,42 @@ inline std::string join(const std::vector<std::string>& names)
     return out;
 }
 
-/// Refuses bad input with a message made of `parts`. Python sees a ValueError.
+/// Throws an InputError whose message is made of `parts`.
+template <class... Parts>
+[[noreturn]] void refuse(const Parts&... parts)
+{
+    std::ostringstream out = message_stream();
+    std::vector<InputError::Span> arguments;
+    const auto write = [&](const auto& part) {
+        if constexpr (std::is_same_v<decltype(part), const Argument&>) {
+            arguments.push_back({size_t(out.tellp()), part.name.size()});
+            out << part.name;
+        } else {
+            out << part;
+        }
+    };
+    (write(parts), ...);
+    throw InputError(out.str(), std::move(arguments));
+}
+
 template <class... Parts>
 void require(bool condition, const Parts&... parts)
 {
     if (!condition)
-        throw std::invalid_argument(text(parts...));
+        refuse(parts...);
 }
 
-/// Returns `value`, which must lie in [low, high]. NaN never does.
+/// Returns `value`, which must lie in [low, high]. NaN never does. A `name` of one word is an
+/// argument's, and a longer one describes the value.
 template <class T, class Low, class High>
-T require_range(const std::string& name, T value, Low low, High high)
+T require_range(std::string_view name, T value, Low low, High high)
 {
-    require(value >= T(low) && value <= T(high), name, " must be from ", low, " to ", high,
-            ", not ", value);
-    return value;
+    if (value >= T(low) && value <= T(high))
+        return value;
+    const std::string rest = text(" must be from ", low, " to ", high, ", not ", value);
+    if (name.find(' ') == name.npos)
+        refuse(Argument{name}, rest);
+    refuse(name, rest);
 }
 
 } // namespace gr::nbmlgd

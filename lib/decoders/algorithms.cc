@@ -124,7 +124,7 @@ const Algorithm& find_algorithm(const std::string& name)
             return row;
         names.push_back(row.info.name);
     }
-    throw std::invalid_argument(text("unknown algorithm '", name, "'; choose from ", join(names)));
+    refuse("unknown ", Argument{"algorithm"}, " '", name, "'; choose from ", join(names));
 }
 
 } // namespace gr::nbmlgd

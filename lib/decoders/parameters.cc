@@ -33,12 +33,12 @@ Parameters resolve_parameters(const Algorithm& algorithm, const Code& code, cons
     const auto& names = algorithm.info.parameters;
     for (const auto& [name, value] : given)
         require(std::count(names.begin(), names.end(), name), algorithm.info.name,
-                " has no parameter '", name, "'; it has ", join(names));
+                " has no parameter '", Argument{name}, "'; it has ", join(names));
     for (const ParameterInfo& info : decoder_parameters()) {
         if (!given.count(info.name))
             continue;
         const double value = require_range(info.name, given.at(info.name), info.low, info.high);
-        require(!info.whole || value == std::floor(value), info.name,
+        require(!info.whole || value == std::floor(value), Argument{info.name},
                 " must be a whole number, not ", value);
     }
     Parameters resolved = given;

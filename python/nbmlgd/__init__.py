@@ -7,6 +7,7 @@ A positive soft value means bit 1, and a symbol's bits go most significant first
 from ._loader import __version__  # isort: skip
 
 from . import _aliases, _blocks
+from ._errors import InputError
 from ._native import instruction_set, instruction_sets, set_instruction_set
 from .bursts import (
     MAX_BURST_BYTES,
@@ -53,6 +54,7 @@ __all__ = [
     "DecodeResult",
     "DecodedPacket",
     "Decoder",
+    "InputError",
     "MatrixFileWarning",
     "NumberedWriter",
     "Point",

@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._errors import InputError, InputTypeError, argument
+
 T = TypeVar("T")
 Array = NDArray[Any]
 
@@ -14,27 +16,27 @@ Array = NDArray[Any]
 def whole(name: str, value: object, low: int = -(2**62), high: int = 2**62) -> int:
     """An integer in a range. A float such as 1e6 will do, if it is whole."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a whole number, not {value!r}")
+        raise InputTypeError(argument(name) + f" must be a whole number, not {value!r}")
     if not isinstance(value, numbers.Integral) and not float(value).is_integer():
-        raise ValueError(f"{name} must be a whole number, not {value!r}")
+        raise InputError(argument(name) + f" must be a whole number, not {value!r}")
     number = int(value)  # type: ignore[call-overload]
     if not low <= number <= high:
-        raise ValueError(f"{name} must be from {low} to {high}, not {value!r}")
+        raise InputError(argument(name) + f" must be from {low} to {high}, not {value!r}")
     return int(number)
 
 
 def real(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise InputTypeError(argument(name) + f" must be a number, not {value!r}")
     try:
         return float(value)
     except OverflowError:
-        raise ValueError(f"{name} is too large") from None
+        raise InputError(argument(name) + " is too large") from None
 
 
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
+        raise InputTypeError(argument(name) + f" must be True or False, not {value!r}")
     return bool(value)
 
 
@@ -44,14 +46,14 @@ def random_seed(value: object) -> int:
 
 def choice(name: str, value: object, allowed: Collection[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
-        raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        raise InputError(argument(name) + f" must be one of {', '.join(allowed)}, not {value!r}")
     return value
 
 
 def instance(name: str, value: object, kind: type[T]) -> T:
     if not isinstance(value, kind):
-        raise TypeError(
-            f"{name} must be a {kind.__name__}, not {type(value).__name__} {value!r:.60}"
+        raise InputTypeError(
+            argument(name) + f" must be a {kind.__name__}, not {type(value).__name__} {value!r:.60}"
         )
     return value
 
@@ -61,15 +63,17 @@ def numeric(name: str, values: ArrayLike, kinds: str = "biuf") -> Array:
     if isinstance(values, bytes | bytearray):
         values = np.frombuffer(values, np.uint8)
     if np.ma.is_masked(values):
-        raise TypeError(f"{name} is a masked array; fill it first, with 0 for an erased soft value")
+        raise InputTypeError(
+            argument(name) + " is a masked array; fill it first, with 0 for an erased soft value"
+        )
     if isinstance(values, list | tuple):
         shapes = {np.shape(row) for row in values if isinstance(row, list | tuple | np.ndarray)}
         if len(shapes) > 1:
-            raise ValueError(f"the rows of {name} differ in length")
+            raise InputError("the rows of " + argument(name) + " differ in length")
     array = np.asarray(values)
     if array.dtype.kind not in kinds:
         wanted = "numbers" if "c" in kinds else "real numbers"
-        raise TypeError(f"{name} must hold {wanted}, not {array.dtype}")
+        raise InputTypeError(argument(name) + f" must hold {wanted}, not {array.dtype}")
     return array
 
 
@@ -86,8 +90,9 @@ def integers(name: str, values: ArrayLike, low: int, high: int, advice: str = ""
         if array.size and (fractional or array.min() < low or array.max() > high):
             wide = array.astype(float)
             wrong = array[~((wide >= low) & (wide <= high) & (wide == np.floor(wide)))]
-            raise ValueError(
-                f"{name} must hold whole numbers from {low} to {high}, not {wrong.flat[0]}{advice}"
+            raise InputError(
+                argument(name)
+                + f" must hold whole numbers from {low} to {high}, not {wrong.flat[0]}{advice}"
             )
     return _contiguous(array, dtype)
 
@@ -102,7 +107,8 @@ def floats(array: Array, dtype: type = np.float32) -> Array:
 def leading_shape(name: str, array: Array, length: int, unit: str) -> tuple[int, ...]:
     """The shape before the last axis, which must have this length."""
     if array.shape[-1:] != (length,):
-        raise ValueError(
-            f"{name} must have {length} {unit} along the last axis, but has shape {array.shape}"
+        raise InputError(
+            argument(name)
+            + f" must have {length} {unit} along the last axis, but has shape {array.shape}"
         )
     return array.shape[:-1]

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, Union
 
+from ._errors import InputError
+
 PathLike = Union[str, "os.PathLike[str]"]
 
 _MARKS = (
@@ -29,7 +31,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
         size = os.fstat(file.fileno()).st_size
         # A read takes memory for all that it asks for, so only a pipe is asked for the limit.
         if size > limit or len(data := file.read(size or limit + 1)) > limit:
-            raise ValueError(too_large(limit))
+            raise InputError(too_large(limit))
     return data
 
 

@@ -16,9 +16,10 @@ int common_denominator(double xi1, double xi2, double zeta)
         if (whole(2 * xi1) && whole(xi2) && whole(zeta))
             return factor;
     }
-    throw std::invalid_argument(text("xi1 = ", xi1, ", xi2 = ", xi2, " and zeta = ", zeta,
-                                     " must be fractions with a common denominator of at most ",
-                                     largest, "; round them to four decimals"));
+    refuse(Argument{"xi1"}, " = ", xi1, ", ", Argument{"xi2"}, " = ", xi2, " and ",
+           Argument{"zeta"}, " = ", zeta,
+           " must be fractions with a common denominator of at most ", largest,
+           "; round them to four decimals");
 }
 
 } // namespace
@@ -34,12 +35,14 @@ MajorityRule::MajorityRule(MajorityPolicy policy, bool reselects, const Paramete
     if (parameters.count("xi1"))
         factor = common_denominator(get("xi1", 1), get("xi2", 1), offset);
     else
-        require(offset == std::floor(offset), "zeta must be a whole number, not ", offset);
+        require(offset == std::floor(offset), Argument{"zeta"}, " must be a whole number, not ",
+                offset);
     cost_scale = std::llround(2 * factor * get("xi1", get("lam", 1)));
     vote_scale = std::llround(factor * get("xi2", get("c3", 1)));
     zeta = std::llround(factor * offset);
     // A million re-selections must fit the 55 bits that rankings have.
-    require(zeta <= 1e9, "zeta = ", offset, " is too large for such fine fractions of xi1 and xi2");
+    require(zeta <= 1e9, Argument{"zeta"}, " = ", offset,
+            " is too large for such fine fractions of xi1 and xi2");
     c1 = get("c1", 1);
     c2 = get("c2", 0);
     eta = get("eta", 0);

@@ -4,6 +4,7 @@ from typing import Any
 
 from nbmlgd import _native
 from nbmlgd._checks import flag, instance, random_seed, real, whole
+from nbmlgd._errors import InputTypeError
 from nbmlgd._native import Format
 from nbmlgd.codes.code import Code
 from nbmlgd.decoding.decoder import Decoder, compiled_decoder, sign_choice
@@ -190,7 +191,7 @@ def symbol_decoder_fb(decoder: Decoder, **options: Any) -> native_blocks.stream_
     The options are those of `decoder_bb`, but for `invert`.
     """
     if "invert" in options:
-        raise TypeError("symbol_decoder_fb has no option 'invert': likelihoods have no sign")
+        raise InputTypeError("symbol_decoder_fb has no option 'invert': likelihoods have no sign")
     return _stream_decoder(decoder, Format.likelihoods, **options)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 from .._checks import whole
+from .._errors import InputError
 from ..recordings.byte_stream import CHUNK_BYTES, file_chunks
 from .modem import MAX_BURST_BYTES
 from .payloads import cut
@@ -38,31 +39,31 @@ class Piece(NamedTuple):
     def payload(self) -> bytes:
         counts = self.offset, _UNKNOWN if self.size is None else self.size
         if self.end >= _UNKNOWN or counts[1] > _UNKNOWN:
-            raise ValueError(f"a numbered transfer has at most {_UNKNOWN - 1:,} bytes")
+            raise InputError(f"a numbered transfer has at most {_UNKNOWN - 1:,} bytes")
         fields = [self.transfer.to_bytes(_TRANSFER_BYTES, "big")]
         fields += [count.to_bytes(_COUNT_BYTES, "big") for count in counts]
         return b"".join([_MARK, bytes([_VERSION]), *fields, self.data])
 
 
 def read_piece(payload: bytes) -> Piece:
-    """Raises ValueError with the reason if the payload is not a numbered one that we can read."""
+    """Raises InputError with the reason if the payload is not a numbered one that we can read."""
     if len(payload) < HEADER_BYTES or not payload.startswith(_MARK):
-        raise ValueError("it is not numbered")
+        raise InputError("it is not numbered")
     if payload[2] != _VERSION:
-        raise ValueError(f"its numbering is of version {payload[2]}, and this release reads 1")
+        raise InputError(f"its numbering is of version {payload[2]}, and this release reads 1")
     transfer, offset, size = (
         int.from_bytes(payload[start:end], "big") for start, end in ((3, 6), (6, 11), (11, 16))
     )
     data = payload[HEADER_BYTES:]
     if offset + len(data) > size:
-        raise ValueError("its bytes lie behind the end that it states")
+        raise InputError("its bytes lie behind the end that it states")
     return Piece(transfer, offset, None if size == _UNKNOWN else size, data)
 
 
 def is_numbered(payload: bytes) -> bool:
     try:
         read_piece(payload)
-    except ValueError:
+    except InputError:
         return False
     return True
 
@@ -107,7 +108,7 @@ def numbered_payloads(
         if size is not None and offset + len(data) > size:
             if offset < size:
                 yield Piece(transfer, offset, size, data[: size - offset]).payload()
-            raise ValueError(
+            raise InputError(
                 f"the input grew while it was sent; its first {size:,} bytes were sent"
             )
         # Where lines do not end payloads early, a short one is the last.
@@ -117,6 +118,6 @@ def numbered_payloads(
         yield Piece(transfer, offset, known, data).payload()
         offset += len(data)
     if size and offset < size:
-        raise ValueError(f"the input shrank from {size:,} bytes to {offset:,} while it was sent")
+        raise InputError(f"the input shrank from {size:,} bytes to {offset:,} while it was sent")
     if not size:
         yield Piece(transfer, offset, offset, b"").payload()

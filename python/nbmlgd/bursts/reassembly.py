@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import BinaryIO
 
 from .._checks import whole
+from .._errors import InputError
 from .numbering import MAX_DATA_BYTES, Piece, read_piece
 from .outputs import SeekingOutput, SequentialOutput
 from .received_bytes import COMPARED_BYTES, PageCache, ReceivedBytes
@@ -219,7 +220,7 @@ class NumberedWriter:
         """Takes a payload whose CRC has held. A byte that has come is never replaced."""
         try:
             piece = read_piece(payload)
-        except ValueError as error:
+        except InputError as error:
             self._loss(f"a payload of {len(payload)} bytes is left out: {error}")
             return
         number = self._numbers.setdefault(piece.transfer, _Number())

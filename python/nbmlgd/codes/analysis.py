@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from .._checks import Array, instance, numeric, random_seed, real
+from .._errors import InputError, argument
 from .code import Code
 from .graph import cycle_counts
 from .light_words import light_words
@@ -60,7 +61,9 @@ def analyze(code: Code, seconds: float = 10, seed: int = 0) -> Analysis:
     """
     instance("code", code, Code)
     if not 0 < real("seconds", seconds) <= MAX_SECONDS:
-        raise ValueError(f"seconds must be over 0 and at most {MAX_SECONDS}, not {seconds}")
+        raise InputError(
+            argument("seconds") + f" must be over 0 and at most {MAX_SECONDS}, not {seconds}"
+        )
     seed, deadline = random_seed(seed), time.monotonic() + seconds
     cycles = cycle_counts(code, _CYCLES_SHARE * seconds)
     return Analysis(code, cycles, *light_words(code, deadline - time.monotonic(), seed))

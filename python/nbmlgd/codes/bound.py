@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import i0e, logsumexp, ndtr, ndtri
 
 from .._checks import Array, choice, numeric, real, whole
+from .._errors import InputError, argument
 
 _NOISE = np.linspace(-12, 12, 961)
 _DENSITY = np.exp(-(_NOISE**2) / 2) / np.exp(-(_NOISE**2) / 2).sum()
@@ -109,14 +110,14 @@ def bound_ebn0_db(
     """The Eb/N0 above which the normal approximation stays under this block error rate."""
     n, k = _sizes(code_bits, message_bits)
     if not 0 < real("bler", bler) < 1:
-        raise ValueError(f"bler must be between 0 and 1, not {bler!r}")
+        raise InputError(argument("bler") + f" must be between 0 and 1, not {bler!r}")
     # With only a few message bits, the approximation falls again towards low Eb/N0.
     low, high = _EBN0_RANGE_DB
     for _ in range(5):
         grid = np.linspace(low, high, 41)
         above = np.flatnonzero(_margin(n, k, grid[:-1], modulation) < -ndtri(bler))
         if not len(above):
-            raise ValueError(
+            raise InputError(
                 f"the normal approximation does not hold for {k} message bits in {n} code bits"
             )
         low, high = grid[above[-1] : above[-1] + 2]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._checks import Array, choice, instance, whole
+from .._errors import InputError, InputTypeError, joined, message_of, naming
 from .._files import PathLike, file_name
 from .code import MAX_SYMBOLS, Code
 from .constructions import euclidean_geometry_code, peg_code, reed_solomon_qc_code
@@ -74,10 +75,10 @@ def _from_file(path: Path, notes: Notes, info_positions: Any) -> Code:
     try:
         H, field = read_matrix(path, notes)
         code = build_code(H, field, notes, notes.name or file_name(path), info_positions)
-    except ValueError as error:
+    except InputError as error:
         raise refusal(path, error, notes) from None
     if notes.guesses:
-        warnings.warn(f"{path}: {' '.join(notes.guesses)}", MatrixFileWarning, stacklevel=5)
+        warnings.warn(f"{path}: " + joined(" ", notes.guesses), MatrixFileWarning, stacklevel=5)
     return code
 
 
@@ -85,28 +86,28 @@ def _with_message_at(code: Code, info_positions: Any) -> Code:
     if info_positions is None:
         return code
     if code.mother is not code:
-        raise ValueError(
-            f"{code.name} fixes where its message stands, so it takes no info_positions"
+        raise InputError(
+            code.name + naming(" fixes where its message stands, so it takes no `info_positions`")
         )
     return Code(code.H, code.q, code.polynomial, name=code.name, info_positions=info_positions)
 
 
 def _found(name: PathLike, info_positions: Any = None, **options: Any) -> Loaded:
     if not isinstance(name, str | os.PathLike):
-        raise TypeError(f"a code is loaded by name or path, not from {name!r:.60}")
+        raise InputTypeError(f"a code is loaded by name or path, not from {name!r:.60}")
     notes = _file_options(**options)
     if isinstance(name, str) and (code := named_code(name)):
         true = {"entries": "values", "q": code.q, "polynomial": code.polynomial, "matrix": "H"}
         if wrong := [key for key, value in options.items() if value not in (None, true.get(key))]:
-            raise ValueError(
+            raise InputError(
                 f"{name} is built in, over GF({code.q}) with polynomial {code.polynomial:#x}; "
-                f"{wrong[0]}= is for files"
+                + naming(f"`{wrong[0]}`= is for files")
             )
         return Loaded(_with_message_at(code, info_positions), None)
 
     path = Path(os.path.expanduser(name))
     if not path.exists() or path.is_dir():
-        raise ValueError(
+        raise InputError(
             f"{os.fspath(name)!r} is neither a file nor a built-in code ({', '.join(_BUILT_IN)}, "
             "or link-BITS-RATE, such as link-800-1/2)"
         )
@@ -117,11 +118,11 @@ def load_with_layout(name: PathLike, **options: Any) -> Loaded:
     """`load_code`, and the layout that the file was read in."""
     steps = {step: options.pop(step, None) for step in ("shorten", "puncture", "repeat")}
     code, layout = _found(name, **options)
-    for step, argument in steps.items():
+    for step, value in steps.items():
         try:
-            code = code if argument is None else getattr(code, step)(argument)
-        except (TypeError, ValueError) as error:
-            raise type(error)(f"cannot {step} {code.name}: {error}") from None
+            code = code if value is None else getattr(code, step)(value)
+        except InputError as error:
+            raise type(error)(f"cannot {step} {code.name}: " + message_of(error)) from None
     return Loaded(code, layout)
 
 

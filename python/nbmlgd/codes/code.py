@@ -15,6 +15,7 @@ from scipy import sparse
 
 from .. import _native
 from .._checks import Array, choice, integers, leading_shape, numeric, whole
+from .._errors import InputError, InputTypeError, argument
 from .field import Field, field_of
 from .repetition import copy_factors
 
@@ -25,17 +26,20 @@ MAX_PAYLOAD_BYTES: int = _native.max_payload_bytes
 
 def require_size(rows: int, columns: int, edges: int = 0) -> None:
     if not (0 < rows <= MAX_SYMBOLS and 0 < columns <= MAX_SYMBOLS):
-        raise ValueError(
-            f"H would be {rows} x {columns}; the limit is 1 to {MAX_SYMBOLS} rows and columns"
+        raise InputError(
+            argument("H")
+            + f" would be {rows} x {columns}; the limit is 1 to {MAX_SYMBOLS} rows and columns"
         )
     if edges > MAX_EDGES:
-        raise ValueError(f"H would have {edges} nonzero entries; the limit is {MAX_EDGES}")
+        raise InputError(
+            argument("H") + f" would have {edges} nonzero entries; the limit is {MAX_EDGES}"
+        )
 
 
 def _compressed_rows(H: Any, q: int) -> sparse.csr_matrix:
     matrix: Any = H if sparse.issparse(H) else numeric("H", H)
     if matrix.ndim != 2:
-        raise ValueError(f"H must be a matrix, but has shape {matrix.shape}")
+        raise InputError(argument("H") + f" must be a matrix, but has shape {matrix.shape}")
     m, n = matrix.shape
     require_size(m, n)
     if sparse.issparse(matrix):
@@ -49,7 +53,9 @@ def _compressed_rows(H: Any, q: int) -> sparse.csr_matrix:
     kept = values != 0
     result = sparse.csr_matrix((values[kept], (rows[kept], columns[kept])), matrix.shape)
     if result.nnz != kept.sum():
-        raise ValueError("H lists some position twice; add such entries in the field first")
+        raise InputError(
+            argument("H") + " lists some position twice; add such entries in the field first"
+        )
     result.sort_indices()
     return result
 
@@ -89,11 +95,15 @@ def _positions(name: str, positions: Any, n: int) -> Array:
         listed = listed[: n + 1]  # enough to show a fault
     array = numeric(name, listed, "biuf")
     if array.ndim != 1 or array.dtype.kind == "b":
-        raise TypeError(f"{name} must be a list of positions, not {positions!r:.60}")
+        raise InputTypeError(
+            argument(name) + f" must be a list of positions, not {positions!r:.60}"
+        )
     if (wrong := array[~((array >= 0) & (array < n) & (array == np.floor(array)))]).size:
-        raise ValueError(f"{name} must hold whole numbers from 0 to {n - 1}, not {wrong[0]}")
+        raise InputError(
+            argument(name) + f" must hold whole numbers from 0 to {n - 1}, not {wrong[0]}"
+        )
     if (twice := np.flatnonzero(np.bincount(array.astype(np.intp)) > 1)).size:
-        raise ValueError(f"{name} lists {twice[0]} twice")
+        raise InputError(argument(name) + f" lists {twice[0]} twice")
     return array.astype(np.uint32)
 
 
@@ -180,7 +190,7 @@ class Code:
         """
         mother, places = self.mother, numeric("positions", positions, "iu").ravel()
         if ((places < 0) | (places >= mother.n)).any():
-            raise ValueError(f"positions must be from 0 to {mother.n - 1}")
+            raise InputError(argument("positions") + f" must be from 0 to {mother.n - 1}")
         code = Code.__new__(Code)
         code._match(
             mother,
@@ -335,7 +345,7 @@ class Code:
         """The reverse of `to_bits`."""
         array, width = np.atleast_1d(integers("bits", bits, 0, 1)), self.bits_per_symbol
         if array.shape[-1] % width:
-            raise ValueError(f"{array.shape[-1]} bits are not whole symbols of {width} bits")
+            raise InputError(f"{array.shape[-1]} bits are not whole symbols of {width} bits")
         groups = array.reshape(*array.shape[:-1], array.shape[-1] // width, width)
         return np.packbits(groups, axis=-1)[..., 0] >> np.uint8(8 - width)
 
@@ -362,7 +372,7 @@ class Code:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] > 2:
-            raise ValueError(
+            raise InputError(
                 f"this code was pickled in version {state['version']}; update gr-nbmlgd"
             )
         if "mother" in state:

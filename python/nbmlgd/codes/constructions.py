@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._checks import Array, random_seed, whole
+from .._errors import InputError, argument
 from .code import Code, require_size
 from .field import Field
 
@@ -66,7 +67,7 @@ def quasi_cyclic_code(
     attempts = (_shifts_without_four_cycles(weight, blocks, size, dice) for _ in range(20))
     shifts = next((found for found in attempts if found is not None), None)
     if shifts is None:
-        raise ValueError(
+        raise InputError(
             f"found no {weight} x {blocks} array of circulants of size {size} without four-cycles; "
             f"a size above {(weight - 1) * (blocks - 1)} always has one"
         )
@@ -138,9 +139,11 @@ def peg_code(n: int, m: int, column_weight: int | Sequence[int], q: int, seed: i
     )
     weights = [whole("column_weight", weight, 1, min(m, 32)) for weight in listed]
     if len(weights) != n:
-        raise ValueError(f"column_weight lists {len(weights)} weights for {n} columns")
+        raise InputError(
+            argument("column_weight") + f" lists {len(weights)} weights for {n} columns"
+        )
     if sum(weights) > MAX_PEG_EDGES:
-        raise ValueError(
+        raise InputError(
             f"the code would have {sum(weights)} edges and peg_code's limit is {MAX_PEG_EDGES}; "
             "quasi_cyclic_code makes longer codes"
         )

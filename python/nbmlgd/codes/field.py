@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import _native
 from .._checks import Array, whole
+from .._errors import InputError, naming
 
 
 class Field:
@@ -40,12 +41,14 @@ def field_of(H: object, q: int | None, polynomial: int | None) -> Field:
     if order is None or its_polynomial is None or order == 2:
         return Field(2 if q is None else q, polynomial)
     if q not in (None, order):
-        raise ValueError(f"H is an array over GF({order}), but q is {q}")
+        raise InputError(naming(f"H is an array over GF({order}), but `q` is {q}"))
     field = Field(order, int(its_polynomial) if polynomial is None else polynomial)
     if field.polynomial != int(its_polynomial):
         warnings.warn(
-            f"H is an array with the polynomial {int(its_polynomial):#x}, so with polynomial="
-            f"{field.polynomial:#x} this is another code",
+            naming(
+                f"H is an array with the polynomial {int(its_polynomial):#x}, so with "
+                f"`polynomial`={field.polynomial:#x} this is another code"
+            ),
             stacklevel=3,
         )
     return field

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._checks import Array, integers
+from .._errors import InputError, argument
 from ..codes.code import Code
 
 #: The words whose syndromes are taken at once, which bounds the memory.
@@ -44,8 +45,9 @@ class Cosets:
                 raise ValueError
             rows = np.broadcast_to(given, (*shape, self._length)).reshape(-1, self._length)
         except ValueError:
-            raise ValueError(
-                f"syndrome must have shape {(*shape, self._length)}, as code.syndrome gives for "
+            raise InputError(
+                argument("syndrome")
+                + f" must have shape {(*shape, self._length)}, as code.syndrome gives for "
                 f"these frames, or {(self._length,)} for all of them, but has {given.shape}"
             ) from None
         messages = rows.take(self._given, axis=1)
@@ -54,7 +56,7 @@ class Cosets:
         solved = self._solver.encode(messages)
         if not np.array_equal(solved[:, : self._length], rows):
             frame = np.argmax((solved[:, : self._length] != rows).any(axis=1))
-            raise ValueError(
+            raise InputError(
                 f"no word has the syndrome of frame {frame}: only {len(self._given)} of the code's "
                 f"{self._length} checks are independent, and it breaks the others"
             )

@@ -25,6 +25,7 @@ from .._checks import (
     real,
     whole,
 )
+from .._errors import InputError, InputTypeError, argument
 from .._native import Format, Sign
 from ..codes.code import Code
 from .cosets import Cosets
@@ -44,7 +45,9 @@ def sign_choice(invert: object) -> Sign:
     """`invert` as the compiled code takes it."""
     if isinstance(invert, str):
         if invert != "auto":
-            raise TypeError(f'invert must be True, False or "auto", not {invert!r}')
+            raise InputTypeError(
+                argument("invert") + f' must be True, False or "auto", not {invert!r}'
+            )
         return Sign.either
     return Sign.inverted if flag("invert", invert) else Sign.plain
 
@@ -55,7 +58,9 @@ def _typed(array: Array, hard: bool) -> tuple[Array, Format]:
     if array.dtype.kind == "f":
         return floats(array), Format.float32
     if array.dtype.kind == "b":
-        raise TypeError("soft holds booleans; for hard decisions, pass hard=True")
+        raise InputTypeError(
+            argument("soft") + " holds booleans; for hard decisions, pass hard=True"
+        )
     advice = ". Give floats, or use .view(numpy.int8) on GNU Radio's bytes"
     return integers("integer input", array, -128, 127, advice), Format.int8
 
@@ -266,7 +271,7 @@ class Decoder:
         if array.shape == (n, q):
             return trace_frame(self, Decoder, floats(array), Format.likelihoods, Sign.plain)
         if math.prod(leading_shape("frame", array, self.code.code_bits, "values")) != 1:
-            raise ValueError(f"trace takes one frame, not an array of shape {array.shape}")
+            raise InputError(f"trace takes one frame, not an array of shape {array.shape}")
         return trace_frame(self, Decoder, *_typed(array.ravel(), hard), sign_choice(invert))
 
     @cached_property

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._checks import Array, floats, instance, integers, numeric
+from .._errors import InputError, InputTypeError, argument
 from ..codes.code import Code
 from .decoder import Decoder, compiled_decoder, sign_choice
 
@@ -29,10 +30,12 @@ class DecodedPacket:
 
 def payload_bytes(payload: Payload) -> Array:
     if isinstance(payload, str):
-        raise TypeError("payload must be bytes, not text; call .encode() on it")
+        raise InputTypeError(argument("payload") + " must be bytes, not text; call .encode() on it")
     array = numeric("payload", payload.tobytes() if isinstance(payload, memoryview) else payload)
     if array.ndim != 1:
-        raise TypeError(f"payload must be bytes or a list of them, but has shape {array.shape}")
+        raise InputTypeError(
+            argument("payload") + f" must be bytes or a list of them, but has shape {array.shape}"
+        )
     return integers("payload", array, 0, 255)
 
 
@@ -51,10 +54,13 @@ def decode_packet(
     """
     array = numeric("samples", samples)
     if array.ndim != 1:
-        raise ValueError(f"samples must be one packet's soft bits, but has shape {array.shape}")
+        raise InputError(
+            argument("samples") + f" must be one packet's soft bits, but has shape {array.shape}"
+        )
     if array.dtype.kind in "bu":
-        raise TypeError(
-            f"samples holds {array.dtype}, but soft bits have a sign; for bits, pass 2.0 * bits - 1"
+        raise InputTypeError(
+            argument("samples")
+            + f" holds {array.dtype}, but soft bits have a sign; for bits, pass 2.0 * bits - 1"
         )
     payload, ok, status, corrected, inverted = _native.decode_packet(
         compiled_decoder(decoder, "decode_packet"), floats(array), sign_choice(invert)

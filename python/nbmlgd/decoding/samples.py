@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._checks import Array, flag, floats, numeric, real, whole
+from .._errors import InputError, argument
 
 #: The paper's quantizer, for samples near +1 and -1.
 STEP, BITS = _native.Quantizer.default_step, _native.Quantizer.default_bits
@@ -33,7 +34,9 @@ def constellation_points(constellation: Any, pre_diff_code: bool = True) -> Arra
     if not hasattr(constellation, "points"):
         points = numeric("constellation", constellation, "iufc")
         if points.ndim not in (1, 2):
-            raise ValueError(f"constellation must list points, but has shape {points.shape}")
+            raise InputError(
+                argument("constellation") + f" must list points, but has shape {points.shape}"
+            )
         return points[:, None] if points.ndim == 1 else points
     points = np.reshape(constellation.points(), (-1, constellation.dimensionality()))
     if pre_diff_code and constellation.apply_pre_diff_code():
@@ -43,7 +46,7 @@ def constellation_points(constellation: Any, pre_diff_code: bool = True) -> Arra
 
 def native_demapper(points: Array, noise_power: float) -> _native.Demapper:
     if max(points.shape) > (limit := _native.Demapper.max_values):
-        raise ValueError(f"the constellation has shape {points.shape}; the limit is {limit} points")
+        raise InputError(f"the constellation has shape {points.shape}; the limit is {limit} points")
     values = [complex(point) for point in points.ravel()]
     return _native.Demapper(values, real("noise_power", noise_power), points.shape[1])
 
@@ -67,7 +70,7 @@ def demap(
     array = floats(np.atleast_1d(numeric("samples", samples, "iufc")), np.complex64)
     (values, dimension), (*shape, length) = points.shape, array.shape
     if length % dimension:
-        raise ValueError(f"{length} samples are not whole points of {dimension} samples")
+        raise InputError(f"{length} samples are not whole points of {dimension} samples")
     result = demapper.demap(array, flag("symbols", symbols))
     if symbols:
         return result.reshape(*shape, length // dimension, values)

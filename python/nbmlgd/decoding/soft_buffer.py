@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, floats, numeric, whole
+from .._errors import InputError
 from .._native import Format
 from .decoder import Decoder, DecodeResult, compiled_decoder
 
@@ -103,15 +104,15 @@ class SoftBuffer:
         first = whole("first_symbol", first_symbol, 0, code.n - 1)
         symbols, rest = divmod(array.shape[-1], code.bits_per_symbol)
         if rest or not symbols:
-            raise ValueError(
+            raise InputError(
                 f"{array.shape[-1]} samples are not whole symbols of {code.bits_per_symbol} bits"
             )
         if first + symbols > code.n:
-            raise ValueError(
+            raise InputError(
                 f"{symbols} symbols from symbol {first} on run past the word's {code.n}"
             )
         if self._parts and array.shape[:-1] != self._shape:
-            raise ValueError(
+            raise InputError(
                 f"the buffer holds words of shape {self._shape}, but these have {array.shape[:-1]}"
             )
         self._shape, start = array.shape[:-1], first * code.bits_per_symbol
@@ -185,7 +186,7 @@ class SoftBuffer:
     def decode(self, threads: int = 1) -> DecodeResult:
         """The buffer keeps its contents, so that more can be added after a failure."""
         if not self._parts:
-            raise ValueError("the buffer is empty; add samples first")
+            raise InputError("the buffer is empty; add samples first")
         attempts = self._attempts(threads)
         result = next(attempts).decode(np.arange(len(self._parts[0].samples)))
         arrays = {

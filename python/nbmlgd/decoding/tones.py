@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._checks import Array, floats, numeric
+from .._errors import InputError, InputTypeError, argument
 
 
 def demap_tones(energies: ArrayLike) -> Array:
@@ -16,14 +17,19 @@ def demap_tones(energies: ArrayLike) -> Array:
     """
     array = numeric("energies", energies, "iufc")
     if array.dtype.kind == "c":
-        raise TypeError("energies must be real; for the bins of an FFT, pass abs(bins) ** 2")
+        raise InputTypeError(
+            argument("energies") + " must be real; for the bins of an FFT, pass abs(bins) ** 2"
+        )
     if array.ndim < 2 or not 2 <= array.shape[-1] <= _native.max_tones:
-        raise ValueError(
-            f"energies must have the shape (..., symbols, tones), with 2 to {_native.max_tones} "
+        raise InputError(
+            argument("energies")
+            + f" must have the shape (..., symbols, tones), with 2 to {_native.max_tones} "
             f"tones, but has shape {array.shape}"
         )
     if (array < 0).any():
-        raise ValueError("energies must not be negative; if they are in dB, pass 10 ** (db / 10)")
+        raise InputError(
+            argument("energies") + " must not be negative; if they are in dB, pass 10 ** (db / 10)"
+        )
     if not array.size:
         return floats(array)
     if array.dtype.itemsize > 4:  # single precision could not hold every gain

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from .._errors import InputError
+
 #: Every signature lies within this many bytes.
 SIGNATURE_BYTES = 262
 
@@ -51,14 +53,14 @@ _KINDS = [
 def refuse_content(head: bytes, wanted: str) -> None:
     for kind in _KINDS:
         if re.match(kind.signature, head, re.DOTALL):
-            raise ValueError(f"the input is not {wanted}: it is {kind.name}; {kind.remedy}")
+            raise InputError(f"the input is not {wanted}: it is {kind.name}; {kind.remedy}")
 
 
 def refuse_name(target: str) -> None:
     """For a file that we are to write."""
     for kind in _KINDS:
         if Path(target).suffix[1:].lower() in kind.endings.split():
-            raise ValueError(
+            raise InputError(
                 f"by its name, {target} would be {kind.name}, which cannot be written; choose a "
                 "raw, WAV or SigMF file"
             )

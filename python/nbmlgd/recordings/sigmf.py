@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import IO, Any, BinaryIO, NamedTuple
 
 from .._checks import Array
+from .._errors import InputError
 from .._files import read_bytes, replacing, too_large
 from .byte_stream import CHUNK_BYTES
 from .iq import write_raw
@@ -78,7 +79,7 @@ def _sample_bytes(file: IO[bytes], size: int, metadata: Metadata) -> Iterator[by
             skipped += header_bytes
             file.seek(min(file.tell() + header_bytes, size))
     except _DAMAGE as error:
-        raise ValueError(f"the archive is damaged: {error}") from None
+        raise InputError(f"the archive is damaged: {error}") from None
     if (samples := count // metadata.sample_bytes) < metadata.least_samples:
         warnings.warn(
             f"the SigMF recording is cut short: it has {samples:,} samples, but its metadata "
@@ -106,11 +107,11 @@ class _Archive:
         found = [name for name in self._sizes if name.lower().endswith(ending.lower())]
         found = [name for name in found if not Path(name).name.startswith("._")]  # macOS adds them
         if len(found) != 1:
-            raise ValueError(f"it holds {len(found)} {ending} files, not one; unpack it first")
+            raise InputError(f"it holds {len(found)} {ending} files, not one; unpack it first")
         try:
             return self._open(found[0]), self._sizes[found[0]]
         except RuntimeError as error:  # a password, or a compression that Python lacks
-            raise ValueError(f"{error}; unpack it first") from None
+            raise InputError(f"{error}; unpack it first") from None
 
 
 @contextmanager
@@ -122,17 +123,17 @@ def open_recording(name: str) -> Iterator[Recording]:
                 archive = _Archive(files[0], stack)
                 file, size = archive.member(META)
                 if size > _MAX_META_BYTES:
-                    raise ValueError(too_large(_MAX_META_BYTES))
+                    raise InputError(too_large(_MAX_META_BYTES))
                 metadata = parse(file.read())
                 file, size = archive.member(metadata.dataset or DATA)
             else:
                 metadata = parse(read_bytes(files[0], _MAX_META_BYTES))
                 files[1] = files[1].parent / (metadata.dataset or files[1].name)
                 file, size = stack.enter_context(files[1].open("rb")), files[1].stat().st_size
-        except (ValueError, TypeError) as error:
-            raise ValueError(f"{files[0]}: {error}") from None
+        except InputError as error:
+            raise InputError(f"{files[0]}: {error}") from None
         except _DAMAGE:
-            raise ValueError(
+            raise InputError(
                 f"{files[0]} is cut short, or is not a tar archive or a zip archive"
             ) from None
         yield Recording(metadata, _sample_bytes(file, size, metadata), size, files)

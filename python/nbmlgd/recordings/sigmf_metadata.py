@@ -5,6 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from .._checks import whole
+from .._errors import InputError
 from .._files import decode_text
 from .._loader import __version__
 from .sample_types import SAMPLE_TYPES
@@ -45,7 +46,7 @@ class Metadata(NamedTuple):
 def _datatype(text: object) -> tuple[str, bool]:
     match = re.fullmatch(r"([cr])(f32|f64|[iu](?:8|16|32))(_le|_be)?", str(text).strip().lower())
     if not match:
-        raise ValueError(f"core:datatype must be a type such as cf32_le, not {text!r:.40}")
+        raise InputError(f"core:datatype must be a type such as cf32_le, not {text!r:.40}")
     order = ">" if match[3] == "_be" else "<"
     return f"{order}{match[2][0]}{int(match[2][1:]) // 8}", match[1] == "r"
 
@@ -62,7 +63,7 @@ def _count(where: dict[str, Any], key: str) -> int:
 def _settings(facts: dict[str, Any]) -> Settings:
     for each in _objects(facts, "core:extensions"):
         if each.get("name") == _EXTENSION and str(each.get("version")).split(".")[0] != "1":
-            raise ValueError(
+            raise InputError(
                 f"its settings are of version {each.get('version')!r:.20}; install a newer "
                 "gr-nbmlgd, or name the .sigmf-data file and give --format and the settings"
             )
@@ -70,7 +71,7 @@ def _settings(facts: dict[str, Any]) -> Settings:
     for name, kind in _SETTINGS.items():
         if (value := facts.get(f"{_EXTENSION}:{name}")) is not None:
             if not isinstance(value, int | float) or not abs(value) < 1e15 or kind(value) != value:
-                raise ValueError(
+                raise InputError(
                     f"{_EXTENSION}:{name} must be a {kind.__name__}, not {value!r:.40}"
                 )
             settings[name] = kind(value)
@@ -83,21 +84,21 @@ def parse(data: bytes) -> Metadata:
     try:
         document = json.loads(decode_text(data))
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"the metadata is not valid JSON: {error}") from None
+        raise InputError(f"the metadata is not valid JSON: {error}") from None
     facts = document.get("global") if isinstance(document, dict) else None
     if not isinstance(facts, dict):
-        raise ValueError('the metadata has no object "global"')
+        raise InputError('the metadata has no object "global"')
     if (captures := _objects(document, "captures")) != (document.get("captures") or []):
-        raise ValueError('"captures" must be a list of objects')
+        raise InputError('"captures" must be a list of objects')
     if facts.get("core:metadata_only") is True:
-        raise ValueError("it is marked core:metadata_only, so it comes without samples")
+        raise InputError("it is marked core:metadata_only, so it comes without samples")
     if (channels := facts.get("core:num_channels")) not in (1, None):
-        raise ValueError(f"it has {channels!r:.20} channels, but the receiver takes one")
+        raise InputError(f"it has {channels!r:.20} channels, but the receiver takes one")
     rate, dataset = facts.get("core:sample_rate"), facts.get("core:dataset")
     if rate is not None and not (isinstance(rate, int | float) and 0 <= rate < 1e15):
-        raise ValueError(f"core:sample_rate must be a positive number, not {rate!r:.40}")
+        raise InputError(f"core:sample_rate must be a positive number, not {rate!r:.40}")
     if dataset is not None and not (isinstance(dataset, str) and re.fullmatch(r"[^/\0]*", dataset)):
-        raise ValueError(f"core:dataset must name a file in the same folder, not {dataset!r:.60}")
+        raise InputError(f"core:dataset must name a file in the same folder, not {dataset!r:.60}")
 
     # Indices count from core:offset. Those of a recorder that counts from 0 anyway lie below it.
     starts, offset = (

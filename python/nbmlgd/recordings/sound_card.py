@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, cast
 
+from .._errors import InputError
 from .byte_stream import file_chunks
 
 PREFIX, KIND = "audio:", "int16"
@@ -24,9 +25,9 @@ class _Card:
 
     def __init__(self, program: str, name: str, sample_rate: float, channels: int) -> None:
         if not shutil.which(program):
-            raise ValueError(f"{name} needs the program {program}; install alsa-utils")
+            raise InputError(f"{name} needs the program {program}; install alsa-utils")
         if sample_rate != int(sample_rate):
-            raise ValueError(f"a sound card's sample rate must be whole, not {sample_rate}")
+            raise InputError(f"a sound card's sample rate must be whole, not {sample_rate}")
         options = {
             "device": name.removeprefix(PREFIX) or "default",
             "file-type": "raw",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._errors import InputError
 from .byte_stream import ByteStream
 from .foreign import SIGNATURE_BYTES, refuse_content
 from .wav import MARK_BYTES, WavReader, is_wav
@@ -24,7 +25,7 @@ class SampleReader:
         refuse_content(start, "a WAV file" if self.kind == "wav" else f"raw {self.kind}")
         self.wav = WavReader(stream) if self.kind == "wav" else None
         if not self.wav and is_wav(start):
-            raise ValueError(f"the input is a WAV file, not {self.kind}; pass --format wav")
+            raise InputError(f"the input is a WAV file, not {self.kind}; pass --format wav")
         self._samples = ByteStream(self.wav.chunks()) if self.wav else stream
         plain = "uint8" if self.kind == "bits" else self.kind
         self.item_bytes: int = self.wav.item_bytes if self.wav else np.dtype(plain).itemsize

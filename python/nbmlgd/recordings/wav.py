@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._checks import Array
+from .._errors import InputError
 from .byte_stream import ByteStream
 
 _MARKS, MARK_BYTES = (b"RIFF", b"RF64", b"BW64"), 12
@@ -45,22 +46,22 @@ class WavReader:
 
     def __init__(self, stream: ByteStream) -> None:
         if not is_wav(stream.peek(MARK_BYTES)):
-            raise ValueError("the input is not a WAV file: it does not start with RIFF and WAVE")
+            raise InputError("the input is not a WAV file: it does not start with RIFF and WAVE")
         self._stream, self._stated_end = stream, 0
         self._notes: dict[bytes, bytes] = {b"fmt ": b"", b"ds64": b""}
         if (size := self._next_samples()) is None:
-            raise ValueError(
+            raise InputError(
                 "the WAV file is cut short or damaged: it has no samples after its header"
             )
         self._first_size: int = size
         self._layout = layout = self._notes[b"fmt "]
         if len(layout) < 16:
-            raise ValueError("the WAV file is damaged: it does not describe its samples")
+            raise InputError("the WAV file is damaged: it does not describe its samples")
         kind, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", layout)
         if kind == _EXTENSIBLE and len(layout) >= 26:
             (kind,) = struct.unpack_from("<H", layout, 24)
         if bits not in {_PCM: (8, 16, 24, 32), _FLOAT: (32, 64)}.get(kind, ()):
-            raise ValueError(
+            raise InputError(
                 f"the WAV file has {bits}-bit samples of encoding {kind}; save it as PCM or as "
                 "floats"
             )
@@ -72,7 +73,7 @@ class WavReader:
     def require_channels(self, allowed: tuple[int, ...], why: str) -> None:
         if self.channels not in allowed:
             count = f"{self.channels} channel{'s' * (self.channels != 1)}"
-            raise ValueError(f"the WAV file has {count}, but {why}")
+            raise InputError(f"the WAV file has {count}, but {why}")
 
     def _next_samples(self) -> int | None:
         """Moves into the next data chunk, and gives the size that it states."""

@@ -9,6 +9,7 @@
 #include <gnuradio/nbmlgd/stream_decoder.h>
 #include <gnuradio/nbmlgd/tone_demapper_ff.h>
 #include <pybind11/pybind11.h>
+#include "../../../nbmlgd/bindings/errors.h"
 
 namespace gr::nbmlgd {
 namespace {
@@ -145,6 +146,7 @@ void bind_burst_blocks(py::module_& module)
 PYBIND11_MODULE(_native_blocks, module)
 {
     module.doc() = "The compiled part of gnuradio.nbmlgd. Programs use that package, not this one.";
+    gr::nbmlgd::translate_input_errors();
     gr::nbmlgd::bind_signal_blocks(module);
     gr::nbmlgd::bind_coding_blocks(module);
     gr::nbmlgd::bind_burst_blocks(module);

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._checks import whole
+from ..._errors import InputError, joined, naming
 from ..code import MAX_EDGES, Code
 from ..field import Field
 from .notes import FormatError, Notes
@@ -24,24 +25,28 @@ def _is_transposed(matrix: sparse.csr_matrix, field: Field, notes: Notes) -> boo
         raise FormatError(f"it is one column of {m} numbers; put each row of H on its own line")
     try:
         rank = m - Code(matrix.T, field.q, field.polynomial).k
-    except ValueError:
+    except InputError:
         return False
     if rank == n:
         if not notes.either_way:
             notes.guesses.append(
-                f"As it stands, its {m} x {n} matrix leaves no room for a message, so it was read "
-                'with matrix="transposed". If it is a generator, pass matrix="generator".'
+                naming(
+                    f"As it stands, its {m} x {n} matrix leaves no room for a message, so it "
+                    'was read with `matrix`="transposed". If it is a generator, pass '
+                    '`matrix`="generator".'
+                )
             )
         return True
     # The transpose of an LDPC code's matrix has a few dependent columns, and very light rows.
     transposed = bool(3 * (n - rank) < n and matrix.nnz < 8 * m)
     codes = [
-        f'matrix="H", which gives a ({n}, {n - rank}) code',
-        f'matrix="transposed", which gives a ({m}, {m - rank}) code',
+        naming(f'`matrix`="H", which gives a ({n}, {n - rank}) code'),
+        naming(f'`matrix`="transposed", which gives a ({m}, {m - rank}) code'),
     ]
     notes.guesses.append(
-        f"Its matrix has more rows than columns. It was read with {codes[transposed]}. The other "
-        f"reading is {codes[not transposed]}."
+        "Its matrix has more rows than columns. It was read with "
+        + joined(". The other reading is ", codes[::-1] if transposed else codes)
+        + "."
     )
     return transposed
 
@@ -65,8 +70,11 @@ def _doubt_generator(matrix: sparse.csr_matrix, file_name: str, notes: Notes) ->
     else:
         return
     notes.guesses.append(
-        f'{sign}, but it was read as a check matrix (matrix="H"). If it is a generator, this is '
-        'the dual of its code: pass matrix="generator".'
+        sign
+        + naming(
+            ', but it was read as a check matrix (`matrix`="H"). If it is a generator, this is '
+            'the dual of its code: pass `matrix`="generator".'
+        )
     )
 
 
@@ -116,7 +124,9 @@ def build_code(
             raise FormatError("its note must have one k")
         k = whole("its note's k", notes.lists["k"].item(), 1, code.k)
         if k < code.k and not np.array_equal(stored, code.info_positions):
-            raise FormatError("its code is shortened, so info_positions= cannot move the message")
+            raise FormatError(
+                naming("its code is shortened, so `info_positions`= cannot move the message")
+            )
         # MATLAB and Octave may save whole numbers as floats.
         positions = notes.lists["sent_positions"].clip(-1, code.n).round().astype(int)
         if not np.array_equal(positions, notes.lists["sent_positions"]):

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._checks import Array
+from ..._errors import naming
 from ..code import require_size
 from .lines import COMMENT, Line, stacked, unlabelled
 from .listing import Listing, dense_listing
@@ -25,8 +26,11 @@ def table_listing(matrix: Array, lines: list[Line], notes: Notes) -> Listing:
     if any(line.dashes for line in lines):
         if not (notes.entries or notes.circulant or notes.mentioned_circulant):
             raise FormatError(
-                "it has dashes for zero, so it may hold circulant shifts (pass circulant= with "
-                'their size), entries="exponents" or entries="values"'
+                naming(
+                    "it has dashes for zero, so it may hold circulant shifts (pass "
+                    '`circulant`= with their size), `entries`="exponents" or '
+                    '`entries`="values"'
+                )
             )
         if notes.entries in ("values", "exponents+1"):
             matrix = np.where(matrix == -1, 0, matrix)
@@ -35,7 +39,9 @@ def table_listing(matrix: Array, lines: list[Line], notes: Notes) -> Listing:
 
 def _without_counters(matrix: Array, lines: list[Line], notes: Notes) -> tuple[Array, list[Line]]:
     """A first row or column that counts is a label if it is long, or if the rest is binary."""
-    ways = 'pass read_as="dense" if it is part of the matrix, or read_as="labelled" if not.'
+    ways = naming(
+        'pass `read_as`="dense" if it is part of the matrix, or `read_as`="labelled" if not.'
+    )
 
     def is_label(first: Array, rest: Array, what: str) -> bool:
         # Sorted rows keep their labels, and a header may have a cell for those.
@@ -49,7 +55,7 @@ def _without_counters(matrix: Array, lines: list[Line], notes: Notes) -> tuple[A
         label = len(first) >= 8 or bool(rest.max() <= 1)
         if label or len(first) > 3:
             done = "so it was skipped" if label else "but was kept"
-            notes.guesses.append(f"{what}, {done}: {ways}")
+            notes.guesses.append(f"{what}, {done}: " + ways)
         return label
 
     if is_label(matrix[0], matrix[1:], f"Line {lines[0].number} counts the columns"):
@@ -69,8 +75,11 @@ def _read_dense(source: Source, notes: Notes) -> Listing:
         if extra is not None and extra != np.count_nonzero(matrix):
             if not (notes.read_as or notes.entries or notes.q):
                 notes.guesses.append(
-                    f'The {extra} in its header was taken for the field (read_as="dense"). If it '
-                    'is the size of circulants, pass read_as="shifts".'
+                    naming(
+                        f"The {extra} in its header was taken for the field "
+                        '(`read_as`="dense"). If it is the size of circulants, pass '
+                        '`read_as`="shifts".'
+                    )
                 )
             notes.adopt(q=extra)
         return table_listing(matrix, lines, notes)
@@ -81,8 +90,10 @@ def _read_dense(source: Source, notes: Notes) -> Listing:
         matrix, lines = _without_counters(matrix, lines, notes)
         if len(matrix) == 1 and matrix.size >= 12 and not matrix.all():
             notes.guesses.append(
-                'It was read as a single check (read_as="dense"). If that is several rows run '
-                "together, put each on its own line."
+                naming(
+                    'It was read as a single check (`read_as`="dense"). If that is several '
+                    "rows run together, put each on its own line."
+                )
             )
     return table_listing(matrix, lines, notes)
 

@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from ..._checks import Array
+from ..._errors import naming
 from ..code import MAX_EDGES, MAX_SYMBOLS, require_size
 from .lines import Line, Numbers, unlabelled
 from .listing import Listing, expanded, sparse_listing
@@ -176,8 +177,10 @@ def _doubt_size_lines(lists: list[Array], lines: list[Line], notes: Notes) -> No
             is_odd = widest < min(map(len, body)) and (widest <= 2 or m in stated)
             if is_odd or _gives_shape(stated, sizes):
                 notes.guesses.append(
-                    f'Line {line.number} was read as a check (read_as="lists"). If it states '
-                    f"sizes, delete it, and see that the matrix is {m} x {n}."
+                    naming(
+                        f'Line {line.number} was read as a check (`read_as`="lists"). If it '
+                        f"states sizes, delete it, and see that the matrix is {m} x {n}."
+                    )
                 )
                 return
 
@@ -270,9 +273,11 @@ def _read_triplets(source: Source, notes: Notes) -> Listing:
     empty = [size - len(np.unique(part[kept])) for size, part in zip(shape, (rows, columns))]
     if any(empty) and not notes.read_as:
         notes.guesses.append(
-            f"As a list of rows, columns and entries it leaves {empty[0]} rows and {empty[1]} "
-            'columns empty. Pass read_as="triplets" if that is right, or read_as="dense" for a '
-            "narrow table."
+            naming(
+                f"As a list of rows, columns and entries it leaves {empty[0]} rows and "
+                f'{empty[1]} columns empty. Pass `read_as`="triplets" if that is right, or '
+                '`read_as`="dense" for a narrow table.'
+            )
         )
     return listing
 

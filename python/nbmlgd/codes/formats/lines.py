@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._checks import Array
+from ..._errors import InputError, message_of
 from ..code import MAX_EDGES, MAX_SYMBOLS, require_size
 from .notes import FormatError
 
@@ -154,8 +155,8 @@ def unlabelled(lines: Iterable[Line]) -> Iterator[Line]:
 def on_line(number: int) -> Iterator[None]:
     try:
         yield
-    except ValueError as error:
-        raise FormatError(str(error), number) from None
+    except InputError as error:
+        raise FormatError(message_of(error), number) from None
 
 
 def stacked(lines: Iterable[Line]) -> tuple[Array, list[Line]]:

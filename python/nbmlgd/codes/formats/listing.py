@@ -6,12 +6,15 @@ import numpy as np
 from scipy import sparse
 
 from ..._checks import Array
+from ..._errors import naming
 from ..code import require_size
 from ..field import Field
 from .notes import ENTRIES, FormatError, Notes
 from .sums import is_sum, terms
 
-_SHIFTS = "a table of circulant shifts, as 5G and Wi-Fi print theirs, pass circulant= with its size"
+_SHIFTS = naming(
+    "a table of circulant shifts, as 5G and Wi-Fi print theirs, pass `circulant`= with its size"
+)
 
 
 @dataclass
@@ -31,7 +34,7 @@ class Listing:
 
     def fail(self, index: int, cause: str) -> FormatError:
         place = f"row {self.rows[index] + 1}, column {self.columns[index] + 1}"
-        return FormatError(f"{place} {cause}", None if self.lines is None else self.lines[index])
+        return FormatError(f"{place} " + cause, None if self.lines is None else self.lines[index])
 
 
 def expanded(shifts: Listing, notes: Notes) -> Listing:
@@ -72,16 +75,20 @@ def _doubt_shifts(table: Array, notes: Notes) -> None:
     assert notes.circulant
     if table.min() >= 0 and not notes.entries and 2 * np.count_nonzero(table) < table.size:
         notes.guesses.append(
-            'Most of its shifts are 0, and each was taken for the identity (entries="exponents"). '
-            'If 0 is a block of zeros, pass entries="values", or entries="exponents+1" if 1 is the '
-            "identity."
+            naming(
+                "Most of its shifts are 0, and each was taken for the identity "
+                '(`entries`="exponents"). If 0 is a block of zeros, pass `entries`="values", '
+                'or `entries`="exponents+1" if 1 is the identity.'
+            )
         )
     wimax = table.shape[1] == 24 and len(table) in (4, 6, 8, 12) and 80 < table.max() < 96
     if wimax and notes.circulant in range(24, 96, 4):
         notes.guesses.append(
-            f"Its shifts were taken modulo {notes.circulant}. If it is WiMAX's table for "
-            f"circulant=96, that is another code than the standard's, which scales each shift s to "
-            f"floor(s * {notes.circulant} / 96): scale the table first."
+            naming(
+                f"Its shifts were taken modulo {notes.circulant}. If it is WiMAX's table for "
+                "`circulant`=96, that is another code than the standard's, which scales "
+                f"each shift s to floor(s * {notes.circulant} / 96): scale the table first."
+            )
         )
 
 
@@ -103,10 +110,12 @@ def dense_listing(matrix: Array, notes: Notes, lines: Array | None = None) -> Li
         _doubt_shifts(matrix, notes)
         return expanded(listing, notes)
     if has_gaps or (2 * len(rows) > m * n and listing.numbers.max() > 1):
-        listing.advice = f"; if it is {_SHIFTS}"
+        listing.advice = "; if it is " + _SHIFTS
         if unexplained or (notes.mentioned_circulant and not notes.entries):
             notes.guesses.append(
-                f'It was read as a {m} x {n} matrix with entries="{entries}". If it is {_SHIFTS}.'
+                naming(f'It was read as a {m} x {n} matrix with `entries`="{entries}". If it is ')
+                + _SHIFTS
+                + "."
             )
     return listing
 
@@ -124,8 +133,10 @@ def sparse_listing(
         raise FormatError("its lists of rows, columns and entries differ in length")
     if notes.entries is None and not numbers.all():
         raise FormatError(
-            'it lists entries of 0: pass entries="exponents" if those stand for alpha^0, or '
-            'entries="values" if they are nothing'
+            naming(
+                'it lists entries of 0: pass `entries`="exponents" if those stand for '
+                'alpha^0, or `entries`="values" if they are nothing'
+            )
         )
     kept = (numbers != 0) | (notes.entries == "exponents")
     places = None if lines is None else lines[kept]
@@ -147,10 +158,13 @@ def _kind_of_entries(listing: Listing, notes: Notes) -> str:
         return "exponents"
     if notes.q == 2 or (listing.custom != "exponents+1" and (listing.numbers + 1 == notes.q).any()):
         return "values"
-    others = " or ".join(f'entries="{kind}"' for kind in ENTRIES if kind != listing.custom)
+    others = " or ".join(f'`entries`="{kind}"' for kind in ENTRIES if kind != listing.custom)
     notes.guesses.append(
-        f'It does not say what its entries are, so they were read as entries="{listing.custom}", '
-        f"its layout's custom. If that is wrong this is another code: pass {others}."
+        naming(
+            "It does not say what its entries are, so they were read as "
+            f'`entries`="{listing.custom}", its layout\'s custom. If that is wrong this is another '
+            f"code: pass {others}."
+        )
     )
     return listing.custom
 
@@ -161,8 +175,10 @@ def _smallest_field(largest_value: float, notes: Notes) -> int:
     q = 1 << max(int(min(largest_value, 255)).bit_length(), 1)
     if q > 2:
         notes.guesses.append(
-            f"It does not name its field, so the smallest that fits was taken, GF({q}). "
-            "If that is wrong, pass q=."
+            naming(
+                f"It does not name its field, so the smallest that fits was taken, GF({q}). "
+                "If that is wrong, pass `q`=."
+            )
         )
     return q
 
@@ -184,8 +200,10 @@ def to_matrix(listing: Listing, notes: Notes) -> tuple[sparse.csr_matrix, Field]
     if wrong.any():
         raise listing.fail(
             int(wrong.argmax()),
-            f'is {numbers[wrong.argmax()]:g}, but with entries="{entries}" over GF({field.q}) it '
-            f"must be a whole number from {lowest} to {highest}"
+            naming(
+                f'is {numbers[wrong.argmax()]:g}, but with `entries`="{entries}" over '
+                f"GF({field.q}) it must be a whole number from {lowest} to {highest}"
+            )
             + ("; the supported fields are GF(2) to GF(256)" if field.q == 256 else "")
             + listing.advice,
         )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._errors import naming
 from ..code import MAX_SYMBOLS
 from .dense_tables import table_listing
 from .index_tables import index_and_elements, strip_width
@@ -180,8 +181,10 @@ def _read(source: Source, notes: Notes) -> Listing:
         variables[f"{name}#{i}" if name in variables else name] = _variable(text, literal)
     if not notes.variable and "H" not in variables and (computed := _COMPUTED.search(text)):
         raise FormatError(
-            "H is computed here, and a file is never executed. Save H itself, or choose a "
-            "matrix with variable=",
+            naming(
+                "H is computed here, and a file is never executed. Save H itself, or choose a "
+                "matrix with `variable`="
+            ),
             _line_at(text, computed.start()),
         )
     return chosen_listing(variables, notes)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..._checks import Array, choice
+from ..._errors import InputError
 from ..field import Field
 
 ENTRIES = ("values", "exponents", "exponents+1")
@@ -17,7 +18,7 @@ class MatrixFileWarning(UserWarning):
     """A matrix file left something open, and a guess was made."""
 
 
-class FormatError(ValueError):
+class FormatError(InputError):
     def __init__(self, cause: str, line: int | None = None) -> None:
         super().__init__(cause)
         self.line = line

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from scipy import sparse
 
+from ..._errors import InputError, Message, argument, message_of, naming
 from ..field import Field
 from .arrays import NPY, NPZ
 from .building import check_matrix
@@ -95,7 +96,7 @@ def _reader(source: Source, notes: Notes) -> Reader:
     if binary := first(_BINARY_READERS):
         if notes.read_as and binary.name:
             notes.layout = binary.description
-            raise FormatError("read_as= is for text files")
+            raise FormatError(argument("read_as") + "= is for text files")
         return binary
     adopt_note(source.text, notes)
     source.text = without_sums(source.text, notes)
@@ -116,10 +117,10 @@ def read_matrix(
     listing = reader.read(source, notes)
     for option, use in (("circulant", "tables of shifts"), ("variable", "files with variables")):
         if getattr(notes, option) is not None and option not in notes.used:
-            raise FormatError(f"{option}= is for {use}")
+            raise FormatError(argument(option) + f"= is for {use}")
     if (sums := is_sum(listing.numbers, notes)).any():
         raise listing.fail(
-            int(sums.argmax()), "is a sum of circulants: pass circulant= with their size"
+            int(sums.argmax()), naming("is a sum of circulants: pass `circulant`= with their size")
         )
     if reader not in _BINARY_READERS:
         require_whole(source.text, listing, notes)
@@ -128,10 +129,9 @@ def read_matrix(
     return check_matrix(matrix, field, path.name, notes), field
 
 
-def refusal(path: Path, error: ValueError, notes: Notes) -> ValueError:
+def refusal(path: Path, error: InputError, notes: Notes) -> InputError:
     """Names the file, the line, what did not fit and the layout that it did not fit."""
     line = getattr(error, "line", None)
     taken = f". The file was taken for {notes.described}" if notes.layout else ""
-    return ValueError(
-        f"{path}{f', line {line}' if line else ''}: {with_sums(str(error), notes)}{taken}"
-    )
+    cause = Message.of(with_sums(part, notes) for part in message_of(error).parts)
+    return InputError(f"{path}{f', line {line}' if line else ''}: " + cause + taken)

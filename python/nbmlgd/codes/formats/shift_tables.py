@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from ..._checks import Array
+from ..._errors import naming
 from ..code import require_size
 from .lines import Line, on_line, stacked, unlabelled
 from .listing import Listing, dense_listing, expanded
@@ -89,11 +90,15 @@ def sized_table(
     matrix, table = stacked(lines)
     header = Line(top[0].number, np.array(_header(top)))
     if len(header.values) > 3:
-        raise FormatError("it has no header with the size: pass circulant=", header.number)
+        raise FormatError(
+            naming("it has no header with the size: pass `circulant`="), header.number
+        )
     rows, extra = _sizes(header, matrix.shape[1], len(table), notes.circulant)
     if has_mask:
         if extra is None and not notes.circulant:
-            raise FormatError("its header has no circulant size: pass circulant=", header.number)
+            raise FormatError(
+                naming("its header has no circulant size: pass `circulant`="), header.number
+            )
         if extra is not None and (extra < 1 or notes.circulant not in (None, extra)):
             wanted = notes.circulant or "at least 1"
             raise FormatError(f"its circulants have size {extra}, not {wanted}", header.number)
@@ -158,8 +163,11 @@ def _read_shifts(source: Source, notes: Notes) -> Listing:
     )
     if could_be_field and not stated and notes.punctured is None:
         notes.guesses.append(
-            f"The {notes.circulant} in its header was taken for the size of its circulants "
-            f"(circulant={notes.circulant}). If it is the field, pass q={notes.circulant}."
+            naming(
+                f"The {notes.circulant} in its header was taken for the size of its "
+                f"circulants (`circulant`={notes.circulant}). If it is the field, pass "
+                f"`q`={notes.circulant}."
+            )
         )
     return dense_listing(matrix, notes, np.array([line.number for line in lines]))
 
@@ -182,8 +190,10 @@ def _read_base_graph(source: Source, notes: Notes) -> Listing:
     sets = [i for i, a in enumerate(_LIFTING_SETS) for j in range(8) if a << j == notes.circulant]
     if not sets:
         raise FormatError(
-            "pass circulant= with one of 5G's lifting sizes: 2, 3, 5, 7, 9, 11, 13 or 15 times a "
-            "power of two"
+            naming(
+                "pass `circulant`= with one of 5G's lifting sizes: 2, 3, 5, 7, 9, 11, 13 or "
+                "15 times a power of two"
+            )
         )
     blocks, row = [], 0
     for line in _blocks(list(itertools.islice(source.lines(), 1 << 16))):
@@ -198,8 +208,11 @@ def _read_base_graph(source: Source, notes: Notes) -> Listing:
     shape = int(rows.max()) + 1, int(columns.max()) + 1
     if (*shape, len(blocks)) not in ((46, 68, 316), (42, 52, 197)) and not notes.read_as:
         notes.guesses.append(
-            f"It has {len(blocks)} shifts in {shape[0]} x {shape[1]} blocks, which is neither of "
-            '5G\'s base graphs, so it may be cut short. If it is whole, pass read_as="3gpp".'
+            naming(
+                f"It has {len(blocks)} shifts in {shape[0]} x {shape[1]} blocks, which is "
+                "neither of 5G's base graphs, so it may be cut short. If it is whole, pass "
+                '`read_as`="3gpp".'
+            )
         )
     return expanded(Listing(shape, rows, columns, shifts, lines=places), notes)
 

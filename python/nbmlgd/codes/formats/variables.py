@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._checks import Array, whole
+from ..._errors import InputError, argument, naming
 from ..code import MAX_SYMBOLS, require_size
 from .listing import Listing, dense_listing, expand_starts, sparse_listing
 from .notes import FormatError, Notes
@@ -81,14 +82,16 @@ def adopt_scalars(variables: Mapping[str, Variable], notes: Notes, prefix: str =
     if version is None and q not in (None, *(2**bits for bits in range(1, 9))):
         if not notes.q:
             raise FormatError(
-                f"its variable q is {q}, but the supported fields are GF(2) to GF(256); if that "
-                "variable is not the field, pass q="
+                naming(
+                    f"its variable q is {q}, but the supported fields are GF(2) to GF(256); "
+                    "if that variable is not the field, pass `q`="
+                )
             )
         q = None
     notes.adopt(q, scalar("polynomial"))
     try:
         size = scalar("Z", "z", "Zc", "circulant")
-    except ValueError:
+    except InputError:
         return
     notes.mentioned_circulant = size if size and size > 1 else None
 
@@ -138,16 +141,19 @@ def _choice(variables: Mapping[str, Variable], notes: Notes) -> str:
         if len(likely) == 1:
             others = _names([name for name in possible if name != likely[0]])
             notes.guesses.append(
-                f'It was read with variable="{likely[0]}", but {others} can be a check matrix too.'
+                naming("It was read with `variable`=")
+                + f'"{likely[0]}", but {others} can be a check matrix too.'
             )
             return likely[0]
     if possible:
         raise FormatError(
             f"each of {_names(possible)} can be a check matrix; choose one, as with "
-            f'variable="{possible[0]}"'
+            + argument("variable")
+            + f'="{possible[0]}"'
         )
     raise FormatError(
-        f"none of {_names(matrices)} looks like a check matrix; choose one with variable="
+        f"none of {_names(matrices)} looks like a check matrix; "
+        + naming("choose one with `variable`=")
     )
 
 

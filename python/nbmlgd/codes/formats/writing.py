@@ -12,6 +12,7 @@ import scipy.io
 from scipy import sparse
 
 from ..._checks import Array, choice
+from ..._errors import InputError, naming
 from ..._files import replacing
 from ..code import Code
 from ..field import Field
@@ -67,7 +68,7 @@ def _tables(code: Code) -> bytes:
 
 def _dense(code: Code) -> Array:
     if code.m * code.mother.n > MAX_FILE_BYTES // 3:
-        raise ValueError(
+        raise InputError(
             f"a {code.m} x {code.mother.n} matrix is too large to write densely; use alist"
         )
     return np.asarray(code.H.toarray())
@@ -93,14 +94,16 @@ def npz_members(code: Code) -> dict[str, Any]:
 
 def _npy(code: Code) -> bytes:
     if version(code) > 1:
-        raise ValueError(
+        raise InputError(
             "a .npy file has no room to say where the message stands or which symbols are sent; "
             "use .npz or another layout"
         )
     if code.polynomial != Field(code.q).polynomial or 2 * int(code.H.max()) < code.q:
         warnings.warn(
-            f"a .npy file cannot name its field: load it with q={code.q}, "
-            f"polynomial={code.polynomial:#x}",
+            naming(
+                f"a .npy file cannot name its field: load it with `q`={code.q}, "
+                f"`polynomial`={code.polynomial:#x}"
+            ),
             MatrixFileWarning,
             stacklevel=4,
         )
@@ -132,7 +135,7 @@ def _without_note(code: Code, path: Path, data: bytes) -> bytes:
     bare = data.partition(b"#")[0]
     try:
         H, field = read_matrix(path, notes := Notes(), bare)
-    except ValueError:
+    except InputError:
         return data
     same = field.q == 2 and H.shape == code.H.shape and not (H != code.H).nnz
     return bare if same and not notes.guesses else data

@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ..._checks import T, whole
+from ..._errors import InputError, InputTypeError, argument
 
 MIN_MESSAGE_BITS, MAX_MESSAGE_BITS = 32, 8192
 MIN_RATE, MAX_RATE = Fraction(1, 12), Fraction(7, 8)
@@ -57,10 +58,14 @@ def read_rate(rate: object) -> Fraction | None:
     """None for a number that is not finite."""
     if isinstance(rate, str):
         if not _RATE_PATTERN.fullmatch(rate):
-            raise ValueError(f"rate must be a number or a fraction such as 1/2, not {rate!r:.60}")
+            raise InputError(
+                argument("rate") + f" must be a number or a fraction such as 1/2, not {rate!r:.60}"
+            )
         return Fraction("".join(rate.split()))
     if isinstance(rate, bool) or not isinstance(rate, numbers.Real | Decimal):
-        raise TypeError(f"rate must be a number or text such as '1/2', not {rate!r:.60}")
+        raise InputTypeError(
+            argument("rate") + f" must be a number or text such as '1/2', not {rate!r:.60}"
+        )
     if isinstance(rate, Fraction):
         return rate
     try:
@@ -71,7 +76,9 @@ def read_rate(rate: object) -> Fraction | None:
 
 def _asked_field(name: str, value: object) -> int:
     if (size := whole(name, value)) not in FIELD_SIZES:
-        raise ValueError(f"{name} must be one of {', '.join(map(str, FIELD_SIZES))}, not {value!r}")
+        raise InputError(
+            argument(name) + f" must be one of {', '.join(map(str, FIELD_SIZES))}, not {value!r}"
+        )
     return size
 
 
@@ -86,12 +93,18 @@ def design(
     bits = whole("message_bits", message_bits, MIN_MESSAGE_BITS, MAX_MESSAGE_BITS)
     wanted = (read_rate(rate) or Fraction(0)).limit_denominator(_MAX_DENOMINATOR)
     if not MIN_RATE <= wanted <= MAX_RATE:
-        raise ValueError(f"rate must be from {MIN_RATE} to {MAX_RATE}, not {rate!s:.60}")
+        raise InputError(
+            argument("rate") + f" must be from {MIN_RATE} to {MAX_RATE}, not {rate!s:.60}"
+        )
 
     name = f"link-{bits}-{wanted}"
     if tones is not None:
         if q not in (None, tones):
-            raise ValueError(f"a code for {tones!r} tones is over GF({tones!r}), but q is {q!r}")
+            raise InputError(
+                f"a code for {tones!r} tones is over GF({tones!r}), but "
+                + argument("q")
+                + f" is {q!r}"
+            )
         q = _asked_field("tones", tones)
         name += f"-{q}fsk"
     elif q is not None:
