@@ -17,7 +17,7 @@ bursts::Waveform::sptr bursts::find_waveform(int tones, BurstFormat::sptr format
     for (const Waveform::sptr& waveform : all_waveforms(std::move(format)))
         if (waveform->tones == tones)
             return waveform;
-    throw std::invalid_argument(text("tones must be 16 or 64 for FSK, or 0 for PSK, not ", tones));
+    refuse(Argument{"tones"}, " must be 16 or 64 for FSK, or 0 for PSK, not ", tones);
 }
 
 const std::vector<WaveformInfo>& burst_waveforms()
@@ -47,7 +47,7 @@ const ModeInfo& describe_mode(size_t number)
     for (const ModeInfo& mode : all_modes())
         if (mode.number == number)
             return mode;
-    throw std::invalid_argument(text("the mode must come from burst_mode(), and none is ", number));
+    refuse("the mode must come from burst_mode(), and none is ", number);
 }
 
 size_t burst_mode(const std::string& modulation, int numerator, int denominator)
@@ -56,8 +56,7 @@ size_t burst_mode(const std::string& modulation, int numerator, int denominator)
         if (mode.modulation == modulation && mode.rate_numerator == numerator &&
             mode.rate_denominator == denominator)
             return mode.number;
-    throw std::invalid_argument(
-        text("no mode has ", modulation, " at rate ", numerator, "/", denominator));
+    refuse("no mode has ", modulation, " at rate ", numerator, "/", denominator);
 }
 
 } // namespace gr::nbmlgd

@@ -27,12 +27,12 @@ void require_ratio(const Waveform& waveform, const Band& band)
     const double sps = band.samples_per_symbol, most = Band::most_samples_per_symbol;
     if (sps >= waveform.least_sps && sps <= most)
         return;
-    std::string message = text("samples_per_symbol must be from ", waveform.least_sps, " to ", most,
-                               " for ", waveform.name, ", not ", sps);
-    if (band.sample_rate)
-        message += text(". At a sample_rate of ", spoken(band, 1), ", the symbol_rate may be from ",
-                        spoken(band, 1 / most), " to ", spoken(band, 1 / waveform.least_sps));
-    throw std::invalid_argument(message);
+    const std::string range = text(" must be from ", waveform.least_sps, " to ", most, " for ",
+                                   waveform.name, ", not ", sps);
+    require(band.sample_rate != 0, Argument{"samples_per_symbol"}, range);
+    refuse(Argument{"samples_per_symbol"}, range, ". At a ", Argument{"sample_rate"}, " of ",
+           spoken(band, 1), ", the ", Argument{"symbol_rate"}, " may be from ",
+           spoken(band, 1 / most), " to ", spoken(band, 1 / waveform.least_sps));
 }
 
 } // namespace
@@ -46,11 +46,11 @@ void require_fit(const Waveform& waveform, const Band& band)
     const double half = waveform.half_width / band.samples_per_symbol;
     const double highest = std::max(0.5 - half, 0.0), lowest = band.real ? half : -highest;
     require(lowest <= highest * slack, "the signal is ", spoken(band, 2 * half),
-            " wide, but audio at this sample_rate holds only ", spoken(band, 0.5),
-            ". Lower the symbol_rate");
+            " wide, but audio at this ", Argument{"sample_rate"}, " holds only ", spoken(band, 0.5),
+            ". Lower the ", Argument{"symbol_rate"});
     require(band.center >= lowest - (slack - 1) * half && band.center <= highest * slack,
-            "the signal is ", spoken(band, 2 * half), " wide, so ",
-            band.real ? "in audio " : "at this sample_rate ", "its center must be from ",
+            "the signal is ", spoken(band, 2 * half), " wide, so ", band.real ? "in audio " : "",
+            "at this ", Argument{"sample_rate"}, " the ", Argument{"center"}, " must be from ",
             spoken(band, lowest), " to ", spoken(band, highest), ", not ",
             spoken(band, band.center));
 }
@@ -59,18 +59,20 @@ double checked_search(const Waveform& waveform, const ReceiverSettings& settings
 {
     const Band& band = settings.band;
     require_fit(waveform, band);
-    require(!settings.real_time || band.sample_rate, "real_time needs the sample_rate");
+    require(!settings.real_time || band.sample_rate, Argument{"real_time"}, " needs the ",
+            Argument{"sample_rate"});
     if (!settings.search)
         return waveform.default_search / band.samples_per_symbol;
 
     const double search = *settings.search;
     const double room = std::min(0.5 - std::abs(band.center), band.real ? band.center : 1);
     require(search >= 0 && search <= room * slack, "around a center of ", spoken(band, band.center),
-            ", the search must be from 0 to ", spoken(band, room),
+            ", the ", Argument{"search"}, " must be from 0 to ", spoken(band, room),
             " to stay inside the samples' band, not ", spoken(band, search));
     const double widest = waveform.widest_search / band.samples_per_symbol;
-    require(search <= widest * slack, "the search may reach ", waveform.widest_search,
-            " symbol rates, which is ", spoken(band, widest), ", not ", spoken(band, search));
+    require(search <= widest * slack, "the ", Argument{"search"}, " may reach ",
+            waveform.widest_search, " symbol rates, which is ", spoken(band, widest), ", not ",
+            spoken(band, search));
     return search;
 }
 

@@ -48,9 +48,8 @@ public:
                 nearest = std::max(nearest, bytes);
         }
         if (sizes.empty())
-            throw std::invalid_argument(text("no payload gives a packet of ", count,
-                                             " bits; one of ", nearest, " bytes gives ",
-                                             packet_bits(nearest)));
+            refuse("no payload gives a packet of ", count, " bits; one of ", nearest,
+                   " bytes gives ", packet_bits(nearest));
         return sizes;
     }
 

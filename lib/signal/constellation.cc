@@ -49,8 +49,7 @@ Constellation Constellation::named(const std::string& name)
     for (const Constellation& each : all())
         if (names.emplace_back(each.name()) == name)
             return each;
-    throw std::invalid_argument(
-        text("modulation must be one of ", join(names), ", not '", name, "'"));
+    refuse(Argument{"modulation"}, " must be one of ", join(names), ", not '", name, "'");
 }
 
 void Constellation::demap_by_labels(Point received, float variance, float* llrs) const

@@ -79,7 +79,7 @@ std::shared_ptr<Code> match_code(const std::shared_ptr<Code>& mother, size_t k,
                                  const py::object& progress)
 {
     if (positions.size() != factors.size())
-        throw py::value_error("each sent symbol needs a position and a factor");
+        throw std::invalid_argument("each sent symbol needs a position and a factor");
     std::vector<RateMatching::Symbol> sent;
     for (py::ssize_t i = 0; i < positions.size(); i++)
         sent.push_back({positions.data()[i], factors.data()[i]});

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._checks import Array, floats, numeric
+from .._errors import InputError, InputTypeError, argument
 from ..decoding.packets import Payload, payload_bytes
 from .codes import burst_format, mode_rate
 from .settings import (
@@ -70,7 +71,7 @@ class BurstMaker:
         """The same as one array."""
         signal, most = self._signal(payload, lead_in), _native.BurstModulator.most_samples
         if signal.length > most:
-            raise ValueError(
+            raise InputError(
                 f"this burst has {signal.length:,} samples, and one array may have {most:,}. "
                 "Take it from BurstMaker.pieces, or from the block"
             )
@@ -222,19 +223,23 @@ class BurstFinder:
         """Takes the next samples, and returns the bursts that end in them."""
         samples = numeric("iq", iq, "iufc")
         if samples.ndim != 1:
-            raise ValueError(f"iq must be one list of samples, but has shape {samples.shape}")
+            raise InputError(
+                argument("iq") + f" must be one list of samples, but has shape {samples.shape}"
+            )
         with self._lock:
             self._settle_kind(samples)
             if not samples.size:
                 return []
             if self._band.real and samples.dtype.kind == "c":
-                raise TypeError(f"this stream is real audio, but iq holds {samples.dtype}")
+                raise InputTypeError(f"this stream is real audio, but iq holds {samples.dtype}")
             if self._band.real:
                 return self._bursts(self._native.push_audio(floats(samples)))
             if samples.dtype.kind in "iu":
-                raise TypeError(
-                    f"iq holds {samples.dtype}, not complex samples. If I and Q take turns, pass "
-                    "iq.astype(numpy.float32).view(numpy.complex64). For audio, give its center"
+                raise InputTypeError(
+                    argument("iq")
+                    + f" holds {samples.dtype}, not complex samples. If I and Q take turns, "
+                    "pass iq.astype(numpy.float32).view(numpy.complex64). For audio, give "
+                    "its center"
                 )
             return self._bursts(self._native.push(floats(samples, np.complex64)))
 

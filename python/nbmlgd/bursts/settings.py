@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from .. import _checks, _native
 from .._checks import choice, flag, whole
+from .._errors import InputError, argument, naming
 from ..codes.link_codes.rule import read_rate
 from .codes import mode_rate
 
@@ -30,7 +31,10 @@ def mode_number(rate: Rate, modulation: str) -> int:
     for each, number in numbers.items():
         if wanted is not None and abs(each - wanted) < 0.0051:
             return number
-    raise ValueError(f"with {name}, rate must be one of {', '.join(map(str, numbers))}, not {rate}")
+    raise InputError(
+        naming(f"with {name}, `rate` must be one of {', '.join(map(str, numbers))}")
+        + f", not {rate}"
+    )
 
 
 def waveform_of(mode: int) -> _native.Waveform:
@@ -39,7 +43,7 @@ def waveform_of(mode: int) -> _native.Waveform:
 
 def _hertz(name: str, value: float, sample_rate: float | None) -> float:
     if sample_rate is None:
-        raise ValueError(f"{name} needs the sample_rate")
+        raise InputError(naming(f"`{name}` needs the `sample_rate`"))
     return _checks.real(name, value)
 
 
@@ -66,13 +70,17 @@ def make_band(
     if symbol_rate is None:
         band.samples_per_symbol = sps
     elif is_given and not math.isclose(sps, band.samples_per_symbol, rel_tol=1e-6):
-        raise ValueError(
-            f"sample_rate and symbol_rate give {band.samples_per_symbol:g} samples a symbol, "
-            f"so leave out the samples_per_symbol of {sps:g}"
+        raise InputError(
+            naming(
+                f"`sample_rate` and `symbol_rate` give {band.samples_per_symbol:g} samples a "
+                f"symbol, so leave out the `samples_per_symbol` of {sps:g}"
+            )
         )
     band.real = flag("real", real)
     if band.real and not center:
-        raise ValueError("real audio needs the sample_rate and a center above 0, such as 1500 Hz")
+        raise InputError(
+            naming("real audio needs the `sample_rate` and a `center` above 0, such as 1500 Hz")
+        )
     return band
 
 
@@ -83,7 +91,9 @@ def lead_in_symbols(seconds: float, band: _native.Band) -> int:
     symbol_rate = band.sample_rate / band.samples_per_symbol
     longest = _native.BurstModulator.longest_lead_in / symbol_rate
     if not 0 <= seconds <= longest:
-        raise ValueError(f"lead_in must be from 0 to {longest:g} seconds, not {seconds:g}")
+        raise InputError(
+            argument("lead_in") + f" must be from 0 to {longest:g} seconds, not {seconds:g}"
+        )
     return math.ceil(round(seconds * symbol_rate, 6))
 
 
@@ -92,7 +102,9 @@ def chosen_waveform(tones: int | None) -> _native.Waveform:
     count = 0 if tones is None else whole("tones", tones)
     if count not in WAVEFORMS:
         allowed = " or ".join(str(each) for each in WAVEFORMS if each)
-        raise ValueError(f"tones must be {allowed} for FSK, or left out for PSK, not {tones}")
+        raise InputError(
+            argument("tones") + f" must be {allowed} for FSK, or left out for PSK, not {tones}"
+        )
     return WAVEFORMS[count]
 
 

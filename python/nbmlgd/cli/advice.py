@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .._checks import Array
+from .._errors import InputError
 from ..bursts.settings import WAVEFORMS
 from ..bursts.survey import Signal, Survey
 from ..recordings import iq
@@ -22,7 +23,7 @@ _SIGNALS_NAMED = 3
 def _decodes(samples: Array, air: Air) -> bool:
     try:
         finder = replace(air, real_time=False).finder()
-    except ValueError:  # these settings do not go together
+    except InputError:  # these settings do not go together
         return False
     return any(burst.ok for burst in finder.push(samples) + finder.finish())
 

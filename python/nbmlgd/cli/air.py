@@ -1,34 +1,18 @@
 """The settings on which a transmitter and a receiver must agree, and their options."""
 
 import functools
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import click
 
 from .. import _native
+from .._errors import InputError
 from ..bursts.modem import BurstFinder, BurstMaker
 from ..bursts.settings import TONES, chosen_waveform
 from . import options as opt
 from .values import COUNT, HERTZ
-
-#: The modem's arguments, as its messages name them.
-_ARGUMENT = re.compile(r"\b(?:the )?(sample_rate|symbol_rate|lead_in)\b|^(center|search|tones)\b")
-
-
-def with_modem_flags(message: str) -> str:
-    return _ARGUMENT.sub(lambda m: "--" + (m[1] or m[2]).replace("_", "-"), message)
-
-
-@contextmanager
-def _naming_flags() -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(with_modem_flags(str(error))) from None
 
 
 @dataclass(frozen=True)
@@ -46,7 +30,7 @@ class Air:
 
     def __post_init__(self) -> None:
         if self.sample_rate is not None and not 1 <= self.sample_rate <= 1e9:
-            raise ValueError(f"--sample-rate must be from 1 to 1e9, not {self.sample_rate:g}")
+            raise InputError(f"--sample-rate must be from 1 to 1e9, not {self.sample_rate:g}")
 
     def completed(self, **told: Any) -> "Air":
         """With what a recording tells, where the user has said nothing."""
@@ -59,32 +43,29 @@ class Air:
         if modulation is None:
             return self
         if self.tones not in (None, TONES[modulation]):
-            raise ValueError(f"--tones {self.tones} does not go with --modulation {modulation}")
+            raise InputError(f"--tones {self.tones} does not go with --modulation {modulation}")
         return replace(self, tones=TONES[modulation])
 
     def _band(self) -> dict[str, Any]:
         if self.real and not self.center:
-            raise ValueError("audio needs --center, the middle of its signal, such as 1500 Hz")
+            raise InputError("audio needs --center, the middle of its signal, such as 1500 Hz")
         names = ("samples_per_symbol", "sample_rate", "symbol_rate", "real")
         return {name: getattr(self, name) for name in names} | {"center": self.center or 0}
 
     @property
     def waveform(self) -> _native.Waveform:
-        with _naming_flags():
-            return chosen_waveform(self.tones)
+        return chosen_waveform(self.tones)
 
     @property
     def usual_modulation(self) -> str:
         return self.waveform.modes[0].modulation
 
     def maker(self, rate: str, modulation: str, lead_in: float) -> BurstMaker:
-        with _naming_flags():
-            return BurstMaker(rate, modulation, lead_in=lead_in, **self._band())
+        return BurstMaker(rate, modulation, lead_in=lead_in, **self._band())
 
     def finder(self, max_iterations: int = 50) -> BurstFinder:
         others: dict[str, Any] = {n: getattr(self, n) for n in ("search", "tones", "real_time")}
-        with _naming_flags():
-            return BurstFinder(max_iterations=max_iterations, **self._band(), **others)
+        return BurstFinder(max_iterations=max_iterations, **self._band(), **others)
 
 
 def gathered(kind: Any, name: str) -> Callable[[opt.Command], opt.Command]:

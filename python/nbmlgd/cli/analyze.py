@@ -3,6 +3,7 @@
 import click
 import numpy as np
 
+from .._errors import InputError
 from ..codes import analysis
 from ..codes.bound import bound_ebn0_db
 from ..codes.code import Code
@@ -17,7 +18,7 @@ _PAST_BOUND_DB = np.arange(1, 3.1, 0.5)
 def _usual_levels(code: Code) -> list[float]:
     try:
         bound = bound_ebn0_db(code.code_bits, code.message_bits)
-    except ValueError:  # a code of a few bits has none
+    except InputError:  # a code of a few bits has none
         bound = 4
     return list(round(2 * bound) / 2 + _PAST_BOUND_DB)
 

@@ -3,12 +3,14 @@
 import click
 import numpy as np
 
+from .._errors import InputError
 from .._native import instruction_set
 from ..codes.code import Code
 from ..decoding.decoder import ALGORITHMS, Decoder
 from ..simulation.speed import decoder_speed, noisy_frames, processor_name
 from . import options as opt
 from .console import Table, comment
+from .decoder_lists import decoder_names
 
 
 def _usable(code: Code) -> list[Decoder]:
@@ -16,13 +18,9 @@ def _usable(code: Code) -> list[Decoder]:
     for name in ALGORITHMS:
         try:
             decoders.append(Decoder(code, name))
-        except ValueError as error:
+        except InputError as error:
             comment(str(error))
     return decoders
-
-
-def _named(code: Code, names: str) -> list[Decoder]:
-    return [Decoder(code, name.strip().lower()) for name in dict.fromkeys(names.split(","))]
 
 
 @click.command()
@@ -32,7 +30,9 @@ def _named(code: Code, names: str) -> list[Decoder]:
 @opt.threads_option
 def bench(code: Code, decoder: str | None, ebn0: float, threads: int) -> None:
     """Measure the decoders' speeds on this machine."""
-    decoders = _usable(code) if decoder is None else _named(code, decoder)
+    decoders = (
+        _usable(code) if decoder is None else [Decoder(code, x) for x in decoder_names(decoder)]
+    )
     frames = noisy_frames(code, ebn0, int(np.clip((32 << 20) // code.code_bits, 8, 4096)))
     comment(
         f"{processor_name()}, instruction set {instruction_set()}, {threads} "

@@ -9,6 +9,7 @@ from typing import BinaryIO
 import click
 
 from .._checks import whole
+from .._errors import InputError
 from ..bursts import MAX_BURST_BYTES
 from ..bursts.numbering import MAX_DATA_BYTES, is_numbered, numbered_payloads
 from ..bursts.outbox import Outgoing, without_waiting
@@ -101,7 +102,7 @@ def _refuse_modulation(_context: click.Context, _option: click.Parameter, name: 
     if name is not None:
         tones = TONES.get(name.lower())
         advice = f"pass --tones {tones}" if tones else "for PSK, leave it out"
-        raise ValueError(f"a burst's header says its --modulation; {advice}")
+        raise InputError(f"a burst's header says its --modulation; {advice}")
 
 
 @click.command()
@@ -150,7 +151,7 @@ def receive(
     with open_source(source, kind, air) as found:
         require_target(target, overwrite, *found.files)
         if (numbered := numbered or found.numbered) and keep_failed:
-            raise ValueError(
+            raise InputError(
                 "--keep-failed cannot place a numbered burst, whose number may be wrong"
             )
         in_order = found.size is not None or keep_failed
@@ -159,7 +160,7 @@ def receive(
         def payloads() -> Iterator[bytes]:
             yield from (burst.payload for burst in bursts if burst.ok or keep_failed)
             if not reception.good and (advice := reception.advisor.other_setting()):
-                raise ValueError(advice)
+                raise InputError(advice)
 
         try:
             with (

@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from .._checks import Array
+from .._errors import InputError
 from ..codes import constructions
 from ..codes.bound import bound_ebn0_db
 from ..codes.catalog import code_names, load_code, save_code
@@ -43,7 +44,7 @@ def _advice(code: Code) -> str:
 def _bound(code: Code) -> str | None:
     try:
         ebn0_db = bound_ebn0_db(code.code_bits, code.message_bits, 0.01)
-    except ValueError:  # a code of a few bits
+    except InputError:  # a code of a few bits
         return None
     return f"Eb/N0 {ebn0_db:.2f} dB for a BLER of 0.01 (normal approximation, BPSK)"
 
@@ -51,7 +52,7 @@ def _bound(code: Code) -> str | None:
 def _sign_advice(code: Code) -> str:
     try:
         Decoder(code)._native.require_auto_invert()
-    except ValueError as refusal:
+    except InputError as refusal:
         return str(refusal)
     return 'invert="auto" works: only the right sign decodes'
 

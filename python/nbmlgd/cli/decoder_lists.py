@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
+from .._errors import InputError, argument
 from ..codes.code import Code
 from ..decoding.decoder import ALGORITHMS, Decoder
 from ..simulation.own_code import blaming, is_file_reference, load_from_file
@@ -15,6 +16,12 @@ MAX_DECODERS = 200
 DECODERS_HELP = "An algorithm, or your own decoder as FILE.py:NAME, or several between commas."
 
 
+def decoder_names(text: str) -> list[str]:
+    """Each decoder in a --decoder once. Ours may be written in any case."""
+    words = map(str.strip, text.split(","))
+    return list(dict.fromkeys(x if is_file_reference(x) else x.lower() for x in words))
+
+
 class _Maker(NamedTuple):
     parameters: Collection[str]
     make: Callable[..., AnyDecoder]
@@ -22,7 +29,7 @@ class _Maker(NamedTuple):
 
 def _ours(name: str, code: Code | None) -> _Maker:
     if code is None:
-        raise ValueError(f"the decoder {name} needs a --code")
+        raise InputError(f"the decoder {name} needs a --code")
     plain = Decoder(code, name)
     return _Maker(["max_iterations", *ALGORITHMS[name].parameters], plain.replace)
 
@@ -38,10 +45,10 @@ def _own(reference: str, code: Code | None, offered: Collection[str]) -> _Maker:
     if not callable(found) or (hasattr(found, "decode") and not isinstance(found, type)):
         decoder = adopted(found)
         if code is not None and decoder.code != code:
-            raise ValueError(f"{reference} is for the code {decoder.code.name}, not {code.name}")
+            raise InputError(f"{reference} is for the code {decoder.code.name}, not {code.name}")
         return _Maker((), lambda: decoder)
     if code is None:
-        raise ValueError(f"{reference} makes a decoder for a code, so it needs a --code")
+        raise InputError(f"{reference} makes a decoder for a code, so it needs a --code")
 
     def make(**values: float) -> AnyDecoder:
         values = {name: int(x) if x.is_integer() else x for name, x in values.items()}
@@ -60,14 +67,14 @@ def swept_decoders(
 ) -> list[AnyDecoder]:
     """Each decoder with every combination of the values for the parameters that it has."""
     makers = [
-        _own(name, code, sweeps) if is_file_reference(name) else _ours(name.lower(), code)
-        for name in dict.fromkeys(map(str.strip, names.split(",")))
+        _own(name, code, sweeps) if is_file_reference(name) else _ours(name, code)
+        for name in decoder_names(names)
     ]
     grids = [{k: v for k, v in sweeps.items() if k in maker.parameters} for maker in makers]
     if unused := [name for name in sweeps if not any(name in grid for grid in grids)]:
-        raise ValueError(f"no decoder among {names} has the parameter {unused[0]}")
+        raise InputError(f"no decoder among {names} has the parameter " + argument(unused[0]))
     if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > MAX_DECODERS:
-        raise ValueError(f"the sweep has {count} decoders; the limit is {MAX_DECODERS}")
+        raise InputError(f"the sweep has {count} decoders; the limit is {MAX_DECODERS}")
     return [
         maker.make(**dict(zip(grid, values)))
         for maker, grid in zip(makers, grids)

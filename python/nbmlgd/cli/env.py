@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from .. import _blocks
+from .._errors import InputError
 from .process import warn
 
 _BLOCKS = "share/gnuradio/grc/blocks"
@@ -22,7 +23,7 @@ def env() -> None:
     landmark = f"{_BLOCKS}/nbmlgd_encoder.block.yml" if _blocks.BUILT else "bin/nbmlgd"
     prefix = next((folder for folder in site.parents if (folder / landmark).exists()), None)
     if prefix is None:
-        raise ValueError("this copy is not installed; in a build tree, use scripts/run")
+        raise InputError("this copy is not installed; in a build tree, use scripts/run")
     folders = {"PATH": prefix / "bin", "PYTHONPATH": site}
     if _blocks.BUILT:
         folders["GRC_BLOCKS_PATH"] = prefix / _BLOCKS

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 import click
 
+from .._errors import message_of
 from .._loader import __version__
 from . import (
     analyze,
@@ -26,11 +27,12 @@ from . import (
     trace,
     tune,
 )
-from .options import with_flags
 from .process import handling, open_missing_streams, running_command, say, terminate, warn
 
 #: Exit statuses. The signal's number is added to the last, as a shell does.
 BAD_INPUT, FAILED, SIGNALLED = 2, 1, 128
+#: The library's arguments whose flags have other names.
+_RENAMED = {"ebn0_db": "ebn0", "payload_bytes": "burst"}
 
 
 @click.group(
@@ -81,8 +83,23 @@ def _stop(status: int, message: str) -> NoReturn:
     sys.exit(status)
 
 
+def _flags(words: list[str]) -> dict[str, str]:
+    """The flags of the command that a command line names, by the library's names for them."""
+    command: click.Command = cli
+    for word in words:
+        if isinstance(command, click.Group):
+            command = command.commands.get(word, command)
+    options = (each for each in command.params if isinstance(each, click.Option))
+    flags = {each.opts[0][2:].replace("-", "_"): each.opts[0] for each in options}
+    return {name: flags[own] for name, own in _RENAMED.items() if own in flags} | flags
+
+
+def _with_flags(problem: object) -> str:
+    return message_of(problem).spelled(_flags(sys.argv[1:]))
+
+
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    warn(with_flags(str(message)))
+    warn(_with_flags(message))
 
 
 @running_command()
@@ -101,7 +118,7 @@ def main() -> None:
     except click.ClickException as error:
         _stop(BAD_INPUT, f"error: {error.format_message()}")
     except (ValueError, TypeError) as error:
-        _stop(BAD_INPUT, f"error: {error}")
+        _stop(BAD_INPUT, f"error: {_with_flags(error)}")
     except BrokenPipeError:
         _stop(FAILED, "error: the output pipe was closed")
     except OSError as error:

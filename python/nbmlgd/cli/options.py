@@ -2,7 +2,6 @@
 
 import functools
 import os
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import click
 
 from .._checks import whole
+from .._errors import InputError
 from ..codes.catalog import load_with_layout
 from ..codes.formats import ENTRIES, MATRICES, READ_AS
 from ..decoding.decoder import ALGORITHMS, MAX_THREADS, PARAMETERS
@@ -17,6 +17,7 @@ from ..simulation import link
 from ..simulation.channels.gaussian import CSI
 from ..simulation.modulation import MODULATIONS
 from ..simulation.own_code import is_file_reference, load_from_file
+from .decoder_lists import decoder_names
 from .values import COUNT, INFO_POSITIONS, POSITIONS
 
 Command = Callable[..., Any]
@@ -49,11 +50,6 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def with_flags(message: str) -> str:
-    """Spells the options that a message about a code names as the command line does."""
-    return re.sub(f"(?<=[ (])({'|'.join(_CODE_OPTIONS)})(?==)", lambda m: _flag(m[1]), message)
-
-
 def with_code(
     source: Callable[[Command], Command], with_layout: bool = False
 ) -> Callable[[Command], Command]:
@@ -64,11 +60,8 @@ def with_code(
         def loaded(code: str | None, **others: Any) -> Any:
             options = {name: others.pop(name) for name in _CODE_OPTIONS}
             if code is None and (given := [n for n, v in options.items() if v is not None]):
-                raise ValueError(f"{_flag(given[0])} needs a code")
-            try:
-                found, layout = (None, None) if code is None else load_with_layout(code, **options)
-            except ValueError as error:
-                raise ValueError(with_flags(str(error))) from None
+                raise InputError(f"{_flag(given[0])} needs a code")
+            found, layout = (None, None) if code is None else load_with_layout(code, **options)
             return command(code=found, **others, **({"file_layout": layout} if with_layout else {}))
 
         return loaded
@@ -119,15 +112,14 @@ def parameter_options(kind: click.ParamType) -> Callable[[Command], Command]:
     )
 
 
-def _algorithms(context: click.Context, _option: click.Parameter, names: str | None) -> str | None:
-    if own := [
-        name for name in map(str.strip, (names or "").split(",")) if is_file_reference(name)
-    ]:
-        raise ValueError(
+def _algorithms(context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
+    names = decoder_names(text or "")
+    if own := list(filter(is_file_reference, names)):
+        raise InputError(
             f"{context.command.name} takes only our decoders, not {own[0]!r}; "
             "yours run in simulate and replay"
         )
-    return names
+    return text and ",".join(names)
 
 
 def algorithm_option(**settings: Any) -> Callable[[Command], Command]:
@@ -140,7 +132,7 @@ def _channel(text: str) -> Any:
         return text
     file, _, name = text.rpartition(":")
     if "+" in name or ("+" in file and not Path(file).expanduser().exists()):
-        raise ValueError(
+        raise InputError(
             f"your own channel cannot be part of a sum, as in {text!r}; "
             "let the function apply all of it"
         )
@@ -193,8 +185,8 @@ def take_parameters(options: dict[str, Any]) -> dict[str, Any]:
 def require_writable(path: Path, may_exist: bool) -> None:
     """Finds out before the work, not after it."""
     if path.is_file() and not may_exist:
-        raise ValueError(f"{path} exists; choose another name or pass --overwrite")
+        raise InputError(f"{path} exists; choose another name or pass --overwrite")
     if not path.parent.is_dir():
-        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise ValueError(f"cannot write {path}: permission denied")
+        raise InputError(f"cannot write {path}: permission denied")

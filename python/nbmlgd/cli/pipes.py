@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 import click
 
+from .._errors import InputError
 from . import options as opt
 
 PATH = click.Path(dir_okay=False, allow_dash=True)
@@ -26,9 +27,9 @@ def reading(source: str) -> Iterator[BinaryIO]:
         with open(source, "rb") as file:
             yield file
     elif sys.__stdin__ is None:
-        raise ValueError("standard input is closed; name an input file")
+        raise InputError("standard input is closed; name an input file")
     elif sys.stdin.isatty():
-        raise ValueError("name an input file, or pipe the input in")
+        raise InputError("name an input file, or pipe the input in")
     else:
         yield sys.stdin.buffer
 
@@ -40,13 +41,13 @@ def is_named_file(target: str) -> bool:
 
 def require_target(target: str | Path, overwrite: bool, *inputs: os.stat_result) -> None:
     if target == "-" and sys.__stdout__ is None:
-        raise ValueError("standard output is closed; name an output file")
+        raise InputError("standard output is closed; name an output file")
     if target != "-":
         # A run that found nothing leaves an empty file, and the next try loses nothing there.
         is_empty = os.path.isfile(target) and not os.path.getsize(target)
         opt.require_writable(Path(target), overwrite or is_empty)
         if os.path.isfile(target) and any(os.path.samestat(i, os.stat(target)) for i in inputs):
-            raise ValueError(f"{target} is the input too")
+            raise InputError(f"{target} is the input too")
 
 
 @contextmanager

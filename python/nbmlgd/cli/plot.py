@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from .. import simulation
+from .._errors import InputError
 from ..codes.code import Code
 from . import options as opt
 from .values import FILE
@@ -33,7 +34,7 @@ def plot(
     plots.plot_format(output)
     opt.require_writable(output, overwrite)
     if code and not floor:
-        raise ValueError("--code is for --floor")
+        raise InputError("--code is for --floor")
     runs = [(run.settings, run.points) for run in map(simulation.load_results, results)]
     floors = plots.analyses_of(runs, [code] if code else []) if floor else []
     plots.plot_runs(runs, output, quantity, bound, floors)

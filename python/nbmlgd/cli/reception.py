@@ -7,6 +7,7 @@ from contextlib import nullcontext
 
 import click
 
+from .._errors import InputError
 from ..bursts import Burst
 from .advice import Advisor
 from .burst_table import BurstTable
@@ -80,7 +81,7 @@ class Reception:
             try:
                 for data in self._reader.sample_chunks():
                     yield from self._push(data)
-            except (KeyboardInterrupt, OSError, ValueError):
+            except (KeyboardInterrupt, OSError, InputError):
                 yield from self._released([], math.inf)
                 raise
             yield from self._finish()

@@ -7,6 +7,7 @@ import click
 import numpy as np
 
 from .._checks import Array, whole
+from .._errors import InputError
 from ..codes.code import Code
 from ..simulation.failures import Failures, load_failures
 from ..simulation.own_decoder import AnyDecoder
@@ -48,7 +49,7 @@ def chosen_decoders(
         sweeps = {name: [value] for name, value in parameters.items()}
         return swept_decoders(failures.decoder.code, names, sweeps)
     if failures.own_decoder:
-        raise ValueError(
+        raise InputError(
             f"these frames are from your decoder {failures.own_decoder!r}, which the file does not "
             "hold; give --decoder"
         )

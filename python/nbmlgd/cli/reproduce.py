@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from .._errors import InputError
 from ..codes.catalog import load_code
 from ..paper.complexity import complexity_tables
 from ..paper.experiments import Measurements, campaigns, measure_running_times, stored_running_times
@@ -53,7 +54,7 @@ def reproduce(
     runs = campaigns(data, quick, overwrite)
     resumes = any(run.resumes for run in runs.values())
     if (output / REPORT).exists() and not (overwrite or resumes):
-        raise ValueError(f"{output / REPORT} exists; choose another folder or pass --overwrite")
+        raise InputError(f"{output / REPORT} exists; choose another folder or pass --overwrite")
     with open_workers(workers, scheduler) as pool:
         data.mkdir(parents=True, exist_ok=True)
         if resumes:

@@ -12,6 +12,7 @@ from typing import BinaryIO, NamedTuple
 import click
 
 from .._checks import Array, choice
+from .._errors import InputError
 from ..recordings import iq, sigmf, sound_card
 from ..recordings.byte_stream import file_chunks
 from ..recordings.foreign import refuse_name
@@ -72,10 +73,10 @@ def _is_sigmf_source(name: str, kind: str | None) -> bool:
 @contextmanager
 def _sigmf_source(name: str, air: Air) -> Iterator[Source]:
     if name == "-":
-        raise ValueError("a SigMF recording cannot come through a pipe; name its file")
+        raise InputError("a SigMF recording cannot come through a pipe; name its file")
     with sigmf.open_recording(name) as (metadata, chunks, size, files):
         if air.real and not metadata.real:
-            raise ValueError(f"{name} holds I and Q, so leave out --real")
+            raise InputError(f"{name} holds I and Q, so leave out --real")
         air = air.completed(sample_rate=metadata.sample_rate, **metadata.settings)
         reader = iq.IqReader(chunks, metadata.kind, metadata.real)
         numbered = metadata.settings.get("numbered", False)
@@ -118,7 +119,7 @@ def open_source(
         opening = _stream_source(name, kind, air)
     with opening as source:
         if source.reader.real and not air.real and not source.air.center:
-            raise ValueError(
+            raise InputError(
                 "the recording has 1 channel, but no --center. Its samples are real audio, so give "
                 "the middle of its signal, such as 1500 Hz"
             )
@@ -167,19 +168,19 @@ class Target:
     def _require_fitting(self, continuous: bool) -> None:
         name = self._name
         if name == "-" and (self._is_sigmf or sys.stdout.isatty()):
-            raise ValueError(
+            raise InputError(
                 "name an output file" + ", or pipe the output on" * (not self._is_sigmf)
             )
         if self._is_sigmf and self._is_wav:
-            raise ValueError(f"a SigMF recording holds {', '.join(SAMPLE_TYPES)}, not wav")
+            raise InputError(f"a SigMF recording holds {', '.join(SAMPLE_TYPES)}, not wav")
         if self._is_wav and self._kind not in WAV_TYPES:
-            raise ValueError(f"a WAV file holds {', '.join(WAV_TYPES)}, not {self._kind}")
+            raise InputError(f"a WAV file holds {', '.join(WAV_TYPES)}, not {self._kind}")
         if not self._is_sigmf:
             refuse_name(name)
         if continuous and not self._is_card:
             is_file = stat.S_ISREG(os.fstat(1).st_mode) if name == "-" else is_named_file(name)
             if is_file or self._is_sigmf:
-                raise ValueError("--continuous would fill the disk; it is for a pipe to a radio")
+                raise InputError("--continuous would fill the disk; it is for a pipe to a radio")
 
     def require_free(self, overwrite: bool, *inputs: os.stat_result) -> None:
         if not self._is_card:

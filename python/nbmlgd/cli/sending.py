@@ -8,10 +8,11 @@ import click
 import numpy as np
 
 from .._checks import Array, whole
+from .._errors import InputError, message_of
 from ..bursts.modem import MODULATIONS
 from ..bursts.outbox import Outgoing
 from . import options as opt
-from .air import Air, gathered, with_modem_flags
+from .air import Air, gathered
 from .values import COUNT, SECONDS
 
 _PIECE_SAMPLES = 1 << 16
@@ -74,10 +75,10 @@ class Sender:
     def _pieces(self, item: Outgoing) -> Iterator[Array]:
         try:
             return self._maker.pieces(item.payload, item.lead_in)
-        except ValueError as error:  # a client's TXDELAY must not end the TNC
+        except InputError as error:  # a client's TXDELAY must not end the TNC
             if item.lead_in is None:
                 raise
-            warnings.warn(f"TXDELAY is ignored: {with_modem_flags(str(error))}", stacklevel=1)
+            warnings.warn("TXDELAY is ignored: " + message_of(error), stacklevel=1)
             return self._maker.pieces(item.payload)
 
     def samples(self, items: Iterable[Outgoing | None]) -> Iterator[Array]:

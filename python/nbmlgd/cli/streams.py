@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from .._checks import Array, integers
+from .._errors import InputError
 from ..codes.code import Code
 from ..decoding.decoder import Decoder
 from ..recordings.byte_stream import CHUNK_BYTES, file_chunks, whole_units
@@ -22,7 +23,7 @@ def _frames(chunks: Iterator[bytes], frame_bytes: int) -> Iterator[bytes]:
     """Whole frames. What is left at the end is an error."""
     for data in whole_units(chunks, frame_bytes):
         if len(data) < frame_bytes:
-            raise ValueError(
+            raise InputError(
                 f"the input ends {len(data)} bytes into a frame of {frame_bytes}; all whole "
                 "frames were written"
             )
@@ -46,7 +47,7 @@ def _unpacked(chunks: Iterator[bytes], frame_bits: int) -> Iterator[Array]:
             yield pending[:size]
             pending = pending[size:]
     if len(pending) >= 8 or pending.any():
-        raise ValueError(
+        raise InputError(
             f"the input ends {len(pending)} bits into a frame of {frame_bits}; all whole frames "
             "were written"
         )
@@ -62,7 +63,7 @@ def _packed(parts: Iterator[Array]) -> Iterator[Array]:
             size = len(pending) // 8 * 8
             yield np.packbits(pending[:size])
             pending = pending[size:]
-    except ValueError as caught:
+    except InputError as caught:
         error = caught
     if len(pending):
         yield np.packbits(pending)
@@ -120,9 +121,9 @@ def _check_format(
     if kind in ("wav", "bits") or not head:
         return
     if "float" in kind and not head.translate(None, b"\0\1") and any(head):
-        raise ValueError("the input holds only bytes of 0 and 1, not floats; pass --hard")
+        raise InputError("the input holds only bytes of 0 and 1, not floats; pass --hard")
     if not decodes and (other := decoding_format(head, kind, decoder, sign)):
-        raise ValueError(f"the input fails as {kind} but decodes as {other}; pass --format {other}")
+        raise InputError(f"the input fails as {kind} but decodes as {other}; pass --format {other}")
     # Bytes read with the wrong zero have the opposite sign, and that can decode.
     sign_is_open = sign == "auto" or decoder.code.contains_inverses
     if (not decodes or (sign_is_open and "int8" in kind)) and (other := likely_format(head, kind)):
@@ -165,7 +166,7 @@ def decode(
     """
     chosen = Decoder(code, decoder, **opt.take_parameters(others))
     if invert and auto_invert:
-        raise ValueError("give --invert or --auto-invert, not both")
+        raise InputError("give --invert or --auto-invert, not both")
     if auto_invert:
         chosen._native.require_auto_invert()
     sign = "auto" if auto_invert else invert

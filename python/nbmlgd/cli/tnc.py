@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, closing, contextmanager, suppress
 import click
 
 from .._checks import whole
+from .._errors import InputError
 from ..bursts.kiss_server import KissServer
 from ..bursts.outbox import Outbox
 from .air import Air, air_options, search_options
@@ -136,7 +137,7 @@ def tnc(
         server = KissServer(host, whole("--port", port, 0, 65535), outbox, log.note, log.warn)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        raise ValueError(f"cannot listen on {host}, port {port}: {cause}") from None
+        raise InputError(f"cannot listen on {host}, port {port}: {cause}") from None
     with _closing_on_signals(outbox), closing(log), closing(server):
         log.note(f"KISS on {host}, port {server.port}")
         outbox.run(server.serve)

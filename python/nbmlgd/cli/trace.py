@@ -7,6 +7,7 @@ import click
 import numpy as np
 
 from .._checks import Array, whole
+from .._errors import InputError
 from ..codes.code import Code
 from ..decoding.decoder import Decoder
 from ..recordings.byte_stream import file_chunks
@@ -35,9 +36,9 @@ def _saved(
     numbers = failures.frames.tolist()
     if number is not None and number not in numbers:
         listed = ", ".join(map(str, numbers[:10])) + ", ..." * (len(numbers) > 10)
-        raise ValueError(f"{path} has no frame {number}, but {listed}")
+        raise InputError(f"{path} has no frame {number}, but {listed}")
     if failures.own_decoder and not name:
-        raise ValueError(
+        raise InputError(
             f"only our decoders can be traced, not {failures.own_decoder!r}; give --decoder"
         )
     i = 0 if number is None else numbers.index(number)
@@ -56,7 +57,7 @@ def _recorded(path: Path, number: int, decoder: Decoder, kind: str | None) -> _F
             passed += len(chunk)
             if len(data) >= size:
                 return _Frame(decoder, reader.values(data[:size]), None, f"frame {number}")
-    raise ValueError(f"{path} holds {passed // size} frames, so it has no frame {number}")
+    raise InputError(f"{path} holds {passed // size} frames, so it has no frame {number}")
 
 
 def _simulated(ebn0_db: float, seed: int, number: int, decoder: Decoder) -> _Frame:
@@ -93,20 +94,20 @@ def trace(
     FILE comes from `simulate --save-failures`, or with --code it holds soft bits. With --code and
     --ebn0 instead, the frame is the one that `simulate` sends with that seed.
     """
-    parameters, name = opt.take_parameters(others), decoder and decoder.lower()
+    parameters = opt.take_parameters(others)
     number = whole("--frame", frame or 0, 0, MAX_FRAMES)
     if output and not overwrite and (taken := [x for x in FILES if (output / x).exists()]):
-        raise ValueError(f"{output / taken[0]} exists; choose another folder or pass --overwrite")
+        raise InputError(f"{output / taken[0]} exists; choose another folder or pass --overwrite")
     if file and ebn0 is None and (code is None or file.suffix == ".npz"):
-        chosen = _saved(file, frame, name, parameters)
+        chosen = _saved(file, frame, decoder, parameters)
         if code not in (None, chosen.decoder.code):
-            raise ValueError(f"{file} holds frames of {chosen.decoder.code.name}; leave out --code")
+            raise InputError(f"{file} holds frames of {chosen.decoder.code.name}; leave out --code")
     elif file and ebn0 is None and code:
-        chosen = _recorded(file, number, Decoder(code, name or "auto", **parameters), kind)
+        chosen = _recorded(file, number, Decoder(code, decoder or "auto", **parameters), kind)
     elif code and ebn0 is not None and not file:
-        chosen = _simulated(ebn0, seed, number, Decoder(code, name or "auto", **parameters))
+        chosen = _simulated(ebn0, seed, number, Decoder(code, decoder or "auto", **parameters))
     else:
-        raise ValueError("give a file of failing frames, or --code and either soft bits or --ebn0")
+        raise InputError("give a file of failing frames, or --code and either soft bits or --ebn0")
 
     steps, code = chosen.decoder.trace(chosen.received), chosen.decoder.code
     if output:

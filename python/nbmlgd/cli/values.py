@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from .._errors import InputError
 from ..codes.code import MAX_SYMBOLS
 
 MAX_VALUES = 1000
@@ -20,7 +21,7 @@ def _decimal(word: str) -> Decimal:
     except InvalidOperation:
         value = Decimal("nan")
     if not value.is_finite() or abs(value.adjusted()) > 100:
-        raise ValueError(f"{word.strip()!r} is not a number; write 4.5, or 4,4.5,5, or 4:5:0.5")
+        raise InputError(f"{word.strip()!r} is not a number; write 4.5, or 4,4.5,5, or 4:5:0.5")
     return value
 
 
@@ -33,13 +34,13 @@ def parse_values(text: str) -> list[float]:
             values += numbers
             continue
         if len(numbers) != 3:
-            raise ValueError(f"the range {part!r} must be START:END:STEP, with points for decimals")
+            raise InputError(f"the range {part!r} must be START:END:STEP, with points for decimals")
         start, end, step = numbers
         if not step or (end - start) / step < 0:
-            raise ValueError(f"steps of {step} never get from {start} to {end}")
+            raise InputError(f"steps of {step} never get from {start} to {end}")
         count = math.floor((end - start) / step) + 1
         if len(values) + count > MAX_VALUES:
-            raise ValueError(f"{text!r} has more values than the limit of {MAX_VALUES}")
+            raise InputError(f"{text!r} has more values than the limit of {MAX_VALUES}")
         values += [start + i * step for i in range(count)]
     return list(dict.fromkeys(float(value) + 0.0 for value in values))
 
@@ -51,7 +52,7 @@ class _Parsed(click.ParamType):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
             return self._parse(value) if isinstance(value, str) else value
-        except ValueError as error:
+        except InputError as error:
             self.fail(str(error), param, ctx)
 
 
@@ -62,9 +63,9 @@ def _count(text: str) -> int:
         try:
             if (value := _decimal(text)) == int(value):
                 return int(value)
-        except ValueError:
+        except InputError:
             pass
-    raise ValueError(f"{text!r} is not a whole number")
+    raise InputError(f"{text!r} is not a whole number")
 
 
 def _positions(text: str) -> list[int]:
@@ -72,10 +73,10 @@ def _positions(text: str) -> list[int]:
     positions: list[int] = []
     for part in text.split(","):
         if not (run := re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", part)):
-            raise ValueError(f"{part!r} is not a position; write 4, or 4,7,9, or 0-31,64")
+            raise InputError(f"{part!r} is not a position; write 4, or 4,7,9, or 0-31,64")
         first, last = int(run[1]), int(run[2] or run[1])
         if len(positions) + abs(last - first) >= MAX_SYMBOLS:
-            raise ValueError(f"{text!r:.60} has more positions than the limit of {MAX_SYMBOLS}")
+            raise InputError(f"{text!r:.60} has more positions than the limit of {MAX_SYMBOLS}")
         step = 1 if first <= last else -1
         positions += range(first, last + step, step)
     return positions
@@ -95,7 +96,7 @@ def _quantity(units: dict[str, Decimal], examples: str) -> Callable[[str], float
         number = r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?) ?(.*)"
         match = re.fullmatch(number, text.strip().replace("\u2212", "-").replace("_", ""))
         if not match or match[2] not in units:
-            raise ValueError(f"write {text!r} as in {examples}")
+            raise InputError(f"write {text!r} as in {examples}")
         return float(Decimal(match[1]) * units[match[2]])
 
     return parse
