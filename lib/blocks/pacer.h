@@ -6,8 +6,8 @@
 
 namespace gr::nbmlgd {
 
-/// Holds a block to a rate of input items. Each item earns its time, and what one call leaves over,
-/// or overspends, passes to the next.
+/// Holds a block to a rate of input items. Each item adds 1 / rate to the time that a call may
+/// take, and what one call leaves over, or overspends, passes to the next.
 class Pacer
 {
 public:

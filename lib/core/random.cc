@@ -26,8 +26,8 @@ constexpr size_t counters = 16, page_words = 4 * counters;
 // Each step works on this many vectors in turn, because one chain of rounds leaves the
 // processor waiting.
 constexpr size_t lanes = hn::MaxLanes(du), chains = 4;
-constexpr size_t sheet_words = chains * lanes * 4;
-static_assert(sheet_words % page_words == 0);
+constexpr size_t block_words = chains * lanes * 4;
+static_assert(block_words % page_words == 0);
 
 template <int first, int second, int a, int b>
 HWY_INLINE void mix(Words (&x)[chains][4])
@@ -41,13 +41,13 @@ HWY_INLINE void mix(Words (&x)[chains][4])
     }
 }
 
-/// Where a chain's lanes start in a sheet: a run of whole pages.
+/// Where a chain's lanes start in a block: a run of whole pages.
 constexpr size_t place(size_t chain)
 {
     return chain * lanes / counters * page_words + chain * lanes % counters;
 }
 
-HWY_INLINE void draw_sheet(RandomStream stream, Purpose purpose, uint64_t sheet,
+HWY_INLINE void draw_block(RandomStream stream, Purpose purpose, uint64_t block,
                            Words (&x)[chains][4])
 {
     uint32_t key[5] = {uint32_t(stream.seed), uint32_t(stream.seed >> 32), uint32_t(stream.stream),
@@ -55,7 +55,7 @@ HWY_INLINE void draw_sheet(RandomStream stream, Purpose purpose, uint64_t sheet,
     key[4] = 0x1BD11BDA ^ key[0] ^ key[1] ^ key[2] ^ key[3];
 #pragma GCC unroll 4
     for (size_t chain = 0; chain < chains; chain++) {
-        const uint64_t counter = (sheet * chains + chain) * lanes;
+        const uint64_t counter = (block * chains + chain) * lanes;
         x[chain][0] = hn::Add(hn::Iota(du, 0), hn::Set(du, uint32_t(counter)));
         x[chain][1] = hn::Set(du, uint32_t(counter >> 32));
         x[chain][2] = hn::Set(du, uint32_t(purpose));
@@ -125,11 +125,11 @@ HWY_INLINE void gaussian_pair(Words a, Words b, Floats& first, Floats& second)
     second = hn::Mul(length, hn::IfThenElse(swap, cosine, sine));
 }
 
-void add_sheet(RandomStream stream, Purpose purpose, uint64_t sheet, float sigma, const float* in,
+void add_block(RandomStream stream, Purpose purpose, uint64_t block, float sigma, const float* in,
                float* out)
 {
     Words x[chains][4];
-    draw_sheet(stream, purpose, sheet, x);
+    draw_block(stream, purpose, block, x);
 #pragma GCC unroll 4
     for (size_t chain = 0; chain < chains; chain++) {
         Floats noise[4];
@@ -148,15 +148,15 @@ void add_gaussian(RandomStream stream, Purpose purpose, uint64_t first, size_t c
                   const float* in, float* out)
 {
     for (size_t done = 0, length; done < count; done += length) {
-        const uint64_t sheet = (first + done) / sheet_words, skip = (first + done) % sheet_words;
-        length = std::min<size_t>(sheet_words - skip, count - done);
-        if (length == sheet_words) {
-            add_sheet(stream, purpose, sheet, sigma, in + done, out + done);
+        const uint64_t block = (first + done) / block_words, skip = (first + done) % block_words;
+        length = std::min<size_t>(block_words - skip, count - done);
+        if (length == block_words) {
+            add_block(stream, purpose, block, sigma, in + done, out + done);
             continue;
         }
-        float part[sheet_words] = {};
+        float part[block_words] = {};
         std::copy_n(in + done, length, part + skip);
-        add_sheet(stream, purpose, sheet, sigma, part, part);
+        add_block(stream, purpose, block, sigma, part, part);
         std::copy_n(part + skip, length, out + done);
     }
 }
@@ -164,12 +164,12 @@ void add_gaussian(RandomStream stream, Purpose purpose, uint64_t first, size_t c
 void random_symbols(RandomStream stream, uint64_t first, size_t count, int width, uint8_t* out)
 {
     const auto mask = hn::Set(du, 0x01010101u * ((1u << width) - 1));
-    uint32_t words[sheet_words];
+    uint32_t words[block_words];
     for (size_t done = 0, length; done < count; done += length) {
         const uint64_t skip = (first + done) % sizeof words;
         length = std::min<size_t>(sizeof words - skip, count - done);
         Words x[chains][4];
-        draw_sheet(stream, Purpose::messages, (first + done) / sizeof words, x);
+        draw_block(stream, Purpose::messages, (first + done) / sizeof words, x);
         for (size_t chain = 0; chain < chains; chain++)
             for (size_t word = 0; word < 4; word++)
                 hn::StoreU(hn::And(x[chain][word], mask), du,

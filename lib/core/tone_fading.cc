@@ -9,7 +9,7 @@ namespace gr::nbmlgd {
 namespace {
 
 constexpr int fitting_rounds = 12;
-/// How many symbols' worth of belief is spread over the rungs before the frame is seen.
+/// How many symbols' worth of belief is spread over the grid before the frame is seen.
 constexpr float prior_symbols = 0.5f;
 /// What the free fit must gain in nats, to make up for its further parameters.
 constexpr double free_fit_penalty = 2;
@@ -18,66 +18,67 @@ constexpr std::pair<float, double> laws[] = {{200, 0}, {3, 1.5}, {1, 1}};
 /// Each law is tried with means that are so many times that of the free fit.
 constexpr float mean_factors[] = {0.8f, 1, 1.25f};
 
-Fading free_fit(const std::vector<Rungs>& evidence)
+Fading free_fit(const std::vector<SnrGrid>& evidence)
 {
-    Rungs shares, counts;
-    shares.fill(1.0f / rungs);
+    SnrGrid shares, counts;
+    shares.fill(1.0f / grid_points);
     for (int round = 0; round < fitting_rounds; round++) { // expectation and maximization
         counts = {};
-        for (const Rungs& each : evidence) {
+        for (const SnrGrid& each : evidence) {
             const float scale = 1 / dot(shares, each);
-            for (size_t k = 0; k < rungs; k++)
+            for (size_t k = 0; k < grid_points; k++)
                 counts[k] += shares[k] * each[k] * scale;
         }
-        for (size_t k = 0; k < rungs; k++)
-            shares[k] = (counts[k] + prior_symbols / rungs) / (evidence.size() + prior_symbols);
+        for (size_t k = 0; k < grid_points; k++)
+            shares[k] =
+                (counts[k] + prior_symbols / grid_points) / (evidence.size() + prior_symbols);
     }
-    // The prior's trace on the highest rungs would swamp the mean.
+    // The prior's share of the highest points would swamp the mean.
     float sum = 0;
-    for (size_t k = 0; k < rungs; k++)
-        sum += counts[k] > prior_symbols / 2 ? counts[k] * rung_snr[k] : 0;
+    for (size_t k = 0; k < grid_points; k++)
+        sum += counts[k] > prior_symbols / 2 ? counts[k] * grid_snr[k] : 0;
     return {shares, sum / evidence.size()};
 }
 
-/// A gamma distribution of Es/N0, each of whose quantiles is shared by the two nearest rungs.
-Rungs nakagami(float m, float mean)
+/// A gamma distribution of Es/N0, each of whose quantiles is shared by the two nearest points.
+SnrGrid nakagami(float m, float mean)
 {
     constexpr float normal_quantiles[] = {-1.86f, -1.32f, -1.01f, -0.78f, -0.58f, -0.40f,
                                           -0.24f, -0.08f, 0.08f,  0.24f,  0.40f,  0.58f,
                                           0.78f,  1.01f,  1.32f,  1.86f};
-    Rungs shares = {};
+    SnrGrid shares = {};
     for (const float z : normal_quantiles) {
         const float root = 1 - 1 / (9 * m) + z / (3 * std::sqrt(m)); // Wilson and Hilferty
-        const float snr = std::clamp(mean * root * root * root, 0.0f, rung_snr.back());
+        const float snr = std::clamp(mean * root * root * root, 0.0f, grid_snr.back());
         const size_t k =
-            std::upper_bound(rung_snr.begin(), rung_snr.end() - 1, snr) - rung_snr.begin();
-        const float upper = (snr - rung_snr[k - 1]) / (rung_snr[k] - rung_snr[k - 1]);
+            std::upper_bound(grid_snr.begin(), grid_snr.end() - 1, snr) - grid_snr.begin();
+        const float upper = (snr - grid_snr[k - 1]) / (grid_snr[k] - grid_snr[k - 1]);
         shares[k - 1] += (1 - upper) / std::size(normal_quantiles);
         shares[k] += upper / std::size(normal_quantiles);
     }
     return shares;
 }
 
-double log_likelihood(const Rungs& shares, const std::vector<Rungs>& evidence)
+double log_likelihood(const SnrGrid& shares, const std::vector<SnrGrid>& evidence)
 {
     double sum = 0;
-    for (const Rungs& each : evidence)
+    for (const SnrGrid& each : evidence)
         sum += std::log(dot(shares, each));
     return sum;
 }
 
 } // namespace
 
-Fading fit_fading(const std::vector<Rungs>& evidence, double absent_lead)
+Fading fit_fading(const std::vector<SnrGrid>& evidence, double absent_lead)
 {
     Fading fading = free_fit(evidence);
-    std::vector<std::pair<double, Rungs>> candidates = {
+    std::vector<std::pair<double, SnrGrid>> candidates = {
         {log_likelihood(fading.shares, evidence) - free_fit_penalty, fading.shares}};
-    const Rungs absent = {1};
+    const SnrGrid absent = {1};
     candidates.emplace_back(log_likelihood(absent, evidence) + absent_lead, absent);
     for (const auto& [m, penalty] : laws)
         for (const float factor : mean_factors) {
-            const Rungs shares = nakagami(m, factor * fading.mean_snr);
+            const SnrGrid shares = nakagami(m, factor * fading.mean_snr);
             candidates.emplace_back(log_likelihood(shares, evidence) - penalty, shares);
         }
     const double best = std::max_element(candidates.begin(), candidates.end())->first;
@@ -87,7 +88,7 @@ Fading fit_fading(const std::vector<Rungs>& evidence, double absent_lead)
     fading.shares = {};
     for (const auto& [score, shares] : candidates) {
         const float weight = std::exp(std::max(score - best, -20.0)) / total;
-        for (size_t k = 0; k < rungs; k++)
+        for (size_t k = 0; k < grid_points; k++)
             fading.shares[k] += weight * shares[k];
     }
     return fading;

@@ -1,5 +1,5 @@
-// The sent tone's Es/N0 is taken to be drawn anew for each symbol from a ladder of values. How
-// often each rung occurs is fitted to the frame, so a steady signal, Rayleigh fading and meteor
+// The sent tone's Es/N0 is taken to be drawn anew for each symbol from a grid of values. How
+// often each of them occurs is fitted to the frame, so a steady signal, Rayleigh fading and meteor
 // pings need no models of their own. Any tone may also hold a stray signal, of any strength.
 
 #include <gnuradio/nbmlgd/tones.h>
@@ -69,7 +69,7 @@ float energy_at(size_t step)
 /// log(p(energy | signal) / p(energy | noise)), for a sum of `bins` bins with noise 1 in each.
 double log_odds(double energy, double snr, int bins)
 {
-    // A part of a strong signal is diffuse, so that each rung reaches to the next.
+    // A part of a strong signal is diffuse, so that each grid point reaches to the next.
     const double diffuse = snr * snr / (12 * (snr + 20)) / bins, wide = 1 + diffuse;
     const double steady = (snr - diffuse * bins) / wide;
     // log 0F1(; bins; steady * energy / wide), from Amos's bound on ratios of Bessel functions.
@@ -78,23 +78,24 @@ double log_odds(double energy, double snr, int bins)
     return energy * diffuse / wide - bins * std::log(wide) - steady + bessel;
 }
 
-/// At each step, each rung's density over that of a stray signal, which is on any rung alike.
+/// At each step, each grid point's density over that of a stray signal, which has any Es/N0 alike.
 struct Densities {
-    std::array<Rungs, steps> of;
+    std::array<SnrGrid, steps> of;
     /// The first step at which a tone is strong.
     size_t strong = 0;
 
     explicit Densities(int bins)
     {
         for (size_t step = 0; step < steps; step++) {
-            std::array<double, rungs> odds;
-            for (size_t k = 0; k < rungs; k++)
-                odds[k] = log_odds(energy_at(step), rung_snr[k], bins);
+            std::array<double, grid_points> odds;
+            for (size_t k = 0; k < grid_points; k++)
+                odds[k] = log_odds(energy_at(step), grid_snr[k], bins);
             const double most = *std::max_element(odds.begin(), odds.end());
             for (double& each : odds)
                 each = std::exp(std::max(each - most, -40.0)); // clear of subnormal numbers
-            const double stray = std::accumulate(odds.begin() + 1, odds.end(), 0.0) / (rungs - 1);
-            for (size_t k = 0; k < rungs; k++)
+            const double stray =
+                std::accumulate(odds.begin() + 1, odds.end(), 0.0) / (grid_points - 1);
+            for (size_t k = 0; k < grid_points; k++)
                 of[step][k] = odds[k] / stray;
             if (of[step][0] * strong_odds > 1)
                 strong = step + 1;
@@ -203,18 +204,18 @@ private:
                                            : d_usual_strays);
     }
 
-    /// How well each rung explains each of these symbols.
-    std::vector<Rungs> evidence(const std::vector<size_t>& symbols) const
+    /// How well each grid point explains each of these symbols.
+    std::vector<SnrGrid> evidence(const std::vector<size_t>& symbols) const
     {
-        std::vector<Rungs> found;
+        std::vector<SnrGrid> found;
         for (const size_t symbol : symbols) {
-            Rungs sum = {};
+            SnrGrid sum = {};
             float unexplained = 0;
             for (size_t a = 0; a < d_tones; a++) {
-                const Rungs& density = d_densities.of[Place(row(symbol)[a]).nearest()];
+                const SnrGrid& density = d_densities.of[Place(row(symbol)[a]).nearest()];
                 const float quiet = with_strays(density[0], d_strays[a]);
                 const float scale = (1 - d_buried[a]) * (1 - d_strays[a]) / quiet;
-                for (size_t k = 0; k < rungs; k++)
+                for (size_t k = 0; k < grid_points; k++)
                     sum[k] += density[k] * scale;
                 unexplained += d_buried[a] + (1 - d_buried[a]) * d_strays[a] / quiet;
             }

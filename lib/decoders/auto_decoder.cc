@@ -30,24 +30,24 @@ bool suits_majority_logic(const Code& code)
 constexpr int iterations_on_strong_frames = 6;
 /// With three votes a symbol, a frame that majority logic can decode is nearly always done by then.
 constexpr int iterations_on_light_columns = 5;
-/// Of the decoder's limit. A reading that fits makes the frame an easy one.
+/// A retry gets this share of the decoder's iterations, since a reading that fits decodes quickly.
 constexpr double retry_share = 0.6;
 
 /// What `auto` has chosen for a code.
 struct Choices {
     /// The most iterations of the fast stage, which spares sum-product the easy frames. Nothing if
     /// there is no such stage.
-    std::optional<int> shortcut;
+    std::optional<int> fast_iterations;
     bool only_strong_frames;
     bool has_true_scale;
 
     Plan operator()(const Request& request) const
     {
         const int limit = request.max_iterations, shorter = std::ceil(retry_share * limit);
-        const uint8_t qspa = shortcut ? 1 : 0;
+        const uint8_t qspa = fast_iterations ? 1 : 0;
         Plan plan;
-        if (shortcut && !request.needs_costs) {
-            const Pass fast = Pass::first(0, gaussian_reading, std::min(limit, *shortcut));
+        if (fast_iterations && !request.needs_costs) {
+            const Pass fast = Pass::first(0, gaussian_reading, std::min(limit, *fast_iterations));
             if (!only_strong_frames)
                 plan.push_back(fast);
             else if (has_magnitudes(request.format))
@@ -82,13 +82,14 @@ Method auto_method(const Code& code, const Parameters& parameters)
     Choices choices{std::nullopt, false, parameters.count("llr_scale") > 0};
     if (code.field().q() == 2) {
         stages.push_back(stage("ems"));
-        choices.shortcut = Decoder::iteration_limit;
+        choices.fast_iterations = Decoder::iteration_limit;
     } else if (takes_majority_logic(code)) {
         stages.push_back(stage("rs-iisrb"));
         choices.only_strong_frames = stages.back().is_lazy = !suits_majority_logic(code.mother());
-        choices.shortcut = choices.only_strong_frames            ? iterations_on_strong_frames
-                           : CodeShape(code.mother()).is_light() ? iterations_on_light_columns
-                                                                 : Decoder::iteration_limit;
+        choices.fast_iterations = choices.only_strong_frames ? iterations_on_strong_frames
+                                  : CodeShape(code.mother()).is_light()
+                                      ? iterations_on_light_columns
+                                      : Decoder::iteration_limit;
     }
     stages.push_back(stage("fft-qspa"));
     return {stages, choices};

@@ -31,88 +31,90 @@ void fetch_start(const FrontEnd& input, size_t frame)
 
 } // namespace
 
-Batch::Batch(const FrontEnd& input, const Pass& pass, const Findings& findings, SharedQueue& shared,
-             const Poll* poll, Hurry* hurry, int least_iterations)
-    : input(input), max_iterations(pass.max_iterations), d_pass(pass), d_findings(findings),
-      d_words(pass.gives == Pass::Gives::result ? findings.results.codewords : findings.drafts),
-      d_shared(shared), d_poll(poll), d_hurry(hurry),
+Batch::Batch(const FrontEnd& input, const Pass& pass, const PartialResults& partial,
+             SharedQueue& shared, const Poll* poll, IterationBudget* budget, int least_iterations)
+    : input(input), max_iterations(pass.max_iterations), d_pass(pass), d_partial(partial),
+      d_words(pass.gives == Pass::Gives::result ? partial.results.codewords : partial.drafts),
+      d_shared(shared), d_poll(poll), d_budget(budget),
       d_least_iterations(std::min(least_iterations, pass.max_iterations)),
-      d_selects(hurry || pass.takes == Pass::Takes::strong),
+      d_selects(budget || pass.takes == Pass::Takes::strong),
       d_strong_ratio(pass.takes == Pass::Takes::strong ? strong_ratio(input) : 0)
 {
 }
 
 bool Batch::admit(size_t frame)
 {
-    const size_t waiting = d_hurry ? d_shared.pending - ++d_shared.claimed : 0;
+    const size_t waiting = d_budget ? d_shared.pending - ++d_shared.claimed : 0;
     if (d_pass.takes == Pass::Takes::strong) {
         fetch_start(input, frame + frames_ahead);
         if (!is_strong(input, frame, d_strong_ratio))
             return false;
     }
-    if (!d_hurry)
+    if (!d_budget)
         return true;
     // Every frame must come out with some word.
-    const bool lacks_word = d_pass.gives == Pass::Gives::result && d_hurry->is_first();
-    const bool is_favoured = lacks_word && !d_least_iterations && is_promising(input, frame);
-    const int limit = d_hurry->limit(waiting, d_pass.max_iterations, is_favoured);
+    const bool lacks_word = d_pass.gives == Pass::Gives::result && d_budget->is_first();
+    const bool has_priority = lacks_word && !d_least_iterations && is_promising(input, frame);
+    const int limit = d_budget->limit(waiting, d_pass.max_iterations, has_priority);
     max_iterations = std::max(limit, d_least_iterations);
-    if (limit != Hurry::skip || d_least_iterations)
+    if (limit != IterationBudget::skip || d_least_iterations)
         return true;
     if (lacks_word && (input.by_symbol() || wants_beliefs()))
         return true;
     if (lacks_word)
         input.hard_decisions(frame, codeword(frame));
-    FrameStatus& status = d_findings.results.status[frame];
+    FrameStatus& status = d_partial.results.status[frame];
     status.hurried = !status.ok && !status.hopeless;
     return false;
 }
 
 Candidates Batch::candidates(size_t frame) const
 {
-    const Candidates& all = d_findings.results.candidates;
+    const Candidates& all = d_partial.results.candidates;
     const size_t first = frame * all.count;
-    return {all.count, all.codewords + first * d_findings.n, nullptr, all.costs + first};
+    return {all.count, all.codewords + first * d_partial.n, nullptr, all.costs + first};
 }
 
-bool Batch::finish(size_t frame, Ending ending, int iterations, int period,
+bool Batch::finish(size_t frame, StopReason stop, int iterations, int period,
                    const int8_t* quantized) const
 {
     const uint8_t* word = codeword(frame);
     std::optional<float> lead;
-    if (ending == Ending::codeword && input.matching().admits(word)) {
-        const Demand demand{d_pass.is_retry(), d_pass.accepts == Pass::Accepts::close_fit,
-                            d_pass.searches, d_findings.leads ? Findings::sure_lead : -HUGE_VALF};
+    if (stop == StopReason::codeword && input.matching().admits(word)) {
+        const Criteria criteria{d_pass.is_retry(), d_pass.accepts == Pass::Accepts::close_fit,
+                                d_pass.searches,
+                                d_partial.leads ? PartialResults::sure_lead : -HUGE_VALF};
         lead = d_pass.accepts == Pass::Accepts::checks
-                   ? Findings::sure_lead
-                   : weigh_evidence(input, frame, word, quantized, demand);
+                   ? PartialResults::sure_lead
+                   : weigh_evidence(input, frame, word, quantized, criteria);
     }
-    FrameStatus& status = d_findings.results.status[frame];
-    const bool is_cut_short = ending == Ending::limit && iterations < d_pass.max_iterations;
-    if (d_hurry) {
-        d_hurry->record(iterations);
+    FrameStatus& status = d_partial.results.status[frame];
+    const bool is_cut_short = stop == StopReason::limit && iterations < d_pass.max_iterations;
+    if (d_budget) {
+        d_budget->record(iterations);
         const bool adds = d_pass.gives != Pass::Gives::result;
         status.hurried = !lead && !status.ok && (is_cut_short || (adds && status.hurried));
     }
     if (!d_pass.is_retry() && d_pass.gives != Pass::Gives::success) {
-        const bool stalled = ending == Ending::rest || (ending == Ending::limit && !is_cut_short);
+        const bool stalled =
+            stop == StopReason::stalled || (stop == StopReason::limit && !is_cut_short);
         // With an open sign, a frame must be hopeless with both.
         status.hopeless = d_pass.gives_up && stalled &&
                           (d_pass.gives == Pass::Gives::result || status.hopeless) &&
-                          is_plainly_weak(input, frame, ending == Ending::rest);
+                          is_plainly_weak(input, frame, stop == StopReason::stalled);
     }
     if (d_pass.gives != Pass::Gives::result) {
         const bool is_contest = d_pass.gives == Pass::Gives::better && status.ok &&
-                                d_findings.leads[frame] < Findings::sure_lead;
-        if (!lead || (is_contest && *lead <= d_findings.leads[frame]))
+                                d_partial.leads[frame] < PartialResults::sure_lead;
+        if (!lead || (is_contest && *lead <= d_partial.leads[frame]))
             return false;
-        std::copy_n(word, d_findings.n, d_findings.results.codewords + frame * d_findings.n);
+        std::copy_n(word, d_partial.n, d_partial.results.codewords + frame * d_partial.n);
     }
-    if (lead && d_findings.leads)
-        d_findings.leads[frame] = *lead;
+    if (lead && d_partial.leads)
+        d_partial.leads[frame] = *lead;
     status.iterations = iterations;
     status.ok = lead.has_value();
-    status.period = ending == Ending::codeword ? 0 : period;
+    status.period = stop == StopReason::codeword ? 0 : period;
     status.stage = d_pass.stage;
     status.inverted = d_pass.invert;
     return wants_beliefs();
@@ -146,10 +148,10 @@ void Batch::write_beliefs(size_t frame, const Beliefs& beliefs) const
             std::transform(posterior, posterior + count, extrinsic, extrinsic, std::plus());
             normalize_logs(extrinsic, count);
         }
-        if (d_findings.results.posteriors)
-            std::copy_n(posterior, count, d_findings.results.posteriors + place);
-        if (d_findings.results.extrinsic)
-            std::copy_n(extrinsic, count, d_findings.results.extrinsic + place);
+        if (d_partial.results.posteriors)
+            std::copy_n(posterior, count, d_partial.results.posteriors + place);
+        if (d_partial.results.extrinsic)
+            std::copy_n(extrinsic, count, d_partial.results.extrinsic + place);
         place += count;
     }
 }

@@ -1,22 +1,23 @@
 #pragma once
 
-#include "decoders/hurry.h"
+#include "decoders/iteration_budget.h"
 #include "decoders/input/front_end.h"
 #include "decoders/plan.h"
 #include "decoders/threads.h"
 
 namespace gr::nbmlgd {
 
-/// What the passes of one call have found so far. Its words are the mother code's.
-struct Findings {
+/// The results of one call's passes so far. The words are the mother code's.
+struct PartialResults {
     Results results;
     size_t n;
     /// As large as the words. A pass that gives only successes works here.
     uint8_t* drafts = nullptr;
-    /// Where the sign is open: by how many bits the last pass has borne out each frame's word.
+    /// Only if both signs are tried: the lead of each frame's word, as weigh_evidence() gives it.
     float* leads = nullptr;
 
-    /// The opposite sign beats a word with this lead on one code in a billion.
+    /// A word with a lead of this many bits is not compared with the word of the opposite sign.
+    /// That one has a higher lead with a probability of about 2^-30.
     static constexpr float sure_lead = 30;
 
     bool is_for(const Pass& pass, size_t frame) const
@@ -38,19 +39,19 @@ struct Findings {
 };
 
 /// Why an engine has stopped work on a frame.
-enum class Ending {
-    codeword, ///< its word meets every check
-    guess,    ///< so does this one, but another codeword is nearly as likely
-    limit,    ///< it has had all its iterations
-    rest,     ///< further iterations would change nothing
-    blank     ///< it holds no information
+enum class StopReason {
+    codeword,  ///< its word meets every check
+    ambiguous, ///< so does this one, but another codeword is nearly as likely
+    limit,     ///< it has had all its iterations
+    stalled,   ///< the beliefs no longer change
+    blank      ///< it holds no information
 };
 
 /// What the threads of one pass share.
 struct SharedQueue {
     size_t pending = 0; ///< the frames that the pass has to decode
     std::atomic<size_t> next_frame{0};
-    std::atomic<size_t> claimed{0}; ///< counted only in a hurry
+    std::atomic<size_t> claimed{0}; ///< counted only under a deadline
     std::atomic<bool> cancelled{false};
 };
 
@@ -61,13 +62,13 @@ public:
     /// Writes a symbol's q log-probabilities, up to a constant.
     using Beliefs = std::function<void(size_t symbol, float* out)>;
 
-    /// `hurry` is null without a deadline. A frame always gets `least_iterations`, if that is not
+    /// `budget` is null without a deadline. A frame always gets `least_iterations`, if that is not
     /// 0.
-    Batch(const FrontEnd& input, const Pass& pass, const Findings& findings, SharedQueue& shared,
-          const Poll* poll, Hurry* hurry, int least_iterations);
+    Batch(const FrontEnd& input, const Pass& pass, const PartialResults& partial,
+          SharedQueue& shared, const Poll* poll, IterationBudget* budget, int least_iterations);
 
     const FrontEnd& input;
-    /// For the frame that was claimed last. It is less than planned only in a hurry.
+    /// For the frame that was claimed last. It is less than planned only under a deadline.
     int max_iterations;
 
     int planned_iterations() const { return d_pass.max_iterations; }
@@ -83,7 +84,7 @@ public:
             return std::nullopt;
         for (size_t frame; (frame = d_shared.next_frame.fetch_add(1, std::memory_order_relaxed)) <
                            input.frames();)
-            if (d_findings.is_for(d_pass, frame) && (!d_selects || admit(frame)))
+            if (d_partial.is_for(d_pass, frame) && (!d_selects || admit(frame)))
                 return frame;
         return std::nullopt;
     }
@@ -106,30 +107,30 @@ public:
     /// Takes a frame whose codeword() has been written.
     /// An engine that still has the frame's `quantized` values saves time by giving them.
     /// Returns whether write_beliefs() must follow.
-    bool finish(size_t frame, Ending ending, int iterations, int period = 0,
+    bool finish(size_t frame, StopReason stop, int iterations, int period = 0,
                 const int8_t* quantized = nullptr) const;
 
     /// Fails a frame that holds no information, although the all-zero word is a codeword.
     bool finish_blank(size_t frame) const
     {
         std::fill_n(codeword(frame), input.code().n(), 0);
-        return finish(frame, Ending::blank, 0);
+        return finish(frame, StopReason::blank, 0);
     }
 
     bool wants_beliefs() const
     {
-        return d_findings.results.posteriors || d_findings.results.extrinsic;
+        return d_partial.results.posteriors || d_partial.results.extrinsic;
     }
     /// Turns the beliefs about the mother word into the frame's posteriors and extrinsic values.
     void write_beliefs(size_t frame, const Beliefs& beliefs) const;
 
-    const FrameStatus& status(size_t frame) const { return d_findings.results.status[frame]; }
+    const FrameStatus& status(size_t frame) const { return d_partial.results.status[frame]; }
     /// A pass that takes all frames may finish only these.
-    bool is_open(size_t frame) const { return d_findings.is_open_to(d_pass, frame); }
+    bool is_open(size_t frame) const { return d_partial.is_open_to(d_pass, frame); }
     /// The word that a frame has so far.
     const uint8_t* found_word(size_t frame) const
     {
-        return d_findings.results.codewords + frame * d_findings.n;
+        return d_partial.results.codewords + frame * d_partial.n;
     }
     /// A frame's mother words and their costs so far, if the caller wants any.
     Candidates candidates(size_t frame) const;
@@ -141,11 +142,11 @@ private:
     bool admit(size_t frame);
 
     Pass d_pass;
-    Findings d_findings;
+    PartialResults d_partial;
     uint8_t* d_words;
     SharedQueue& d_shared;
     const Poll* d_poll;
-    Hurry* d_hurry;
+    IterationBudget* d_budget;
     const int d_least_iterations;
     const bool d_selects;
     const double d_strong_ratio;

@@ -11,9 +11,9 @@
 namespace gr::nbmlgd {
 namespace {
 
-/// The iterations that majority logic gets in any hurry. They cost about as much as reading the
-/// frame.
-constexpr int least_votes = 3;
+/// The iterations that majority logic gets under any deadline. They cost about as much as reading
+/// the frame.
+constexpr int least_majority_iterations = 3;
 
 /// Lends a stage's engines to threads, and makes one more when all are out.
 class EnginePool
@@ -22,7 +22,7 @@ public:
     struct Worker {
         std::unique_ptr<Engine> engine;
         InputWorkspace workspace;
-        Effort effort;
+        IterationCost cost;
     };
 
     /// The first engine is made now, so that a decoder that is too large fails at once.
@@ -84,8 +84,8 @@ void deliver(const Code& mother, const RateMatching& matching, const uint8_t* mo
 }
 
 /// Gives the caller each frame's candidates, as `found` holds them for the mother code.
-void deliver_candidates(const Code& mother, const RateMatching& matching, const Findings& found,
-                        size_t frames, const Candidates& wanted)
+void deliver_candidates(const Code& mother, const RateMatching& matching,
+                        const PartialResults& found, size_t frames, const Candidates& wanted)
 {
     const size_t n = matching.sent().size(), k = matching.message().size();
     const Candidates& lists = found.results.candidates;
@@ -136,8 +136,8 @@ struct Decoder::State {
         return with_sign(make_plan(request), frames.sign());
     }
 
-    /// `rank` is as Hurry takes it.
-    void run(const Pass& pass, int rank, const Frames& frames, const Findings& findings,
+    /// `rank` is as IterationBudget takes it.
+    void run(const Pass& pass, int rank, const Frames& frames, const PartialResults& partial,
              size_t pending, size_t threads, const Poll& poll)
     {
         const Frames signed_frames = frames.with_sign(pass.invert ? Sign::inverted : Sign::plain);
@@ -147,11 +147,11 @@ struct Decoder::State {
         run_on_threads(threads, shared.cancelled, poll, [&](const Poll* own) {
             pools[pass.stage].with_worker([&](EnginePool::Worker& worker) {
                 const FrontEnd front(*code, input, signed_frames, worker.workspace, *pass.reading);
-                std::optional<Hurry> hurry;
+                std::optional<IterationBudget> budget;
                 if (frames.deadline)
-                    hurry.emplace(*frames.deadline, rank, threads, worker.effort);
-                Batch batch(front, pass, findings, shared, own, hurry ? &*hurry : nullptr,
-                            is_cheap && !rank ? least_votes : 0);
+                    budget.emplace(*frames.deadline, rank, threads, worker.cost);
+                Batch batch(front, pass, partial, shared, own, budget ? &*budget : nullptr,
+                            is_cheap && !rank ? least_majority_iterations : 0);
                 worker.engine->decode(batch);
             });
         });
@@ -285,37 +285,37 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
     const auto word_buffer = [&] { return new uint8_t[frames.count * mother.n()]; };
     std::unique_ptr<uint8_t[]> mother_words(matching.is_plain() ? nullptr : word_buffer()), drafts;
     std::vector<float> leads(is_open(frames.sign()) ? frames.count : 0);
-    Findings findings{results, mother.n()};
+    PartialResults partial{results, mother.n()};
     if (mother_words)
-        findings.results.codewords = mother_words.get();
+        partial.results.codewords = mother_words.get();
     if (!leads.empty())
-        findings.leads = leads.data();
+        partial.leads = leads.data();
     std::vector<uint8_t> listed_words(frames.count * candidates * mother.n());
     std::vector<float> listed_costs(frames.count * candidates, HUGE_VALF);
-    findings.results.candidates = {candidates, listed_words.data(), nullptr, listed_costs.data()};
+    partial.results.candidates = {candidates, listed_words.data(), nullptr, listed_costs.data()};
 
     std::fill_n(results.status, frames.count, FrameStatus{});
     int rank = 0, next_rank = 0;
     for (const Pass& pass : d_state->plan(frames, matching, results)) {
         if (pass.gives != Pass::Gives::better) {
-            std::fill(leads.begin(), leads.end(), Findings::sure_lead);
+            std::fill(leads.begin(), leads.end(), PartialResults::sure_lead);
             rank = next_rank;
         }
         next_rank += pass.gives == Pass::Gives::result;
         size_t pending = 0;
         for (size_t f = 0; f < frames.count; f++)
-            pending += findings.is_for(pass, f);
+            pending += partial.is_for(pass, f);
         if (!pending)
             continue;
         if (pass.gives != Pass::Gives::result && !drafts) {
             drafts.reset(word_buffer());
-            findings.drafts = drafts.get();
+            partial.drafts = drafts.get();
         }
-        d_state->run(pass, rank, frames, findings, pending, threads, poll);
+        d_state->run(pass, rank, frames, partial, pending, threads, poll);
     }
-    deliver(mother, matching, findings.results.codewords, frames.count, results, threads);
+    deliver(mother, matching, partial.results.codewords, frames.count, results, threads);
     if (candidates)
-        deliver_candidates(mother, matching, findings, frames.count, results.candidates);
+        deliver_candidates(mother, matching, partial, frames.count, results.candidates);
     if (frames.offsets)
         add_offsets(frames, mother.field(), matching.sent().size(), results);
 }

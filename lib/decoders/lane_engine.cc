@@ -21,7 +21,7 @@ void LaneEngine::decode(Batch& batch)
             if (d_exhausted)
                 return;
             refill(batch);
-        } else if (const LaneSet leaving = leavers()) {
+        } else if (const LaneSet leaving = lanes_to_evict()) {
             d_busy &= ~leaving;
             decode_all_alone(batch, leaving);
             continue;
@@ -44,7 +44,7 @@ bool LaneEngine::refill_pays()
 
 /// The last few frames of a batch keep all lanes running. They start again alone once that has
 /// wasted as much as they would have to repeat.
-LaneSet LaneEngine::leavers()
+LaneSet LaneEngine::lanes_to_evict()
 {
     const double waste = d_lone_speed - __builtin_popcountll(d_busy);
     if (!d_exhausted || waste <= 0)
@@ -70,7 +70,7 @@ void LaneEngine::refill(Batch& batch)
         const auto frame = d_exhausted ? std::nullopt : batch.claim();
         d_exhausted = !frame;
         if (frame) {
-            d_lanes[lane] = {*frame, 0, Ending::limit, batch.max_iterations};
+            d_lanes[lane] = {*frame, 0, StopReason::limit, batch.max_iterations};
             fresh |= lane_bit(lane);
         }
     });
@@ -83,13 +83,13 @@ void LaneEngine::refill(Batch& batch)
 /// Stops the frames that are decoded or out of iterations. Their words wait in their lanes.
 void LaneEngine::retire(const Batch& batch)
 {
-    const LaneSet unsatisfied = check(batch), at_rest = resting();
+    const LaneSet unsatisfied = check(batch), stalled_lanes = stalled();
     for_each_lane(d_busy, [&](size_t lane) {
         Lane& own = d_lanes[lane];
-        own.ending = !(unsatisfied & lane_bit(lane)) ? Ending::codeword
-                     : at_rest & lane_bit(lane)      ? Ending::rest
-                                                     : Ending::limit;
-        if (own.ending != Ending::limit || own.iterations >= own.limit)
+        own.stop = !(unsatisfied & lane_bit(lane))  ? StopReason::codeword
+                   : stalled_lanes & lane_bit(lane) ? StopReason::stalled
+                                                    : StopReason::limit;
+        if (own.stop != StopReason::limit || own.iterations >= own.limit)
             d_retired |= lane_bit(lane);
     });
     d_busy &= ~d_retired;

@@ -31,10 +31,10 @@ protected:
     virtual void iterate(const Batch& batch) = 0;
     /// Which of the busy lanes hold no codeword.
     virtual LaneSet check(const Batch& batch) = 0;
-    /// Which of those have come to rest, if the batch gives up on such frames.
-    virtual LaneSet resting() const { return 0; }
-    /// Which of the busy lanes start again alone, before the next iteration.
-    virtual LaneSet leavers();
+    /// Which of those have stalled, if the pass terminates early.
+    virtual LaneSet stalled() const { return 0; }
+    /// The busy lanes whose frames go to decode_alone() instead of the next iteration.
+    virtual LaneSet lanes_to_evict();
     /// Writes the words of these lanes, and finishes their frames.
     virtual void finish(Batch& batch, LaneSet lanes) = 0;
 
@@ -45,7 +45,7 @@ protected:
     struct Lane {
         size_t frame;
         int iterations;
-        Ending ending;
+        StopReason stop;
         int limit = 0; ///< of its iterations
     };
     Lane d_lanes[max_lanes] = {};

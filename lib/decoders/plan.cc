@@ -40,7 +40,7 @@ const char* name_of(Pass::Accepts accepts)
 Plan with_sign(Plan plan, Sign sign)
 {
     // Most frames decode in a few iterations, so the wrong sign is first given only those.
-    constexpr int glance = 8;
+    constexpr int trial_iterations = 8;
     for (Pass& pass : plan)
         pass.invert = starts_inverted(sign);
     if (!is_open(sign))
@@ -53,8 +53,9 @@ Plan with_sign(Plan plan, Sign sign)
     for (Pass pass : plan) {
         if (pass.accepts == Pass::Accepts::checks) // only the samples can show which sign is right
             pass.accepts = Pass::Accepts::evidence;
-        if (pass.gives == Pass::Gives::result && !pass.searches && pass.max_iterations > 2 * glance)
-            add_pair(pass.limited_to(glance).giving(Pass::Gives::success));
+        if (pass.gives == Pass::Gives::result && !pass.searches &&
+            pass.max_iterations > 2 * trial_iterations)
+            add_pair(pass.limited_to(trial_iterations).giving(Pass::Gives::success));
         add_pair(pass);
     }
     return both;

@@ -6,7 +6,7 @@
 
 namespace gr::nbmlgd {
 
-/// All about a call that its plan depends on.
+/// The properties of a call that its plan depends on.
 struct Request {
     Format format;
     int max_iterations;
@@ -28,7 +28,7 @@ struct Pass {
     /// What makes a codeword `ok`.
     enum class Accepts {
         checks,       ///< nothing more, as in the paper
-        evidence,     ///< the input bears it out
+        evidence,     ///< the samples support it, as weigh_evidence() measures
         close_fit,    ///< and no strong sample contradicts it
         more_evidence ///< evidence by a wider margin, since each retry is a further chance to be
                       ///< wrong
@@ -36,7 +36,7 @@ struct Pass {
     enum class Gives {
         result,  ///< whatever it ends on
         success, ///< only a word that is `ok`
-        better   ///< the same, also in place of one that the pass before it was not sure of
+        better   ///< the same, and it replaces the opposite sign's word if its lead is higher
     };
 
     uint8_t stage;
@@ -46,7 +46,7 @@ struct Pass {
     Accepts accepts = Accepts::evidence;
     Gives gives = Gives::result;
     bool invert = false;
-    /// Sum-product stops when its messages have come to rest. See Rest.
+    /// Sum-product stops early when the beliefs no longer change (EarlyTermination).
     bool gives_up = false;
     /// It searches among codewords, and its iterations are searches.
     bool searches = false;

@@ -4,7 +4,7 @@
 // reached by chance at most once in 2^T frames, and the search rarely finds even that word.
 #include "decoders/input/evidence.h"
 #include "decoders/input/evidence_kernels.h"
-#include "decoders/input/lopsided.h"
+#include "decoders/input/unbalanced.h"
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
@@ -37,7 +37,8 @@ constexpr double correlation_deviations = 2.5;
 /// Keeps a frame without noise from dividing by zero.
 constexpr double least_noise_share = 1e-9;
 
-/// Of the parity bits: what the likeliest values of true frames claim beyond the message.
+/// In true frames of symbol likelihoods, the likeliest values together have the message's
+/// information and at least this share of the parity bits'.
 constexpr double sharp_share = 0.6;
 
 /// In quarters of an octave from the waterfall's scale, the likeliest first.
@@ -61,14 +62,14 @@ double largest_overruled(const RateMatching& matching)
 }
 
 /// The information that makes a word `ok`, and that at which measuring it may stop.
-struct Bars {
-    Bars(const RateMatching& matching, Demand demand)
+struct Thresholds {
+    Thresholds(const RateMatching& matching, Criteria criteria)
     {
         const double message = matching.message_bits(), parity = matching.sent_bits() - message;
         needed =
-            message + demand.is_retry * retry_margin +
+            message + criteria.is_retry * retry_margin +
             std::max(affordable_margin(parity), std::min(least_margin, parity - cost_of_an_error));
-        enough = std::max(needed, message + demand.wanted_lead);
+        enough = std::max(needed, message + criteria.wanted_lead);
     }
 
     double needed, enough;
@@ -144,15 +145,15 @@ const uint8_t* sent_bits(const FrontEnd& input, const uint8_t* symbols)
 }
 
 std::optional<double> weigh_bits(const FrontEnd& input, size_t frame, const uint8_t* bits,
-                                 Demand demand)
+                                 Criteria criteria)
 {
     const RateMatching& matching = input.matching();
-    const Bars bars(matching, demand);
+    const Thresholds thresholds(matching, criteria);
     const size_t count = input.items();
     const double typical_llr = mean_llr(waterfall(matching.rate(), count));
 
     // Nearly every frame passes on its samples as they are, at the waterfall's scale.
-    if (input.format() == Format::float32 && !demand.is_retry) {
+    if (input.format() == Format::float32 && !criteria.is_retry) {
         const auto* samples = static_cast<const float*>(input.data(frame));
         bool inverts = input.inverts();
         if (input.has_offsets()) {
@@ -166,7 +167,7 @@ std::optional<double> weigh_bits(const FrontEnd& input, size_t frame, const uint
             const float factor = std::min<double>(typical_llr / level.mean, FLT_MAX);
             const double found =
                 information(samples, bits, count, inverts ? -factor : factor, llr_limit);
-            if (found >= bars.enough)
+            if (found >= thresholds.enough)
                 return found;
         }
     }
@@ -183,20 +184,20 @@ std::optional<double> weigh_bits(const FrontEnd& input, size_t frame, const uint
     if (signs.signs < matching.message_bits())
         return std::nullopt;
     const double found = at_best_scale(
-        typical_llr / measure_level(llrs, count).mean, information_in(signs), bars.enough,
+        typical_llr / measure_level(llrs, count).mean, information_in(signs), thresholds.enough,
         [&](float factor) { return information(llrs, bits, count, factor, llr_limit); });
-    const bool ok = found >= bars.needed ||
-                    (!demand.is_retry && input.format() != Format::hard_bits &&
-                     fits_gaussian_noise(input, frame, bits, demand.is_searched * search_slack));
+    const bool ok = found >= thresholds.needed ||
+                    (!criteria.is_retry && input.format() != Format::hard_bits &&
+                     fits_gaussian_noise(input, frame, bits, criteria.is_searched * search_slack));
     return ok ? std::optional(found) : std::nullopt;
 }
 
 /// The same sum by symbols: of log2(q P(symbol)).
 std::optional<double> weigh_symbols(const FrontEnd& input, size_t frame, const uint8_t* symbols,
-                                    Demand demand)
+                                    Criteria criteria)
 {
     const RateMatching& matching = input.matching();
-    const Bars bars(matching, demand);
+    const Thresholds thresholds(matching, criteria);
     const size_t n = matching.sent().size(), q = input.code().field().q();
     const int width = input.code().field().bits();
     float* costs = input.workspace.sent_llrs(n * q);
@@ -220,12 +221,12 @@ std::optional<double> weigh_symbols(const FrontEnd& input, size_t frame, const u
     const double as_given = information(1);
     // From bits, a symbol's mean cost is half the sum of their magnitudes.
     const double found =
-        as_given >= bars.enough
+        as_given >= thresholds.enough
             ? as_given
             : at_best_scale(width / 2.0 * mean_llr(waterfall(matching.rate(), n * width)) /
                                 measure_level(costs, n * q).mean,
-                            as_given, bars.enough, information);
-    if (found >= bars.needed)
+                            as_given, thresholds.enough, information);
+    if (found >= thresholds.needed)
         return found;
 
     // On short codes less will do, if the likelihoods are as sharp as a signal's on the waterfall.
@@ -238,38 +239,38 @@ std::optional<double> weigh_symbols(const FrontEnd& input, size_t frame, const u
 }
 
 std::optional<double> weigh(const FrontEnd& input, size_t frame, const uint8_t* symbols,
-                            std::optional<SignCount> signs, Demand demand)
+                            std::optional<SignCount> signs, Criteria criteria)
 {
     const RateMatching& matching = input.matching();
     if (input.format() == Format::likelihoods)
-        return weigh_symbols(input, frame, symbols, demand);
+        return weigh_symbols(input, frame, symbols, criteria);
     const size_t ones = count_ones(symbols, matching.sent().size());
-    // A word that is given by its syndrome may well be lopsided, as when a source is compressed.
-    if (!input.has_offsets() && is_lopsided(ones, matching.sent_bits()) &&
-        !shows_lopsided_word(input, frame, sent_bits(input, symbols), ones))
+    // A word that is given by its syndrome may well be unbalanced, as when a source is compressed.
+    if (!input.has_offsets() && is_unbalanced(ones, matching.sent_bits()) &&
+        !shows_unbalanced_word(input, frame, sent_bits(input, symbols), ones))
         return std::nullopt;
     if (signs && matching.is_plain()) {
         // The binary entropy is at most 2 sqrt(p (1 - p)), which spares most frames its logarithms.
-        const double enough = Bars(matching, demand).enough;
+        const double enough = Thresholds(matching, criteria).enough;
         const double wrong = signs->disagreed, right = signs->signs - wrong;
         const double least = right > wrong ? signs->signs - 2 * std::sqrt(wrong * right) : 0;
         const double found = least >= enough ? least : information_in(*signs);
         if (signs->signs >= matching.message_bits() && found >= enough)
             return found;
     }
-    return weigh_bits(input, frame, sent_bits(input, symbols), demand);
+    return weigh_bits(input, frame, sent_bits(input, symbols), criteria);
 }
 
 } // namespace
 
 std::optional<float> weigh_evidence(const FrontEnd& input, size_t frame, const uint8_t* word,
-                                    const int8_t* quantized, Demand demand)
+                                    const int8_t* quantized, Criteria criteria)
 {
     const RateMatching& matching = input.matching();
     std::optional<SignCount> signs;
-    if (quantized && (matching.is_plain() || demand.close_fit))
+    if (quantized && (matching.is_plain() || criteria.close_fit))
         signs = count_signs(quantized, word, input.code().n(), input.code().field().bits());
-    if (demand.close_fit &&
+    if (criteria.close_fit &&
         signs->worst > largest_overruled(matching) * input.quantized_level(frame))
         return std::nullopt;
     if (!matching.is_plain()) {
@@ -277,7 +278,7 @@ std::optional<float> weigh_evidence(const FrontEnd& input, size_t frame, const u
         matching.send(input.code().field(), word, sent);
         word = sent;
     }
-    const std::optional<double> found = weigh(input, frame, word, signs, demand);
+    const std::optional<double> found = weigh(input, frame, word, signs, criteria);
     return found ? std::optional<float>(*found - matching.message_bits()) : std::nullopt;
 }
 

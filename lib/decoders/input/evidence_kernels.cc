@@ -152,13 +152,13 @@ double information(const float* values, const uint8_t* bits, size_t count, float
             const auto against = hn::Xor(llr, hn::BitCast(d, flip));
             const auto size = hn::Min(hn::Abs(llr), hn::Set(d, limit));
             // log2(1 + exp(-x)) is (1 - x / 10.6)^8, to within 0.005.
-            auto doubt =
+            auto softplus =
                 hn::Max(hn::Sub(hn::Set(d, 1), hn::Mul(size, hn::Set(d, 1 / 10.6f))), zero);
             for (int squarings = 0; squarings < 3; squarings++)
-                doubt = hn::Mul(doubt, doubt);
+                softplus = hn::Mul(softplus, softplus);
             const auto wrong = hn::IfThenElseZero(hn::Gt(against, zero),
                                                   hn::Mul(size, hn::Set(d, float(M_LOG2E))));
-            losses[i] = hn::Add(losses[i], hn::Add(doubt, wrong));
+            losses[i] = hn::Add(losses[i], hn::Add(softplus, wrong));
         }
     };
     size_t done = 0;

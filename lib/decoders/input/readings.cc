@@ -23,7 +23,7 @@ constexpr double highest_s = 8;
 constexpr int close_levels = 9, close_stride = 3, close_top = 8, peak_above_noise = 6;
 /// The median magnitude is the amplitude in a strong signal, and 9 dB over it in the weakest.
 constexpr int amplitudes_below_median = 12, amplitudes_above_median = 1;
-/// Of the code's rate. A short frame can decode a little beyond its estimated capacity.
+/// A share of the code's rate. A short frame can decode a little beyond its estimated capacity.
 constexpr double marginal_share = 0.85;
 /// How often the noise changes, per sample: in short bursts and in long ones.
 constexpr float noise_changes[] = {1 / 8.f, 1 / 64.f};
@@ -46,7 +46,8 @@ constexpr float usual_level_change = 1 / 64.f, other_level_changes[] = {1 / 16.f
 
 /// The mean of data lies within this many standard errors of zero.
 constexpr double offset_deviations = 3;
-/// Over the root of the count: 2.5 times the deviation of noise's moment ratio, which is 0.47.
+/// 2.5 standard deviations of noise's moment ratio. One is 0.47 over the root of the frame's
+/// length.
 constexpr double ratio_allowance = 1.2;
 /// No scale makes the samples claim all their bits, so the search stops short of that.
 constexpr double most_claimed = 0.97;

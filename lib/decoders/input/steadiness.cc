@@ -7,8 +7,8 @@ namespace {
 
 /// Each test lets about one steady frame in 200 fail. The readings themselves ask for more.
 constexpr double deviations = 2.7;
-/// Over the root of the count: the deviations of noise's moment ratio, and of its kurtosis once
-/// that ratio is known. A signal makes both smaller.
+/// Times the root of the frame's length: the standard deviations of noise's moment ratio, and of
+/// its kurtosis once that ratio is known. A signal makes both smaller.
 constexpr double ratio_deviation = 0.9, kurtosis_deviation = 4.2;
 /// Levels are compared over stretches of 16, 64 and 256 samples.
 constexpr size_t stretch = 16, stretch_growth = 4, stretch_sizes = 3;

@@ -5,15 +5,15 @@
 namespace gr::nbmlgd {
 namespace {
 
-/// Of the share of wrong signs that a perfect code would correct. Real ones stay below this.
+/// Real codes correct less than this part of the wrong signs that a perfect code would.
 constexpr double correctable_share = 0.75;
 
 /// Up to this many wrong bits for each check, six iterations of RS-IISRB decode most frames of a
 /// link code. Where they do not, they cost a twentieth of what sum-product does.
 constexpr double errors_per_check = 0.35;
 /// Enough to tell a strong frame's SNR to 0.4 dB.
-constexpr size_t glanced_samples = 256;
-/// Over the root of the count: three times the deviation of a weak frame's moment ratio.
+constexpr size_t tested_samples = 256;
+/// Three standard deviations of a weak frame's moment ratio, times the root of its length.
 constexpr double ratio_allowance = 2;
 
 /// Magnitudes can look weak where the signs are good, as after fading that nobody has weighted.
@@ -48,11 +48,11 @@ double strong_ratio(const FrontEnd& input)
 
 bool is_strong(const FrontEnd& input, size_t frame, double ratio)
 {
-    const size_t count = std::min(input.items(), glanced_samples);
+    const size_t count = std::min(input.items(), tested_samples);
     const void* data = input.data(frame);
     if (input.format() == Format::float32)
         return plain_moment_ratio(static_cast<const float*>(data), count) < ratio;
-    float samples[glanced_samples];
+    float samples[tested_samples];
     std::copy_n(static_cast<const int8_t*>(data), count, samples);
     return plain_moment_ratio(samples, count) < ratio;
 }
@@ -78,17 +78,17 @@ bool is_beyond_capacity(const FrontEnd& input, size_t frame)
                                    ratio_allowance / std::sqrt(count);
 }
 
-bool is_plainly_weak(const FrontEnd& input, size_t frame, bool at_rest)
+bool is_plainly_weak(const FrontEnd& input, size_t frame, bool has_stalled)
 {
     if (input.has_true_scale() || !has_magnitudes(input.format()))
-        return at_rest;
+        return has_stalled;
     const size_t count = input.items();
     float* samples = input.workspace.sent_llrs(count);
     input.samples(frame, samples);
     const double rate = input.matching().rate();
     const auto s = steady_amplitude({samples, count, normalize(samples, count), rate, count});
     // A frame that looks strong enough to decode, as a limiter's output does, is misread.
-    return s && *s < (at_rest ? waterfall(rate, count) : shannon_limit(rate)) &&
+    return s && *s < (has_stalled ? waterfall(rate, count) : shannon_limit(rate)) &&
            (input.by_symbol() || !has_good_signs(input, frame));
 }
 

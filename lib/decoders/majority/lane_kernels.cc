@@ -4,7 +4,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "decoders/majority/lane_kernels.cc"
 #include <hwy/foreach_target.h>
-#include "decoders/majority/ledger_vote-inl.h"
+#include "decoders/majority/accumulating_vote-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::HWY_NAMESPACE {

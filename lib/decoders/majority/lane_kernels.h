@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decoders/majority/ledger.h"
+#include "decoders/majority/vote_history.h"
 
 namespace gr::nbmlgd {
 
@@ -21,12 +21,12 @@ struct LaneKernels {
     /// Computes syndromes[0], and returns the lanes where it is not zero.
     LaneSet (*check)(LaneState&);
 
-    /// Computes decisions[0], the doubts, and the margins if wanted, from decisions[1] and
+    /// Computes decisions[0], the overflows, and the margins if wanted, from decisions[1] and
     /// syndromes[1]. Lanes that are not `busy` keep their decisions.
     void (*vote)(LaneState&, LaneSet busy, Lookahead);
-    /// The same for a rule that accumulates, in 16 bits. It adds a round to the ledger, and returns
-    /// the lanes where one more could overflow. It is null for narrow vectors.
-    LaneSet (*vote_into)(LaneState&, Ledger&, LaneSet busy);
+    /// The same for a rule that accumulates, in 16 bits. It adds a round to the history, and
+    /// returns the lanes where one more could overflow. It is null for narrow vectors.
+    LaneSet (*vote_into)(LaneState&, VoteHistory&, LaneSet busy);
 
     /// The lanes where decisions[0] equals decisions[1], and those where it equals decisions[2].
     std::array<LaneSet, 2> (*repeats)(const LaneState&, LaneSet among);

@@ -4,9 +4,9 @@
 
 namespace gr::nbmlgd {
 
-/// The exceptions for the frame in one lane: re-selection, and the vote's doubts. They are few, so
-/// this works on one symbol at a time, with the whole row of q reliabilities that the vector kernel
-/// does without.
+/// The exceptions for the frame in one lane: re-selection, and the vote's overflows. They are few,
+/// so this works on one symbol at a time, with the whole row of q reliabilities that the vector
+/// kernel does without.
 class LaneReselection
 {
 public:
@@ -20,7 +20,7 @@ public:
     /// After a vote, decides again the symbols whose base reselect() has changed.
     void correct_decisions();
 
-    /// Decides a symbol that the vote left in doubt.
+    /// Decides a symbol whose byte score overflowed.
     void settle(uint32_t symbol);
 
 private:

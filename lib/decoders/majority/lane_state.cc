@@ -15,7 +15,7 @@ size_t group_of(const Code& code, size_t j)
 LaneState::LaneState(const Code& code, const MajorityRule& rule, size_t lanes)
     : code(code), rule(rule), lanes(lanes), magnitude(code.code_bits() * lanes),
       hard(code.n() * lanes), reliability(code.n() * lanes), weight_sum((code.m() + 1) * lanes),
-      weight_second(weight_sum), decisions{hard, hard, hard}, margin(hard), doubts(code.n() + 1)
+      weight_second(weight_sum), decisions{hard, hard, hard}, margin(hard), overflows(code.n() + 1)
 {
     for (Syndrome& syndrome : syndromes) {
         syndrome.low.resize(weight_sum.size());

@@ -54,13 +54,14 @@ struct LaneState {
     std::array<Syndrome, 2> syndromes;
     /// At most R[decision] - R[runner-up], and mostly just that when it is small.
     AlignedVector<uint8_t> margin;
-    /// The symbols that the last vote could not decide for sure, in bytes.
-    struct Doubt {
+    /// The symbols whose byte scores saturated in the last vote, so that their decisions may be
+    /// wrong.
+    struct Overflow {
         uint32_t symbol;
         LaneSet lanes;
     };
-    std::vector<Doubt> doubts;
-    size_t doubt_count = 0;
+    std::vector<Overflow> overflows;
+    size_t overflow_count = 0;
 
     /// Whether reliabilities, weights and scores are bytes, which then fill the front of their
     /// arrays.

@@ -1,4 +1,4 @@
-// The heart of IISRB and IEIHRB: one iteration's votes and decisions, a frame in each lane.
+// IISRB and IEIHRB: one iteration's votes and decisions, a frame in each lane.
 // Highway includes this file once per instruction set, hence the toggling guard.
 #if defined(NBMLGD_LANE_VOTE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef NBMLGD_LANE_VOTE_INL_H
@@ -60,18 +60,18 @@ struct Magnitudes {
     static HWY_INLINE Mask has_bit(Bytes x, int t) { return hn::TestBit(x, hn::Set(d, 1 << t)); }
 
     /// Their sums over the bits that each of a few votes flips, if those fit a byte.
-    template <size_t votes>
-    HWY_INLINE void byte_costs(const Bytes* flips, Bytes (&sums)[votes]) const
+    template <size_t count>
+    HWY_INLINE void byte_costs(const Bytes* flips, Bytes (&sums)[count]) const
     {
         NBMLGD_UNROLL
-        for (size_t e = 0; e < votes; e++)
+        for (size_t e = 0; e < count; e++)
             sums[e] = hn::IfThenElseZero(has_bit(flips[e], 0), size(0));
         NBMLGD_UNROLL
         for (int t = 1; t < 8; t++) {
             if (t == bits)
                 break;
             NBMLGD_UNROLL
-            for (size_t e = 0; e < votes; e++)
+            for (size_t e = 0; e < count; e++)
                 sums[e] = add_if(has_bit(flips[e], t), sums[e], size(t));
         }
     }
@@ -98,12 +98,12 @@ struct Magnitudes {
 /// The votes of one symbol's checks. No table of q reliabilities is needed to decide, because a
 /// value that got no vote cannot beat the hard decision.
 template <class Scores, size_t weight>
-struct Ballot {
+struct Votes {
     Bytes flips[weight];  ///< the bits in which each vote differs from the hard decision
     Scores total[weight]; ///< each vote's weight; in bytes, after tally(), its value's
     Scores score[weight]; ///< that, less what the channel holds against the value
 
-    HWY_INLINE Ballot() {} // see ByteScores
+    HWY_INLINE Votes() {} // see ByteScores
 
     /// The first of several equal votes collects the weights of all. The later ones keep less,
     /// which does no harm.
@@ -162,7 +162,7 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
                *reliabilities = stored_as<Scores>(state.reliability);
     const uint8_t *magnitudes = state.magnitude.data(), *before = state.decisions[1].data();
     uint8_t *decisions = state.decisions[0].data(), *margins = state.margin.data();
-    LaneState::Doubt* doubt = &state.doubts[state.doubt_count];
+    LaneState::Overflow* overflow = &state.overflows[state.overflow_count];
     const char *fetch = ahead.begin, *const fetch_end = ahead.end;
 
     const LaneState::Edge* edge = group.edges.data();
@@ -175,15 +175,15 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
                      zero = Scores::all(Scores::zero);
         const Magnitudes magnitude{magnitudes + at * bits, bits};
 
-        Ballot<Scores, weight> ballot;
+        Votes<Scores, weight> votes;
         NBMLGD_UNROLL
         for (size_t e = 0; e < weight; e++, edge++) {
             const size_t check = edge->check;
             const Bytes change = multiply_nibbles(
                 d, products + edge->divide, hn::Load(d, low + check), hn::Load(d, high + check));
-            ballot.flips[e] = hn::Xor(hn::Xor(previous, hard), change);
-            ballot.total[e] = Scores::load(weight_sum + check) -
-                              reliability.min(Scores::load(weight_second + check));
+            votes.flips[e] = hn::Xor(hn::Xor(previous, hard), change);
+            votes.total[e] = Scores::load(weight_sum + check) -
+                             reliability.min(Scores::load(weight_second + check));
         }
         Scores best = zero;
         constexpr size_t together = weight <= 6 ? weight : 4;
@@ -191,35 +191,35 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
         NBMLGD_UNROLL
         for (size_t e = 0; e < weight; e++) {
             if (e % together == 0)
-                magnitude.byte_costs(ballot.flips + e, costs);
+                magnitude.byte_costs(votes.flips + e, costs);
             const Scores cost = Scores::saturates || HWY_LIKELY(byte_costs)
                                     ? Scores::from_bytes(costs[e % together])
-                                    : magnitude.wide_cost<Scores>(ballot.flips[e]);
+                                    : magnitude.wide_cost<Scores>(votes.flips[e]);
             const Scores against = loss(cost, reliability);
-            const Scores total = ballot.tally(e);
-            ballot.score[e] = Scores::saturates ? total.minus(against) : total - against;
-            best = best.max(ballot.score[e]);
+            const Scores total = votes.tally(e);
+            votes.score[e] = Scores::saturates ? total.minus(against) : total - against;
+            best = best.max(votes.score[e]);
         }
-        const Bytes winner = ballot.winner(best, hard), flips = hn::Xor(winner, hard);
+        const Bytes winner = votes.winner(best, hard), flips = hn::Xor(winner, hard);
         hn::Store(hn::IfThenElse(active, winner, previous), d, decisions + at);
 
         // A saturated total is too low. That can have changed the outcome only if its value lost.
         if constexpr (Scores::saturates) {
             const Mask unsure =
-                ballot.best_loser(ballot.total, flips, zero) == Scores::all(Scores::largest);
-            if (const LaneSet doubtful = lanes_where(unsure) & busy; HWY_UNLIKELY(doubtful))
-                *doubt++ = {j, doubtful};
+                votes.best_loser(votes.total, flips, zero) == Scores::all(Scores::largest);
+            if (const LaneSet affected = lanes_where(unsure) & busy; HWY_UNLIKELY(affected))
+                *overflow++ = {j, affected};
         }
         // The runner-up is a vote, the hard decision, or that with its weakest bit flipped.
         if (wants_margins) {
             const Scores one_flip =
                 zero.minus(loss(Scores::from_bytes(magnitude.weakest()), reliability));
             const Scores unvoted = zero.replaced(hn::Eq(flips, hn::Zero(d)), one_flip);
-            hn::Store(best.minus(ballot.best_loser(ballot.score, flips, unvoted)).to_bytes(), d,
+            hn::Store(best.minus(votes.best_loser(votes.score, flips, unvoted)).to_bytes(), d,
                       margins + at);
         }
     }
-    state.doubt_count = doubt - state.doubts.data();
+    state.overflow_count = overflow - state.overflows.data();
     ahead.begin = fetch;
 }
 
@@ -234,7 +234,7 @@ void vote_on_groups(LaneState& state, LaneSet busy, Lookahead ahead, std::index_
 inline void vote(LaneState& state, LaneSet busy, Lookahead ahead)
 {
     constexpr auto groups = std::make_index_sequence<kernel_weights.size()>();
-    state.doubt_count = 0;
+    state.overflow_count = 0;
     if (state.byte_scores)
         vote_on_groups<ByteScores>(state, busy, ahead, groups);
     else

@@ -28,7 +28,7 @@ void MajorityLanes::finish(Batch& batch, LaneSet lanes)
     d_kernels.store(d_state, words);
     for_each_lane(lanes, [&](size_t lane) {
         const Lane& own = d_lanes[lane];
-        batch.finish(own.frame, own.ending, own.iterations, d_period[lane], d_soft[lane]);
+        batch.finish(own.frame, own.stop, own.iterations, d_period[lane], d_soft[lane]);
     });
 }
 
@@ -83,7 +83,8 @@ std::unique_ptr<Engine> make_majority_engine(const Code& code, const MajorityRul
 {
     std::unique_ptr<Engine> engine;
     if (LaneState::reliability_limit(code, rule, false) >= 0)
-        engine = rule.accumulates ? make_ledger_lanes(code, rule) : make_ballot_lanes(code, rule);
+        engine = rule.accumulates ? make_accumulating_lanes(code, rule)
+                                  : make_memoryless_lanes(code, rule);
     return engine ? std::move(engine) : std::make_unique<TableEngine>(code, rule);
 }
 

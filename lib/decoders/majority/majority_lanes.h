@@ -40,8 +40,8 @@ private:
 };
 
 /// For IISRB and IEIHRB, which forget their votes after each iteration.
-std::unique_ptr<Engine> make_ballot_lanes(const Code& code, const MajorityRule& rule);
+std::unique_ptr<Engine> make_memoryless_lanes(const Code& code, const MajorityRule& rule);
 /// For the rules that accumulate their votes. Null if the rule or the code does not suit it.
-std::unique_ptr<Engine> make_ledger_lanes(const Code& code, const MajorityRule& rule);
+std::unique_ptr<Engine> make_accumulating_lanes(const Code& code, const MajorityRule& rule);
 
 } // namespace gr::nbmlgd

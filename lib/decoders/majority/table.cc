@@ -33,7 +33,7 @@ public:
           d_base(rule.accumulates ? 0 : d_table.size()), d_top(d_n), d_rival(d_n),
           d_base_rival(d_n), d_support(d_n), d_weight(code.edges(), rule.vote_scale),
           d_symbol_reliability(d_n), d_in_rows(code.edges()), d_sent(code.edges()), d_hard(d_n),
-          d_decision(d_n), d_dissents(d_n), d_close(d_n), d_history{d_hard, d_hard},
+          d_decision(d_n), d_sent_runner_up(d_n), d_close(d_n), d_history{d_hard, d_hard},
           d_syndrome(code.m()), d_sums(code.m()), d_next_sums(code.m()), d_failed(code.m()),
           d_sum_of_ones(d_n), d_terms(code.code_bits())
     {
@@ -41,7 +41,7 @@ public:
             d_inverse.push_back(d_field.inverse(d_rows.value[e]));
             d_in_rows[code.column_order()[e]] = e;
         }
-        d_dissenters.reserve(d_n);
+        d_runner_up_senders.reserve(d_n);
     }
 
     bool decode_frame(Batch& batch, size_t frame, const int8_t* soft,
@@ -67,7 +67,8 @@ public:
                 clip();
         }
         std::copy(d_decision.begin(), d_decision.end(), batch.codeword(frame));
-        batch.finish(frame, satisfied() ? Ending::codeword : Ending::limit, k, period(k), soft);
+        batch.finish(frame, satisfied() ? StopReason::codeword : StopReason::limit, k, period(k),
+                     soft);
         return true;
     }
 
@@ -111,8 +112,8 @@ private:
             d_base_rival = d_rival;
         weigh_votes();
         d_decision = d_hard;
-        std::fill(d_dissents.begin(), d_dissents.end(), 0);
-        d_dissenters.clear();
+        std::fill(d_sent_runner_up.begin(), d_sent_runner_up.end(), 0);
+        d_runner_up_senders.clear();
         d_code.syndrome(d_hard.data(), d_syndrome.data());
         d_next_sums = d_syndrome;
     }
@@ -291,7 +292,7 @@ private:
     }
 
     /// Corrects the votes for a symbol that did not send its decision to every check.
-    HWY_NOINLINE void vote_on_dissenter(size_t j)
+    HWY_NOINLINE void correct_votes(size_t j)
     {
         const uint8_t decision = d_decision[j];
         Reliability* values = row(j);
@@ -337,24 +338,24 @@ private:
         }
         for (size_t k = 0; k < count; k++)
             vote_against(failed[k]);
-        for (size_t j : d_dissenters)
-            if (d_dissents[j])
-                vote_on_dissenter(j);
+        for (size_t j : d_runner_up_senders)
+            if (d_sent_runner_up[j])
+                correct_votes(j);
         // A loop of its own, because a vector cannot read values that are still being stored.
-        for (size_t j : d_dissenters)
+        for (size_t j : d_runner_up_senders)
             d_rival[j] = best_of_rest(j);
-        d_dissenters.clear();
+        d_runner_up_senders.clear();
     }
 
     void decide_close_symbols()
     {
         const size_t n = d_n;
         const Reliability far = d_rule.recomputes ? 2 : 0;
-        const uint8_t* HWY_RESTRICT dissents = d_dissents.data();
+        const uint8_t* HWY_RESTRICT sent_runner_up = d_sent_runner_up.data();
         const Reliability *HWY_RESTRICT top = d_top.data(), *HWY_RESTRICT rival = d_rival.data();
         uint8_t* HWY_RESTRICT close = d_close.data();
         for (size_t j = 0; j < n; j++)
-            close[j] = (rival[j] > top[j] - far) | dissents[j];
+            close[j] = (rival[j] > top[j] - far) | sent_runner_up[j];
         for (size_t j = 0; const void* next = std::memchr(close + j, 1, n - j); j++)
             decide(j = static_cast<const uint8_t*>(next) - close);
     }
@@ -395,21 +396,21 @@ private:
             const uint8_t better = runner_up(j);
             promote(j, std::exchange(decision, better), better);
         }
-        const bool doubtful = d_rule.recomputes && d_top[j] - d_rival[j] <= 1;
-        send(j, decision, doubtful ? runner_up(j) : decision);
+        const bool is_close = d_rule.recomputes && d_top[j] - d_rival[j] <= 1;
+        send(j, decision, is_close ? runner_up(j) : decision);
     }
 
     /// Makes `decision` the symbol's, and sends it to all its checks but those that voted for it,
     /// which get `to_supporters`.
     HWY_NOINLINE void send(size_t j, uint8_t decision, uint8_t to_supporters)
     {
-        const uint8_t before = d_decision[j], dissented = -d_dissents[j];
+        const uint8_t before = d_decision[j], had_differed = -d_sent_runner_up[j];
         uint8_t *syndrome = d_syndrome.data(), *next_sums = d_next_sums.data(),
                 *sents = d_sent.data();
-        uint8_t dissent = 0;
+        uint8_t differs = 0;
         for (size_t c = d_columns.start[j], end = d_columns.start[j + 1]; c < end; c++) {
             // Masks stand in for branches, which would be guessed wrong half the time.
-            const uint8_t old = before ^ ((before ^ sents[c]) & dissented);
+            const uint8_t old = before ^ ((before ^ sents[c]) & had_differed);
             const uint8_t swap = (to_supporters ^ decision) & -uint8_t(vote_of(c, old) == decision);
             const uint8_t* times_h = d_field.products(d_columns.value[c]);
             const size_t i = d_columns.index[c];
@@ -418,12 +419,12 @@ private:
             sents[c] = decision ^ swap;
             syndrome[i] ^= of_decision;
             next_sums[i] ^= of_sent;
-            dissent |= swap;
+            differs |= swap;
         }
         d_decision[j] = decision;
-        d_dissents[j] = dissent != 0;
-        if (dissent)
-            d_dissenters.push_back(j);
+        d_sent_runner_up[j] = differs != 0;
+        if (differs)
+            d_runner_up_senders.push_back(j);
     }
 
     /// Equation 1 of the paper, without its shift of the whole row, which changes no decision.
@@ -465,9 +466,10 @@ private:
     AlignedVector<Reliability> d_support, d_weight; // of all a symbol's votes, and of each edge's
     std::vector<int16_t> d_symbol_reliability;
     std::vector<uint32_t> d_in_rows; // for each entry of the columns, its place in the rows
-    // A symbol dissents when it has sent some check another value than its decision.
-    std::vector<uint32_t> d_dissenters;
-    std::vector<uint8_t> d_inverse, d_sent, d_hard, d_decision, d_dissents, d_close, d_history[2];
+    // The symbols that have sent some check their runner-up in place of their decision.
+    std::vector<uint32_t> d_runner_up_senders;
+    std::vector<uint8_t> d_inverse, d_sent, d_hard, d_decision, d_sent_runner_up, d_close,
+        d_history[2];
     // H times the decisions; H times the sent values as this iteration found and will leave them.
     std::vector<uint8_t> d_syndrome, d_sums, d_next_sums;
     std::vector<uint32_t> d_failed;

@@ -39,7 +39,7 @@ MajorityVariant iisrb()
                 // A vote's weight grows with the bits in a symbol, and faster for a few bits.
                 const double bits = code.bits;
                 const double ideal =
-                    bits * std::min(0.6 + bits / 10, 1.0) * code.channel_trust(1.3 - bits / 20);
+                    bits * std::min(0.6 + bits / 10, 1.0) * code.channel_weight(1.3 - bits / 20);
                 const double grain = bits <= 3 ? 0.25 : 0.5; // these run as fast as whole numbers
                 const double xi1 =
                     std::max(grain * std::round(ideal / grain), std::min(bits / 2, 1.0));
@@ -100,8 +100,8 @@ MajorityVariant ieihrb()
                 return Parameters{{"c1", 1}, {"c2", 63}, {"c3", 12}, {"zeta", zeta}};
             },
             [](const CodeShape& code, bool) {
-                const double trust = code.channel_trust(1.6 - 0.09 * code.bits);
-                const double c3 = std::round((7.5 + 0.45 * code.bits) / trust);
+                const double weight = code.channel_weight(1.6 - 0.09 * code.bits);
+                const double c3 = std::round((7.5 + 0.45 * code.bits) / weight);
                 return Parameters{{"c1", 1}, {"c2", 63}, {"c3", c3}, {"zeta", 12}};
             }};
 }

@@ -17,7 +17,7 @@ struct CodeShape {
     bool is_light() const { return column_weight < 3.5; }
     /// How much the channel should count against one vote. Few votes must count for more, and so
     /// must those of a low-rate code, whose channel is noisier and whose checks are surer.
-    double channel_trust(double most) const
+    double channel_weight(double most) const
     {
         return std::clamp(column_weight * rate / 4, 0.3, most);
     }

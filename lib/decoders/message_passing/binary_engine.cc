@@ -32,11 +32,11 @@ public:
           d_row(round_up(code.n() + vector_bytes, vector_bytes) | vector_bytes),
           d_lone_beliefs(d_row),
           d_scratch(code.rows().max_weight() *
-                    std::max(kernels.together * kernels.lanes, checks_abreast))
+                    std::max(kernels.together * kernels.lanes, parallel_checks))
     {
         const SparseMatrix& H = code.rows();
         size_t places = 0;
-        for (const Layer& layer : deal_into_layers(code, checks_abreast)) {
+        for (const Layer& layer : deal_into_layers(code, parallel_checks)) {
             for (size_t c = 0, count; c < layer.size(); c += count) {
                 const uint32_t weight = H.weight(layer[c]);
                 const size_t last = c + kernels.together - 1;
@@ -45,11 +45,11 @@ public:
                 for (size_t e = 0; e < weight; e++)
                     for (size_t i = c; i < c + count; i++) {
                         d_checks.symbols.push_back(H.index[H.start[layer[i]] + e]);
-                        d_places.push_back(e * checks_abreast + i);
+                        d_places.push_back(e * parallel_checks + i);
                     }
             }
             d_layers.push_back({d_places.size(), H.weight(layer.back())});
-            places += d_layers.back().weight * checks_abreast;
+            places += d_layers.back().weight * parallel_checks;
         }
         d_checks.symbols.resize(code.edges() + binary_lookahead);
         d_lone_messages.resize(places);
@@ -75,7 +75,7 @@ private:
     {
         std::transform(beliefs, beliefs + d_code.n(), batch.codeword(lane.frame),
                        [](int8_t belief) { return belief < 0; });
-        if (!batch.finish(lane.frame, lane.ending, lane.iterations))
+        if (!batch.finish(lane.frame, lane.stop, lane.iterations))
             return;
         // What the channel said beyond a prior's range counts again, unless it was overruled.
         const float range = d_rule.max_prior / d_rule.steps_per_nat;
@@ -99,7 +99,8 @@ private:
             if (batch.cancelled())
                 return;
         }
-        finish_alone(batch, {frame, iterations, satisfied ? Ending::codeword : Ending::limit},
+        finish_alone(batch,
+                     {frame, iterations, satisfied ? StopReason::codeword : StopReason::limit},
                      beliefs);
     }
 
@@ -119,18 +120,18 @@ private:
     void iterate_alone(int8_t* beliefs, bool started)
     {
         const uint32_t *symbols = d_checks.symbols.data(), *places = d_places.data();
-        int8_t *abreast = d_scratch.data(), *messages = d_lone_messages.data();
+        int8_t *gathered = d_scratch.data(), *messages = d_lone_messages.data();
         size_t first = 0;
         for (const auto [end, weight] : d_layers) {
-            std::fill_n(abreast, weight * checks_abreast, BinaryRule::certain);
+            std::fill_n(gathered, weight * parallel_checks, BinaryRule::certain);
 #pragma GCC unroll 4
             for (size_t e = first; e < end; e++)
-                abreast[places[e]] = beliefs[symbols[e]];
-            d_kernels.update_abreast(d_rule, weight, started, abreast, messages);
+                gathered[places[e]] = beliefs[symbols[e]];
+            d_kernels.update_parallel(d_rule, weight, started, gathered, messages);
 #pragma GCC unroll 4
             for (size_t e = first; e < end; e++)
-                beliefs[symbols[e]] = abreast[places[e]];
-            messages += weight * checks_abreast;
+                beliefs[symbols[e]] = gathered[places[e]];
+            messages += weight * parallel_checks;
             first = end;
         }
     }
@@ -177,7 +178,7 @@ private:
         d_kernels.store(d_beliefs.data(), d_code.n(), lanes, d_signs.data(), words);
         for_each_lane(lanes, [&](size_t lane) {
             const Lane& own = d_lanes[lane];
-            batch.finish(own.frame, own.ending, own.iterations, 0,
+            batch.finish(own.frame, own.stop, own.iterations, 0,
                          batch.input.by_symbol() ? nullptr : row(lane));
         });
     }
@@ -192,7 +193,7 @@ private:
         size_t end_edge, weight;
     };
     std::vector<LayerShape> d_layers;
-    std::vector<uint32_t> d_places; // of each edge, when its layer's checks stand abreast
+    std::vector<uint32_t> d_places; // of each edge, when its layer's checks stand side by side
     AlignedVector<int8_t> d_lone_messages;
 
     const size_t d_row; // an odd number of cache lines, so that the rows spread over the cache

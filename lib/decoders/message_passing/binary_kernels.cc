@@ -31,8 +31,8 @@ public:
     {
     }
 
-    /// Updates `count` checks that share no bit, taking their operations in turn, since each one's
-    /// wait for each other. So do their edges' numbers. Edge e has its belief at
+    /// Updates `count` checks that share no bit, interleaving their operations to hide their
+    /// latency. Their edges are interleaved too. Edge e has its belief at
     /// beliefs.at(e), and its message and its input `stride` after those of edge e - 1.
     template <size_t count, class Beliefs>
     HWY_INLINE void update(size_t weight, size_t stride, Beliefs beliefs, int8_t* messages,
@@ -227,22 +227,22 @@ void store(const int8_t* beliefs, size_t n, LaneSet wanted, LaneSet* signs, uint
 struct AdjacentBeliefs {
     static constexpr size_t ahead = 0;
     int8_t* beliefs;
-    HWY_INLINE int8_t* at(size_t e) const { return beliefs + e * checks_abreast; }
+    HWY_INLINE int8_t* at(size_t e) const { return beliefs + e * parallel_checks; }
 };
 
-void update_abreast(const BinaryRule& rule, size_t weight, bool started, int8_t* beliefs,
-                    int8_t* messages)
+void update_parallel(const BinaryRule& rule, size_t weight, bool started, int8_t* beliefs,
+                     int8_t* messages)
 {
-    using D = hn::CappedTag<int8_t, checks_abreast>;
+    using D = hn::CappedTag<int8_t, parallel_checks>;
     const CheckNode<D> node(rule, hn::Set(D(), -1), mask_of(D(), started ? -1 : 0));
-    for (size_t first = 0; first < checks_abreast; first += hn::Lanes(D()))
-        node.update<1>(weight, checks_abreast, AdjacentBeliefs{beliefs + first}, messages + first,
+    for (size_t first = 0; first < parallel_checks; first += hn::Lanes(D()))
+        node.update<1>(weight, parallel_checks, AdjacentBeliefs{beliefs + first}, messages + first,
                        beliefs + first);
 }
 
 BinaryKernels kernels()
 {
-    return {lanes, together, quantize, load, iterate, check, store, update_abreast};
+    return {lanes, together, quantize, load, iterate, check, store, update_parallel};
 }
 
 } // namespace gr::nbmlgd::HWY_NAMESPACE::binary

@@ -17,7 +17,7 @@ struct BinaryRule {
 };
 
 /// One frame's checks go side by side, this many at a time.
-constexpr size_t checks_abreast = 32;
+constexpr size_t parallel_checks = 32;
 
 constexpr size_t binary_lookahead = 32;
 
@@ -54,9 +54,9 @@ struct BinaryKernels {
     void (*store)(const int8_t* beliefs, size_t n, LaneSet wanted, LaneSet* signs,
                   uint8_t* const* words);
 
-    /// Updates checks of one frame. Both arrays hold [edge][check], for `checks_abreast` checks.
-    void (*update_abreast)(const BinaryRule&, size_t weight, bool started, int8_t* beliefs,
-                           int8_t* messages);
+    /// Updates checks of one frame. Both arrays hold [edge][check], for `parallel_checks` checks.
+    void (*update_parallel)(const BinaryRule&, size_t weight, bool started, int8_t* beliefs,
+                            int8_t* messages);
 };
 
 BinaryKernels binary_kernels();

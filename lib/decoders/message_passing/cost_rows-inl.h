@@ -25,36 +25,39 @@ struct alignas(std::min<size_t>(width, 64)) CostRow {
         return row;
     }
 
-    /// Cuts each row down to its nm best values. The others take the best cost among them, its
-    /// `rest`. That is found bit by bit, and taking the rows in turn hides the wait for each count.
-    static HWY_NOINLINE void cut(CostRow* rows, size_t count, size_t nm, uint8_t* rests)
+    /// Cuts each row down to its nm best values. The others take the best cost among them, the
+    /// row's `ceiling`. That is found bit by bit, and taking the rows in turn hides the wait for
+    /// each count.
+    static HWY_NOINLINE void cut(CostRow* rows, size_t count, size_t nm, uint8_t* ceilings)
     {
-        std::fill_n(rests, count, 0);
+        std::fill_n(ceilings, count, 0);
         for (unsigned bit = 128; bit; bit >>= 1) {
 #pragma GCC unroll 2
             for (size_t k = 0; k < count; k++) {
-                const unsigned rest = rests[k];
+                const unsigned ceiling = ceilings[k];
                 size_t better = 0;
                 for (size_t i = 0; i < vectors; i++)
-                    better += hn::CountTrue(d, hn::Lt(rows[k].vector(i), hn::Set(d, rest | bit)));
-                rests[k] = rest | (bit & -unsigned(better <= nm));
+                    better +=
+                        hn::CountTrue(d, hn::Lt(rows[k].vector(i), hn::Set(d, ceiling | bit)));
+                ceilings[k] = ceiling | (bit & -unsigned(better <= nm));
             }
         }
         for (size_t k = 0; k < count; k++)
             for (size_t i = 0; i < vectors; i++)
-                hn::Store(hn::Min(rows[k].vector(i), hn::Set(d, rests[k])), d,
+                hn::Store(hn::Min(rows[k].vector(i), hn::Set(d, ceilings[k])), d,
                           rows[k].cost + i * lanes);
     }
 
     /// result[a] = the lowest sum, or maximum, of other[b] and this[a + b]. This row's lowest cost
-    /// is 0, and the other has none above `rest`.
+    /// is 0, and the other has none above `ceiling`.
     template <bool sums>
-    HWY_NOINLINE void convolve(const CostRow& other, uint8_t rest, size_t q, CostRow& result) const
+    HWY_NOINLINE void convolve(const CostRow& other, uint8_t ceiling, size_t q,
+                               CostRow& result) const
     {
         if constexpr (width <= 64)
             convolve_all<sums>(other, q, result);
         else
-            convolve_kept<sums>(other, rest, result);
+            convolve_kept<sums>(other, ceiling, result);
     }
 
     /// out[a] = this[sources[a]]
@@ -147,19 +150,20 @@ private:
     }
 
     template <bool sums>
-    HWY_INLINE void convolve_kept(const CostRow& other, uint8_t rest, CostRow& result) const
+    HWY_INLINE void convolve_kept(const CostRow& other, uint8_t ceiling, CostRow& result) const
     {
         V moved[blocks][vectors], best[vectors];
         for (size_t i = 0; i < vectors; i++) {
             for (size_t block = 0; block < blocks; block++)
                 moved[block][i] = move_blocks(vector(i), block);
-            best[i] = hn::Set(d, rest);
+            best[i] = hn::Set(d, ceiling);
         }
         for (size_t first = 0; first < width; first += 64) {
             uint64_t kept = 0;
             for (size_t a = 0; a < 64; a += lanes)
-                kept |= lanes_where(d, hn::Lt(other.vector((first + a) / lanes), hn::Set(d, rest)))
-                        << a;
+                kept |=
+                    lanes_where(d, hn::Lt(other.vector((first + a) / lanes), hn::Set(d, ceiling)))
+                    << a;
             for (; kept; kept &= kept - 1) {
                 const size_t b = first + __builtin_ctzll(kept);
                 const V term = hn::Set(d, other.cost[b]);

@@ -4,7 +4,7 @@
 namespace gr::nbmlgd {
 
 LayeredEngine::LayeredEngine(const Code& code, Order order)
-    : d_code(code), d_schedule(code, order), d_rest(code), d_frame(code),
+    : d_code(code), d_schedule(code, order), d_termination(code), d_frame(code),
       d_decisions(round_up(d_schedule.max_step_edges(), 4))
 {
 }
@@ -21,8 +21,8 @@ void LayeredEngine::decode_frame(Batch& batch, size_t frame)
     uint8_t* word = batch.codeword(frame);
     const bool informative = d_frame.read(batch.input, frame, word);
     d_schedule.start(word);
-    const auto outcome = informative ? iterate(batch, word) : Outcome{Ending::blank, 0};
-    if (outcome && batch.finish(frame, outcome->ending, outcome->iterations))
+    const auto outcome = informative ? iterate(batch, word) : Outcome{StopReason::blank, 0};
+    if (outcome && batch.finish(frame, outcome->stop, outcome->iterations))
         write_beliefs(batch, frame, outcome->iterations > 0);
 }
 
@@ -41,15 +41,17 @@ void LayeredEngine::sweep()
     }
 }
 
-bool LayeredEngine::is_at_rest(const Batch& batch, const uint8_t* word, int iteration)
+bool LayeredEngine::has_stalled(const Batch& batch, const uint8_t* word, int iteration)
 {
     // What the checks that were left out will say is not known yet.
     if (d_schedule.leaves_checks_out(iteration + 1))
         return false;
-    const float moved = movement(word), bar = d_rest.bar(iteration, batch.planned_iterations());
+    const float moved = movement(word),
+                threshold = d_termination.threshold(iteration, batch.planned_iterations());
     if (d_schedule.leaves_checks_out(iteration))
         return false;
-    return moved <= bar * d_schedule.checks() && moved <= bar * d_schedule.failed_checks();
+    return moved <= threshold * d_schedule.checks() &&
+           moved <= threshold * d_schedule.failed_checks();
 }
 
 std::optional<LayeredEngine::Outcome> LayeredEngine::iterate(Batch& batch, const uint8_t* word)
@@ -59,10 +61,10 @@ std::optional<LayeredEngine::Outcome> LayeredEngine::iterate(Batch& batch, const
     int iterations = 0;
     for (size_t edges = 0; !d_schedule.is_done();) {
         if (d_schedule.updates() >= iterations * checks) {
-            if (iterations && batch.gives_up() && is_at_rest(batch, word, iterations))
-                return Outcome{Ending::rest, iterations};
+            if (iterations && batch.gives_up() && has_stalled(batch, word, iterations))
+                return Outcome{StopReason::stalled, iterations};
             if (iterations == batch.max_iterations)
-                return Outcome{Ending::limit, iterations};
+                return Outcome{StopReason::limit, iterations};
             if (!iterations++)
                 start(d_frame);
         }
@@ -75,7 +77,7 @@ std::optional<LayeredEngine::Outcome> LayeredEngine::iterate(Batch& batch, const
                 return std::nullopt;
         }
     }
-    return Outcome{Ending::codeword, iterations};
+    return Outcome{StopReason::codeword, iterations};
 }
 
 void LayeredEngine::write_beliefs(const Batch& batch, size_t frame, bool started)

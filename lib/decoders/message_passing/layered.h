@@ -1,7 +1,7 @@
 #pragma once
 
 #include "decoders/engine.h"
-#include "decoders/message_passing/rest.h"
+#include "decoders/message_passing/early_termination.h"
 #include "decoders/message_passing/schedule.h"
 #include "decoders/message_passing/soft_frame.h"
 
@@ -33,7 +33,7 @@ protected:
     /// A symbol's q log-probabilities, up to a constant.
     virtual void belief(size_t symbol, float* out) = 0;
 
-    /// How far the levels of these decisions have moved since the last call, as Rest counts that.
+    /// How far the levels of these decisions have moved since the last call, for EarlyTermination.
     /// Only sum-product measures it.
     virtual int32_t movement(const uint8_t* /*word*/) { return INT32_MAX; }
 
@@ -42,16 +42,16 @@ protected:
 
 private:
     struct Outcome {
-        Ending ending;
+        StopReason stop;
         int iterations; ///< those begun
     };
 
     /// Returns nothing if the batch was cancelled.
     std::optional<Outcome> iterate(Batch& batch, const uint8_t* word);
-    bool is_at_rest(const Batch& batch, const uint8_t* word, int iteration);
+    bool has_stalled(const Batch& batch, const uint8_t* word, int iteration);
     void write_beliefs(const Batch& batch, size_t frame, bool started);
 
-    const Rest d_rest;
+    const EarlyTermination d_termination;
     SoftFrame d_frame;
     std::vector<uint32_t> d_decisions;
 };

@@ -23,7 +23,7 @@ public:
         : LayeredEngine(code, Order::adaptive), d_q(code.field().q()), d_nm(std::min(nm, d_q)),
           d_sums(sums), d_beliefs(code.n() * width), d_messages(code.edges() + 1), d_products(d_q),
           d_inputs(d_schedule.max_step_edges()), d_before(d_inputs.size()),
-          d_after(d_inputs.size()), d_rests(d_inputs.size(), 255), d_steps(code.code_bits())
+          d_after(d_inputs.size()), d_ceilings(d_inputs.size(), 255), d_steps(code.code_bits())
     {
         for (size_t j = 0; j < code.n(); j++)
             d_discounts.push_back(discount(code.columns().weight(j)));
@@ -32,7 +32,7 @@ public:
                 d_products[h].cost[a] = a < d_q ? code.field().multiply(h, a) : a;
         for (size_t a = 0; a < width; a++) {
             d_values[a] = a;
-            d_filling[a] = a < d_q ? 0 : INT16_MAX;
+            d_padding[a] = a < d_q ? 0 : INT16_MAX;
         }
     }
 
@@ -60,21 +60,22 @@ private:
     HWY_INLINE void cut(Costs* rows, size_t count)
     {
         if (d_nm < d_q)
-            Costs::cut(rows, count, d_nm, d_rests.data());
+            Costs::cut(rows, count, d_nm, d_ceilings.data());
     }
 
-    HWY_INLINE void convolve(const Costs& any, const Costs& cut, uint8_t rest, Costs& result) const
+    HWY_INLINE void convolve(const Costs& any, const Costs& cut, uint8_t ceiling,
+                             Costs& result) const
     {
         if (d_sums)
-            any.template convolve<true>(cut, rest, d_q, result);
+            any.template convolve<true>(cut, ceiling, d_q, result);
         else
-            any.template convolve<false>(cut, rest, d_q, result);
+            any.template convolve<false>(cut, ceiling, d_q, result);
     }
 
-    /// Keeps the filling from wearing down.
-    HWY_INLINE auto filled(hn::Vec<decltype(d16)> x, size_t a) const
+    /// In a field of under 16 values, restores the largest cost in the padding.
+    HWY_INLINE auto padded(hn::Vec<decltype(d16)> x, size_t a) const
     {
-        return width == 16 ? hn::Max(x, hn::Load(d16, d_filling + a)) : x;
+        return width == 16 ? hn::Max(x, hn::Load(d16, d_padding + a)) : x;
     }
 
     void start(const SoftFrame& frame) override
@@ -106,7 +107,7 @@ private:
                         hn::TestBit(hn::Load(d16, d_values + a), hn::Set(d16, 1 << (bits - 1 - t)));
                     cost = hn::Sub(cost, hn::IfThenElseZero(one, hn::Set(d16, steps[t])));
                 }
-                hn::Store(filled(cost, a), d16, belief + a);
+                hn::Store(padded(cost, a), d16, belief + a);
             }
         }
     }
@@ -126,7 +127,7 @@ private:
         }
         lowest = hn::MinOfLanes(d16, lowest);
         for (size_t a = 0; a < width; a += words) {
-            const auto cost = filled(hn::SaturatedSub(x[a / words], lowest), a);
+            const auto cost = padded(hn::SaturatedSub(x[a / words], lowest), a);
             hn::Store(cost, d16, belief + a);
             hn::Store(hn::DemoteTo(d_half, cost), d_half, out.cost + a);
         }
@@ -164,7 +165,7 @@ private:
         const Edge* edges = step.edges;
         const size_t count = step.edge_count;
         Costs *inputs = d_inputs.data(), *before = d_before.data(), *after = d_after.data();
-        const uint8_t* rests = d_rests.data();
+        const uint8_t* ceilings = d_ceilings.data();
         for (size_t k = 0; k < count; k++)
             withdraw(edges[k], after[k]);
         for (size_t k = 0; k < count; k++)
@@ -180,15 +181,15 @@ private:
             before[first + 1] = inputs[first];
             after[last - 1] = inputs[last];
             for (size_t up = first + 1, down = last - 1; up < last; up++, down--) {
-                convolve(before[up], inputs[up], rests[up], before[up + 1]);
-                convolve(after[down], inputs[down], rests[down], after[down - 1]);
+                convolve(before[up], inputs[up], ceilings[up], before[up + 1]);
+                convolve(after[down], inputs[down], ceilings[down], after[down - 1]);
             }
         }
         cut(before, count);
         for (size_t c = 0, first = 0; c < step.check_count; first += step.weights[c++]) {
             const size_t last = first + step.weights[c] - 1;
             for (size_t k = first + 1; k < last; k++)
-                convolve(after[k], before[k], rests[k], after[k]);
+                convolve(after[k], before[k], ceilings[k], after[k]);
             after[last] = before[last];
         }
 
@@ -209,10 +210,10 @@ private:
     AlignedVector<int16_t> d_beliefs;
     AlignedVector<Costs> d_messages, d_products, d_inputs, d_before, d_after;
     std::vector<Discount> d_discounts; // of each symbol
-    std::vector<uint8_t> d_rests;
+    std::vector<uint8_t> d_ceilings;
     std::vector<int16_t> d_steps; // the LLRs
     alignas(vector_bytes) int16_t d_values[width];
-    alignas(vector_bytes) int16_t d_filling[width];
+    alignas(vector_bytes) int16_t d_padding[width];
 };
 
 template <size_t width = 16>

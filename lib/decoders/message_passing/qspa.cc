@@ -83,7 +83,7 @@ private:
     {
         for (size_t k = 0; !d_priors.empty() && k < step.edge_count; k++)
             if (d_checks.is_heavy(d_code.columns().weight(step.edges[k].symbol)))
-                form_anew(step.edges[k]);
+                recompute(step.edges[k]);
         withdraw(step.edges, step.edge_count);
         if (d_messages.size() * sizeof(float) > cache_bytes)
             for (auto [edge, end] = d_schedule.upcoming(); edge != end; edge++)
@@ -97,10 +97,10 @@ private:
     }
 
     /// Leaves nothing for withdraw() to take out.
-    void form_anew(const Edge& edge)
+    void recompute(const Edge& edge)
     {
         std::fill_n(&d_messages[edge.message * q], q, 1);
-        d_checks.form_anew(
+        d_checks.recompute(
             edge.symbol, &d_priors[edge.symbol * q],
             [&](size_t place) { return &d_messages[d_schedule.message_at(place) * q]; },
             &d_beliefs[edge.symbol * q]);
@@ -119,9 +119,9 @@ private:
             const float* old = messages + edge.previous_message * q;
             ports.receive(k, h, [&](size_t i) NBMLGD_INLINED {
                 const size_t at = h.place(i);
-                const auto rest = hn::Div(hn::Load(d, belief + at), hn::Load(d, old + at));
-                hn::Store(rest, d, belief + at);
-                return rest;
+                const auto extrinsic = hn::Div(hn::Load(d, belief + at), hn::Load(d, old + at));
+                hn::Store(extrinsic, d, belief + at);
+                return extrinsic;
             });
         }
     }
@@ -154,8 +154,8 @@ private:
         for (int32_t& level : d_levels) {
             int32_t bits;
             std::memcpy(&bits, row + *word++, sizeof bits);
-            const int32_t now = bits >> Rest::level_shift;
-            sum += std::min(std::abs(now - level), Rest::largest_move);
+            const int32_t now = bits >> EarlyTermination::level_shift;
+            sum += std::min(std::abs(now - level), EarlyTermination::largest_move);
             level = now;
             row += q;
         }

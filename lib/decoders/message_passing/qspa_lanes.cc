@@ -105,7 +105,7 @@ public:
         for (const uint32_t weight : d_schedule.weights()) {
             for (size_t e = first; !d_priors.empty() && e < first + weight; e++)
                 if (d_checks.is_heavy(d_code.columns().weight(d_edges[e].symbol)))
-                    form_anew(e);
+                    recompute(e);
             send(first, weight);
             d_checks.combine(&weight, 1);
             deliver(first, weight);
@@ -139,16 +139,17 @@ public:
         hn::StoreU(sum, di, counts);
     }
 
-    /// How far each lane's levels have moved since the last call, as Rest counts that.
+    /// How far each lane's levels have moved since the last call, for EarlyTermination.
     void measure_movement(int32_t* moved)
     {
         const int32_t* keys = d_keys.data();
         int32_t* levels = d_levels.data();
         auto sum = hn::Zero(di);
         for (size_t at = 0, end = d_keys.size(); at < end; at += lanes) {
-            const auto level = hn::ShiftRight<Rest::level_shift>(hn::Load(di, keys + at));
+            const auto level =
+                hn::ShiftRight<EarlyTermination::level_shift>(hn::Load(di, keys + at));
             const auto move = hn::Abs(hn::Sub(level, hn::Load(di, levels + at)));
-            sum = hn::Add(sum, hn::Min(move, hn::Set(di, Rest::largest_move)));
+            sum = hn::Add(sum, hn::Min(move, hn::Set(di, EarlyTermination::largest_move)));
             hn::Store(level, di, levels + at);
         }
         hn::StoreU(sum, di, moved);
@@ -188,14 +189,14 @@ private:
         return hn::Gt(hn::BitCast(di, sum), hn::Zero(di));
     }
 
-    void form_anew(size_t own)
+    void recompute(size_t own)
     {
         const size_t j = d_edges[own].symbol;
         const auto message_at = [&](size_t place) {
             const size_t e = d_schedule.message_at(place) - 1;
             return e == own ? nullptr : &d_messages[d_slots[e] * size];
         };
-        d_checks.form_anew(j, &d_priors[j * size], message_at, &d_inputs[j * size]);
+        d_checks.recompute(j, &d_priors[j * size], message_at, &d_inputs[j * size]);
     }
 
     HWY_NOINLINE void send(size_t first, size_t weight)
@@ -246,8 +247,8 @@ private:
                     __builtin_prefetch(coming + i * lanes, 0, 2);
                 const size_t at = h.place(i);
                 const auto belief = hn::Mul(row.v[i], hn::Load(d, input + at));
-                const auto rest = hn::Div(belief, hn::Load(d, message + at));
-                hn::Store(hn::IfThenElse(has_old, rest, belief), d, input + at);
+                const auto extrinsic = hn::Div(belief, hn::Load(d, message + at));
+                hn::Store(hn::IfThenElse(has_old, extrinsic, belief), d, input + at);
                 hn::Store(row.v[i], d, message + at);
                 best = i ? hn::Max(best, Checks::key(belief, at)) : Checks::key(belief, at);
             }
@@ -272,7 +273,7 @@ class Engine final : public LaneEngine
 public:
     Engine(const Code& code, std::unique_ptr<LayeredEngine> lone)
         : LaneEngine(lanes, 0.3 * code.n() / (code.edges() + 1), lone_speed), d_code(code),
-          d_lone(std::move(lone)), d_rest(code), d_frame(code), d_priors(code),
+          d_lone(std::move(lone)), d_termination(code), d_frame(code), d_priors(code),
           d_row(round_up(code.n() * q, vector_bytes) + vector_bytes + 16)
     {
     }
@@ -302,16 +303,16 @@ private:
                 return d_priors.compute(d_frame, std::exchange(free_row, free_row + d_row));
             }
             batch.finish(frame,
-                         satisfied     ? Ending::codeword
-                         : informative ? Ending::limit
-                                       : Ending::blank,
+                         satisfied     ? StopReason::codeword
+                         : informative ? StopReason::limit
+                                       : StopReason::blank,
                          0);
             fresh &= ~lane_bit(lane);
         });
         if (fresh)
             d_state->restart(rows, fresh);
         d_unsatisfied |= fresh;
-        d_resting = 0;
+        d_stalled = 0;
         return fresh;
     }
 
@@ -320,56 +321,56 @@ private:
         [[maybe_unused]] const FlushSubnormals guard;
         d_state->iterate();
         d_unsatisfied = d_state->unsatisfied(busy());
-        d_resting = batch.gives_up() ? find_resting(batch) : 0;
+        d_stalled = batch.gives_up() ? find_stalled(batch) : 0;
         // A lane that waits for a refill does not keep its word.
         for_each_lane(busy(), [&](size_t lane) {
             const bool last = d_lanes[lane].iterations + 1 == d_lanes[lane].limit;
-            if (last || ((~d_unsatisfied | d_resting) & lane_bit(lane)))
+            if (last || ((~d_unsatisfied | d_stalled) & lane_bit(lane)))
                 d_state->write_word(lane, batch.codeword(d_lanes[lane].frame));
         });
     }
 
     LaneSet check(const Batch&) override { return d_unsatisfied; }
-    LaneSet resting() const override { return d_resting; }
+    LaneSet stalled() const override { return d_stalled; }
 
-    LaneSet find_resting(const Batch& batch)
+    LaneSet find_stalled(const Batch& batch)
     {
         int32_t moved[lanes], failed[lanes];
-        const auto those_at_rest = [&](LaneSet among) {
+        const auto those_stalled = [&](LaneSet among) {
             LaneSet found = 0;
             for_each_lane(among, [&](size_t lane) {
-                const float bar =
-                    d_rest.bar(d_lanes[lane].iterations + 1, batch.planned_iterations());
-                found |= LaneSet(float(moved[lane]) <= bar * failed[lane]) << lane;
+                const float threshold = d_termination.threshold(d_lanes[lane].iterations + 1,
+                                                                batch.planned_iterations());
+                found |= LaneSet(float(moved[lane]) <= threshold * failed[lane]) << lane;
             });
             return found;
         };
         d_state->measure_movement(moved);
-        // Counting the failed checks pays only if a lane would be at rest with all of them.
+        // Counting the failed checks pays only if a lane would count as stalled with all of them.
         std::fill_n(failed, lanes, d_lone->schedule().checks());
-        const LaneSet slow = those_at_rest(d_unsatisfied);
+        const LaneSet slow = those_stalled(d_unsatisfied);
         if (slow)
             d_state->count_failed_checks(failed);
-        return those_at_rest(slow);
+        return those_stalled(slow);
     }
 
     void finish(Batch& batch, LaneSet done) override
     {
         [[maybe_unused]] const FlushSubnormals guard;
         for_each_lane(done, [&](size_t lane) {
-            batch.finish(d_lanes[lane].frame, d_lanes[lane].ending, d_lanes[lane].iterations);
+            batch.finish(d_lanes[lane].frame, d_lanes[lane].stop, d_lanes[lane].iterations);
         });
     }
 
     const Code& d_code;
     const std::unique_ptr<LayeredEngine> d_lone;
-    const Rest d_rest;
+    const EarlyTermination d_termination;
     SoftFrame d_frame;
     Priors d_priors;
     const size_t d_row; // an odd number of cache lines, so that the rows spread over the cache
     AlignedVector<float> d_rows;
     std::optional<State<q>> d_state;
-    LaneSet d_unsatisfied = 0, d_resting = 0;
+    LaneSet d_unsatisfied = 0, d_stalled = 0;
 };
 
 template <size_t q = 2>

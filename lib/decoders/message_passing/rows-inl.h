@@ -8,7 +8,7 @@
 #endif
 
 #include "core/aligned.h"
-#include "decoders/message_passing/route.h"
+#include "decoders/message_passing/permutation.h"
 #include "core/lanes-inl.h"
 
 // Only unrolled loops keep a row in registers. With narrow vectors it would not fit them anyway.
@@ -156,8 +156,8 @@ struct Row {
     }
 };
 
-/// A Route in vectors. Where one instruction shuffles two vectors, steps 1 and 3 each take over one
-/// bit of step 2.
+/// A Permutation in vectors. Where one instruction shuffles two vectors, steps 1 and 3 each take
+/// over one bit of step 2.
 template <class R>
 class alignas(R::span * sizeof(float)) Multiplier
 {
@@ -172,27 +172,27 @@ class alignas(R::span * sizeof(float)) Multiplier
     using Far = typename R::Far;
 
 public:
-    explicit Multiplier(const Route& route)
+    explicit Multiplier(const Permutation& permutation)
     {
         tabulate(skew, [&](size_t i, size_t lane) {
-            const size_t other = route.shift[lane] & low;
-            return from(other, lane ^ route.skew[i ^ other]);
+            const size_t other = permutation.shift[lane] & low;
+            return from(other, lane ^ permutation.skew[i ^ other]);
         });
         tabulate(unskew, [&](size_t i, size_t lane) {
-            const size_t source = lane ^ route.skew[i];
-            return from(route.shift[source] & low, source);
+            const size_t source = lane ^ permutation.skew[i];
+            return from(permutation.shift[source] & low, source);
         });
         tabulate(gather, [&](size_t i, size_t lane) {
-            const size_t source = route.gather[lane] ^ route.gather_offset[i];
-            return from(route.shift[source] & high, source);
+            const size_t source = permutation.gather[lane] ^ permutation.gather_offset[i];
+            return from(permutation.shift[source] & high, source);
         });
         tabulate(scatter, [&](size_t i, size_t lane) {
-            const size_t other = route.shift[lane] & high;
-            return from(other, route.scatter[lane] ^ route.scatter_offset[i ^ other]);
+            const size_t other = permutation.shift[lane] & high;
+            return from(other, permutation.scatter[lane] ^ permutation.scatter_offset[i ^ other]);
         });
-        std::copy_n(route.shift.begin(), span, d_shift);
+        std::copy_n(permutation.shift.begin(), span, d_shift);
         for (size_t i = 0; i < vectors; i++)
-            d_place[i] = route.source[i] * R::lanes;
+            d_place[i] = permutation.source[i] * R::lanes;
     }
 
     /// Where vector i stands among the q values, before multiplying and after dividing.

@@ -4,10 +4,10 @@
 namespace gr::nbmlgd {
 namespace {
 
-/// In the adaptive order. A hard frame is better served by all checks alike, so this holds only
-/// for the first iterations.
-constexpr uint8_t resting_sweeps = 5;
-constexpr size_t iterations_with_rest = 3;
+/// The adaptive order takes a satisfied check once in this many sweeps. A hard frame is better
+/// served by all checks alike, so this holds only for the first iterations.
+constexpr uint8_t satisfied_period = 5;
+constexpr size_t adaptive_iterations = 3;
 
 /// Few enough that their messages fit the first-level cache, and that decoding stops promptly.
 size_t checks_per_layer(const Code& code)
@@ -114,16 +114,16 @@ size_t Schedule::failed_checks() const
 
 bool Schedule::leaves_checks_out(int iteration) const
 {
-    return d_order == Order::adaptive && size_t(iteration) <= iterations_with_rest;
+    return d_order == Order::adaptive && size_t(iteration) <= adaptive_iterations;
 }
 
 Schedule::Step Schedule::next()
 {
-    const bool resting = d_order == Order::adaptive && d_updates < iterations_with_rest * checks();
-    const uint8_t rest = resting ? resting_sweeps : 1;
+    const bool skips = d_order == Order::adaptive && d_updates < adaptive_iterations * checks();
+    const uint8_t period = skips ? satisfied_period : 1;
     for (;;) {
-        const Step step = take_from_layer([rest, sweep = d_sweep](State state) {
-            return (state.syndrome != 0) | (uint8_t(sweep - state.last_sweep) >= rest);
+        const Step step = take_from_layer([period, sweep = d_sweep](State state) {
+            return (state.syndrome != 0) | (uint8_t(sweep - state.last_sweep) >= period);
         });
         d_updates += step.check_count;
         if (step.check_count)

@@ -13,7 +13,7 @@ class Schedule
 public:
     /// In the fixed order, a sweep takes every check, and the word is tested at its end. In the
     /// adaptive one, a sweep takes the unsatisfied checks, and the word is tested after each layer.
-    /// A satisfied check has little to add, and is taken only when it has rested for some sweeps.
+    /// A satisfied check has little to add, and is taken only when some sweeps have skipped it.
     enum class Order { fixed, adaptive };
 
     /// Messages are numbered from 1. Message 0 says nothing, and stands for those not yet sent.

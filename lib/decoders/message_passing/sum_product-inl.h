@@ -63,7 +63,7 @@ public:
         for (size_t j = 0; j < code.n(); j++)
             d_damped &= code.columns().weight(j) > max_undamped_weight;
         for (size_t h = 0; h < q; h++)
-            d_multipliers.emplace_back(Route(code.field(), std::max<size_t>(h, 1), R::span));
+            d_multipliers.emplace_back(Permutation(code.field(), std::max<size_t>(h, 1), R::span));
     }
 
     /// The pointers that a loop over edges needs, which it can then keep in registers.
@@ -153,7 +153,7 @@ public:
     /// Multiplies the prior by message_at(place) for each entry of the symbol's column, but where
     /// that is null.
     template <class MessageAt>
-    HWY_NOINLINE void form_anew(size_t symbol, const float* prior, MessageAt message_at,
+    HWY_NOINLINE void recompute(size_t symbol, const float* prior, MessageAt message_at,
                                 float* out) const
     {
         constexpr float top = 0x1p90f, floor = 0x1p-30f;

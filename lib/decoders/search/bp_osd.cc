@@ -9,8 +9,8 @@
 namespace gr::nbmlgd {
 namespace {
 
-/// Each search takes the beliefs of one more iteration. After this many, those have mostly come to
-/// rest, and sum-product starts anew with each bit's LLR moved by up to `dither`.
+/// Each search takes the beliefs of one more iteration. After this many, those have mostly
+/// converged, and sum-product starts anew with each bit's LLR moved by up to `dither`.
 constexpr int searches_per_run = 24;
 constexpr float dither = 1;
 /// A wrong tone is any other value, not one that differs in a few bits, so one search reaches less
@@ -112,7 +112,7 @@ private:
         std::copy_n(d_list.word(0), n, batch.codeword(frame));
         const bool leads = d_list.cost(1) - d_list.cost(0) >= least_lead &&
                            finds >= std::min(finds_for_ok, searches);
-        batch.finish(frame, leads ? Ending::codeword : Ending::guess, searches);
+        batch.finish(frame, leads ? StopReason::codeword : StopReason::ambiguous, searches);
     }
 
     /// The cost at which a word is as likely as all the others of a random code together.
@@ -170,7 +170,7 @@ private:
     SymbolCosts d_costs;
     SoftFrame d_frame;
     std::optional<OrderedSearch> d_search;
-    Shortlist d_list;
+    CandidateList d_list;
     std::vector<uint8_t> d_word;
     std::vector<float> d_llrs;
 };

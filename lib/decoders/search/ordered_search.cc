@@ -92,7 +92,7 @@ uint64_t OrderedSearch::signature(const uint8_t* word) const
     return bits;
 }
 
-float OrderedSearch::run(const float* llrs, const SymbolCosts& costs, Shortlist& list)
+float OrderedSearch::run(const float* llrs, const SymbolCosts& costs, CandidateList& list)
 {
     sort_bits(llrs);
     d_basis.reduce(d_order, d_rows, d_others);
@@ -106,7 +106,7 @@ float OrderedSearch::run(const float* llrs, const SymbolCosts& costs, Shortlist&
     add_words(d_terms.data(), d_terms.size(), stride, d_base.data());
 
     // The checked bits are the surest after the last pivot, and the window is the surest of those.
-    // The bits before it do not depend on the doubtful pivots, so they could not check them.
+    // The bits before it do not depend on the least sure pivots, so they could not check them.
     const float last_pivot = std::abs(llrs[d_basis.pivot(d_rows.back())]);
     size_t first = 0;
     while (first + d_checked_bits < d_others.size() && std::abs(llrs[d_others[first]]) > last_pivot)

@@ -4,7 +4,7 @@
 
 #include "decoders/input/symbol_costs.h"
 #include "decoders/search/basis.h"
-#include "decoders/search/shortlist.h"
+#include "decoders/search/candidate_list.h"
 #include "decoders/search/word_kernels.h"
 
 namespace gr::nbmlgd {
@@ -21,7 +21,7 @@ public:
 
     /// Offers the codewords that differ from the signs of `llrs` in few of the surest bits.
     /// Returns the lowest cost among them, as far as that is below the list's bound.
-    float run(const float* llrs, const SymbolCosts& costs, Shortlist& list);
+    float run(const float* llrs, const SymbolCosts& costs, CandidateList& list);
 
 private:
     void list_sets(size_t count);

@@ -9,7 +9,7 @@ from ..._checks import Array
 from ...codes.code import Code
 
 #: The adaptive order takes a satisfied check once in this many sweeps, for this many iterations.
-RESTING_SWEEPS, ITERATIONS_WITH_REST = 5, 3
+SATISFIED_PERIOD, ADAPTIVE_ITERATIONS = 5, 3
 
 
 def layers(code: Code, size: int | None = None) -> list[list[int]]:
@@ -40,14 +40,14 @@ def fixed_steps(dealt: list[list[int]], _syndrome: Callable[[], Array]) -> Itera
 
 
 def adaptive_steps(dealt: list[list[int]], syndrome: Callable[[], Array]) -> Iterator[list[int]]:
-    """A layer at a time: its unsatisfied checks, and those that have rested long enough."""
+    """A layer at a time: its unsatisfied checks, and those that enough sweeps have skipped."""
     last = {i: -1 for layer in dealt for i in layer}
     updates = 0
     for sweep in count():
         for layer in dealt:
             unsatisfied = syndrome()
-            rest = RESTING_SWEEPS if updates < ITERATIONS_WITH_REST * len(last) else 1
-            step = [i for i in layer if unsatisfied[i] or sweep - last[i] >= rest]
+            period = SATISFIED_PERIOD if updates < ADAPTIVE_ITERATIONS * len(last) else 1
+            step = [i for i in layer if unsatisfied[i] or sweep - last[i] >= period]
             updates += len(step)
             last.update(dict.fromkeys(step, sweep))
             if step:

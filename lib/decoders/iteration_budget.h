@@ -5,8 +5,8 @@
 
 namespace gr::nbmlgd {
 
-/// What one thread has lately spent with one stage.
-struct Effort {
+/// One thread's recent time and iterations in one stage. Their ratio is an iteration's cost.
+struct IterationCost {
     double seconds = 0, iterations = 0;
 };
 
@@ -14,22 +14,22 @@ struct Effort {
 /// that decode quickly leave time over, the limit rises, and the hard frames use that time up. So
 /// the limit settles where the deadline is just met, and only the frames that need most are cut
 /// short.
-class Hurry
+class IterationBudget
 {
 public:
     static constexpr int skip = -1;
 
-    /// `rank` counts the earlier passes that gave every frame a word. The higher it is, the more
-    /// time must be to spare.
-    Hurry(Deadline deadline, int rank, size_t threads, Effort& effort);
-    ~Hurry();
+    /// `rank` is the number of earlier passes that gave every frame a word. A later pass runs only
+    /// if more time is to spare, so the last passes are dropped first.
+    IterationBudget(Deadline deadline, int rank, size_t threads, IterationCost& cost);
+    ~IterationBudget();
 
     bool is_first() const { return !d_rank; }
 
     /// The iterations for the next frame, or `skip`. `waiting` frames follow it. One that looks
-    /// as if it will decode is favoured, and may take longer.
-    int limit(size_t waiting, int planned, bool is_favoured);
-    /// Counts a frame that has ended.
+    /// as if it will decode has priority, and may take longer.
+    int limit(size_t waiting, int planned, bool has_priority);
+    /// Adds a finished frame's iterations to the measured cost.
     void record(int iterations);
 
 private:
@@ -38,7 +38,7 @@ private:
     const Deadline d_deadline;
     const int d_rank;
     const size_t d_threads;
-    Effort& d_effort;
+    IterationCost& d_cost;
     const Clock::time_point d_start = Clock::now();
     double d_iterations = 0;
     size_t d_under_way = 0;

@@ -7,10 +7,10 @@ namespace gr::nbmlgd {
 /// The votes so far, for a rule that accumulates them. A vector cannot reach into a table of q
 /// reliabilities at another place in each lane. But it can compare a new vote with all the earlier
 /// ones, and those are few while the signal is strong. Each array holds [item][lane].
-struct Ledger {
-    Ledger(const LaneState& state, size_t rounds)
+struct VoteHistory {
+    VoteHistory(const LaneState& state, size_t rounds)
         : edges(LaneState::edges(state.code)), values(rounds * edges * state.lanes),
-          totals(values.size()), top(state.hard.size()), detours(state.hard.size()),
+          totals(values.size()), top(state.hard.size()), runner_up_flips(state.hard.size()),
           corrections(state.weight_sum.size())
     {
     }
@@ -22,9 +22,10 @@ struct Ledger {
     AlignedVector<int16_t> totals;
     AlignedVector<int16_t> top; ///< each decision's reliability
 
-    /// EIHRB sends a doubtful symbol's runner-up to the checks that voted for its decision. These
-    /// are the bits in which the two differ, and what that adds to each check's sum.
-    AlignedVector<uint8_t> detours, corrections;
+    /// Where a symbol's margin is at most 1, EIHRB sends its runner-up to the checks that voted for
+    /// its decision. These are the bits in which the two differ, and what that adds to each check's
+    /// sum.
+    AlignedVector<uint8_t> runner_up_flips, corrections;
 };
 
 } // namespace gr::nbmlgd

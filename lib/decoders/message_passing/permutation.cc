@@ -1,9 +1,9 @@
-#include "decoders/message_passing/route.h"
+#include "decoders/message_passing/permutation.h"
 #include <algorithm>
 
 namespace gr::nbmlgd {
 
-Route::Route(const Field& field, uint8_t h, size_t lanes)
+Permutation::Permutation(const Field& field, uint8_t h, size_t lanes)
 {
     const size_t vectors = field.q() / lanes;
     const uint8_t* times_h = field.products(h);

@@ -8,10 +8,10 @@
 namespace gr::nbmlgd {
 
 /// The likeliest words so far, each once.
-class Shortlist
+class CandidateList
 {
 public:
-    explicit Shortlist(size_t n) : d_n(n) {}
+    explicit CandidateList(size_t n) : d_n(n) {}
 
     void restart(size_t capacity)
     {

@@ -1,16 +1,17 @@
-#include "decoders/input/lopsided.h"
+#include "decoders/input/unbalanced.h"
 #include <algorithm>
 #include <cmath>
 
 namespace gr::nbmlgd {
 namespace {
 
-/// A word with more bits of its rarer value than either of these can be judged by them.
+/// A word is judged by the errors in its rarer bit value if it has more than 48 such bits, or more
+/// than one in 8.
 constexpr size_t few_bits = 48, few_bits_in = 8;
 
-/// Chance tilts the signs by a deviation of sqrt(count) / 2, and a word needs five of those. In a
-/// short frame, where that is more than its noise leaves, this share will do.
-constexpr double lean_deviations = 2.5, sure_lean = 0.65;
+/// By chance, the number of agreeing signs has a standard deviation of sqrt(count) / 2, and a word
+/// needs five of those. A short frame cannot reach that in noise, so there this share will do.
+constexpr double imbalance_deviations = 2.5, sure_share = 0.65;
 /// A true word at the lowest rate, 1/12, still has 1.7 right signs for each wrong one.
 constexpr double least_odds = 1.35;
 
@@ -87,7 +88,8 @@ bool is_steady_noise(const std::vector<float>& values)
             usual.flatness < gaussian_flatness + tolerance * flatness_deviation / std::sqrt(count));
 }
 
-/// Lopsided input gets the rarer bits wrong more often than the others, and a true signal does not.
+/// Unbalanced input gets the rarer bits wrong more often than the others, and a true signal does
+/// not.
 bool errs_evenly(const FrontEnd& input, size_t frame, const uint8_t* bits, bool rare)
 {
     float* llrs = input.workspace.sent_llrs(input.items());
@@ -119,7 +121,8 @@ bool shows_only(const FrontEnd& input, size_t frame, const uint8_t* bits)
         with += samples[i] > 0;
         against += samples[i] < 0;
     }
-    if (with <= std::min(count / 2.0 + lean_deviations * std::sqrt(count), sure_lean * count) ||
+    if (with <=
+            std::min(count / 2.0 + imbalance_deviations * std::sqrt(count), sure_share * count) ||
         with <= least_odds * against)
         return false;
     if (input.has_true_scale() || moment_ratio(samples, count, level) < 1 + sliced)
@@ -132,13 +135,13 @@ bool shows_only(const FrontEnd& input, size_t frame, const uint8_t* bits)
 
 } // namespace
 
-bool is_lopsided(size_t ones, size_t count)
+bool is_unbalanced(size_t ones, size_t count)
 {
     return std::abs(ones - count / 2.0) >
-           std::min(lean_deviations * std::sqrt(count), count * (0.5 - 1.0 / few_bits_in));
+           std::min(imbalance_deviations * std::sqrt(count), count * (0.5 - 1.0 / few_bits_in));
 }
 
-bool shows_lopsided_word(const FrontEnd& input, size_t frame, const uint8_t* bits, size_t ones)
+bool shows_unbalanced_word(const FrontEnd& input, size_t frame, const uint8_t* bits, size_t ones)
 {
     const size_t count = input.items();
     return std::min(ones, count - ones) > std::min(few_bits, count / few_bits_in)

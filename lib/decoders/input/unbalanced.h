@@ -7,9 +7,9 @@
 namespace gr::nbmlgd {
 
 /// Whether a word of `count` bits has more of one value than random data would.
-bool is_lopsided(size_t ones, size_t count);
+bool is_unbalanced(size_t ones, size_t count);
 
-/// Whether the frame shows such a word by more than being lopsided itself.
-bool shows_lopsided_word(const FrontEnd& input, size_t frame, const uint8_t* bits, size_t ones);
+/// Whether the samples support such a word in a way that an offset alone would not.
+bool shows_unbalanced_word(const FrontEnd& input, size_t frame, const uint8_t* bits, size_t ones);
 
 } // namespace gr::nbmlgd

@@ -1,10 +1,10 @@
 // One iteration of the decoders that accumulate their votes, a frame in each lane.
 // Highway includes this file once per instruction set, hence the toggling guard.
-#if defined(NBMLGD_LEDGER_VOTE_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef NBMLGD_LEDGER_VOTE_INL_H
-#undef NBMLGD_LEDGER_VOTE_INL_H
+#if defined(NBMLGD_ACCUMULATING_VOTE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef NBMLGD_ACCUMULATING_VOTE_INL_H
+#undef NBMLGD_ACCUMULATING_VOTE_INL_H
 #else
-#define NBMLGD_LEDGER_VOTE_INL_H
+#define NBMLGD_ACCUMULATING_VOTE_INL_H
 #endif
 
 #include "decoders/majority/lane_vote-inl.h"
@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::HWY_NAMESPACE {
 
-/// One symbol's entries in the ledger.
+/// One symbol's entries in the history.
 template <size_t weight>
 struct Entries {
     uint8_t* values; ///< of the present round; the earlier ones come before
@@ -39,25 +39,25 @@ template <size_t weight>
 HWY_INLINE void look_up(const Entries<weight>& entries, Bytes hard, const Magnitudes& magnitude,
                         const LaneState& state, const Loss<WordScores>& loss, WordScores rounding)
 {
-    constexpr size_t abreast = weight <= 6 ? weight : 4; // as the registers allow
+    constexpr size_t together = weight <= 6 ? weight : 4; // as the registers allow
     const WordScores zero = WordScores::all(0);
-    for (size_t first = 0; first < weight; first += abreast) {
-        Bytes votes[abreast], flips[abreast], costs[abreast];
-        WordScores totals[abreast];
+    for (size_t first = 0; first < weight; first += together) {
+        Bytes votes[together], flips[together], costs[together];
+        WordScores totals[together];
         NBMLGD_UNROLL
-        for (size_t e = 0; e < abreast; e++) {
+        for (size_t e = 0; e < together; e++) {
             votes[e] = entries.value((first + e) * lanes);
             flips[e] = hn::Xor(votes[e], hard);
         }
         if (state.rule.base == MajorityPolicy::Base::hard) {
             const WordScores other = WordScores::all(-state.rule.cost_scale / 2);
             NBMLGD_UNROLL
-            for (size_t e = 0; e < abreast; e++)
+            for (size_t e = 0; e < together; e++)
                 totals[e] = other.replaced(hn::Eq(votes[e], hard), zero);
         } else {
             magnitude.byte_costs(flips, costs);
             NBMLGD_UNROLL
-            for (size_t e = 0; e < abreast; e++)
+            for (size_t e = 0; e < together; e++)
                 totals[e] = zero - loss(HWY_LIKELY(state.byte_costs)
                                             ? WordScores::from_bytes(costs[e])
                                             : magnitude.wide_cost<WordScores>(flips[e]),
@@ -67,11 +67,11 @@ HWY_INLINE void look_up(const Entries<weight>& entries, Bytes hard, const Magnit
             const Bytes value = entries.value(at);
             const WordScores total = entries.total(at);
             NBMLGD_UNROLL
-            for (size_t e = 0; e < abreast; e++)
+            for (size_t e = 0; e < together; e++)
                 totals[e] = totals[e].replaced(hn::Eq(votes[e], value), total);
         });
         NBMLGD_UNROLL
-        for (size_t e = 0; e < abreast; e++)
+        for (size_t e = 0; e < together; e++)
             totals[e].store(entries.totals + (first + e) * lanes);
     }
 }
@@ -103,9 +103,9 @@ HWY_INLINE Bytes smallest_within(Bytes budget, Bytes hard, const Magnitudes& mag
 
 /// Where the runner-up is within 1 of the decision, the bits in which they differ. Elsewhere 0.
 template <size_t weight>
-HWY_INLINE Bytes detour_of(const Entries<weight>& entries, Bytes decision, WordScores top,
-                           Bytes hard, const Magnitudes& magnitude, int c1,
-                           const Loss<WordScores>& loss, WordScores rounding, Mask active)
+HWY_INLINE Bytes flips_to_runner_up(const Entries<weight>& entries, Bytes decision, WordScores top,
+                                    Bytes hard, const Magnitudes& magnitude, int c1,
+                                    const Loss<WordScores>& loss, WordScores rounding, Mask active)
 {
     // Of the values without a vote, the best is the hard decision or is one flip from it.
     const WordScores zero = WordScores::all(0), one = WordScores::all(1);
@@ -115,8 +115,8 @@ HWY_INLINE Bytes detour_of(const Entries<weight>& entries, Bytes decision, WordS
     entries.each_of(rounds, [&](ptrdiff_t at) HWY_ATTR {
         rival = rival.replaced(hn::Ne(entries.value(at), decision), rival.max(entries.total(at)));
     });
-    const Mask doubtful = hn::And(active, top.minus(rival).max(one) == one);
-    if (hn::AllFalse(d, doubtful))
+    const Mask is_close = hn::And(active, top.minus(rival).max(one) == one);
+    if (hn::AllFalse(d, is_close))
         return hn::Zero(d);
 
     Bytes second = hn::Set(d, 255);
@@ -126,24 +126,24 @@ HWY_INLINE Bytes detour_of(const Entries<weight>& entries, Bytes decision, WordS
         second = hn::IfThenElse(ties, hn::Min(second, value), second);
     });
     // A rival of 0 or -1 may also be a value without a vote.
-    if (const Mask low = hn::And(doubtful, rival.max(zero) == zero); !hn::AllFalse(d, low)) {
+    if (const Mask low = hn::And(is_close, rival.max(zero) == zero); !hn::AllFalse(d, low)) {
         const WordScores room = (one - rival).times(hn::Set(d16, c1)) - one - rounding;
         const Bytes unvoted =
             smallest_within(hn::ShiftRight<1>(room.to_bytes()), hard, magnitude, decision);
         second = hn::IfThenElse(low, hn::Min(second, unvoted), second);
     }
-    return hn::IfThenElseZero(doubtful, hn::Xor(second, decision));
+    return hn::IfThenElseZero(is_close, hn::Xor(second, decision));
 }
 
 /// Turns syndromes[1] into the sums of the values that the checks were sent.
-HWY_INLINE void correct_sums(LaneState& state, Ledger& ledger)
+HWY_INLINE void correct_sums(LaneState& state, VoteHistory& history)
 {
     uint8_t *low = state.syndromes[1].low.data(), *high = state.syndromes[1].high.data();
-    for (size_t at = 0; at < ledger.corrections.size(); at += lanes) {
-        const Bytes change = ledger.round ? hn::Load(d, &ledger.corrections[at]) : hn::Zero(d);
+    for (size_t at = 0; at < history.corrections.size(); at += lanes) {
+        const Bytes change = history.round ? hn::Load(d, &history.corrections[at]) : hn::Zero(d);
         hn::Store(hn::Xor(hn::Load(d, low + at), hn::And(change, hn::Set(d, 15))), d, low + at);
         hn::Store(hn::Xor(hn::Load(d, high + at), hn::ShiftRight<4>(change)), d, high + at);
-        hn::Store(hn::Zero(d), d, &ledger.corrections[at]);
+        hn::Store(hn::Zero(d), d, &history.corrections[at]);
     }
 }
 
@@ -151,7 +151,7 @@ HWY_INLINE void correct_sums(LaneState& state, Ledger& ledger)
 /// Returns the lanes where another round could overflow.
 template <size_t weight>
 HWY_NOINLINE LaneSet vote_on_group(LaneState& state, const LaneState::ColumnGroup& group,
-                                   Ledger& ledger, size_t& first, LaneSet busy)
+                                   VoteHistory& history, size_t& first, LaneSet busy)
 {
     // Local copies show the compiler that no store below changes them.
     const Field& field = state.code.field();
@@ -165,13 +165,14 @@ HWY_NOINLINE LaneSet vote_on_group(LaneState& state, const LaneState::ColumnGrou
                   *weight_second = state.weight_second.data(),
                   *reliabilities = state.reliability.data();
     const uint8_t *magnitudes = state.magnitude.data(), *before = state.decisions[1].data();
-    uint8_t *decisions = state.decisions[0].data(), *detours = ledger.detours.data(),
-            *corrections = ledger.corrections.data();
-    int16_t* tops = ledger.top.data();
-    const size_t round = ledger.round, round_length = ledger.edges * lanes;
+    uint8_t *decisions = state.decisions[0].data(),
+            *runner_up_flips = history.runner_up_flips.data(),
+            *corrections = history.corrections.data();
+    int16_t* tops = history.top.data();
+    const size_t round = history.round, round_length = history.edges * lanes;
 
-    Entries<weight> entries{ledger.values.data() + round * round_length + first,
-                            ledger.totals.data() + round * round_length + first, round_length,
+    Entries<weight> entries{history.values.data() + round * round_length + first,
+                            history.totals.data() + round * round_length + first, round_length,
                             round};
     first += group.edges.size() * lanes;
     WordScores peak = WordScores::all(0);
@@ -189,7 +190,7 @@ HWY_NOINLINE LaneSet vote_on_group(LaneState& state, const LaneState::ColumnGrou
                                                             hn::Load(d, high + edges[e].check)));
             if (recomputes && round) {
                 const Mask agreed = hn::Eq(entries.value(e * lanes - round_length), previous);
-                vote = hn::Xor(vote, hn::IfThenElseZero(agreed, hn::Load(d, detours + at)));
+                vote = hn::Xor(vote, hn::IfThenElseZero(agreed, hn::Load(d, runner_up_flips + at)));
             }
             hn::Store(vote, d, entries.values + e * lanes);
         }
@@ -223,14 +224,14 @@ HWY_NOINLINE LaneSet vote_on_group(LaneState& state, const LaneState::ColumnGrou
         hn::Store(decision, d, decisions + at);
 
         if (recomputes) {
-            const Bytes detour =
-                detour_of(entries, decision, top, hard, magnitude, c1, loss, reliability, active);
-            hn::Store(detour, d, detours + at);
-            const size_t count = lanes_where(hn::Ne(detour, hn::Zero(d))) ? weight : 0;
+            const Bytes flips = flips_to_runner_up(entries, decision, top, hard, magnitude, c1,
+                                                   loss, reliability, active);
+            hn::Store(flips, d, runner_up_flips + at);
+            const size_t count = lanes_where(hn::Ne(flips, hn::Zero(d))) ? weight : 0;
             for (size_t e = 0; e < count; e++) {
-                const Bytes change = multiply(
-                    d, field.nibble_products(field.inverse(edges[e].divide / 32)),
-                    hn::IfThenElseZero(hn::Eq(entries.value(e * lanes), decision), detour));
+                const Bytes change =
+                    multiply(d, field.nibble_products(field.inverse(edges[e].divide / 32)),
+                             hn::IfThenElseZero(hn::Eq(entries.value(e * lanes), decision), flips));
                 uint8_t* sum = corrections + edges[e].check;
                 hn::Store(hn::Xor(hn::Load(d, sum), change), d, sum);
             }
@@ -243,24 +244,24 @@ HWY_NOINLINE LaneSet vote_on_group(LaneState& state, const LaneState::ColumnGrou
 }
 
 template <size_t... group>
-LaneSet vote_on_groups(LaneState& state, Ledger& ledger, LaneSet busy,
+LaneSet vote_on_groups(LaneState& state, VoteHistory& history, LaneSet busy,
                        std::index_sequence<group...>)
 {
     size_t first = 0;
     LaneSet high = 0;
     ((high |=
-      vote_on_group<kernel_weights[group]>(state, state.groups[group], ledger, first, busy)),
+      vote_on_group<kernel_weights[group]>(state, state.groups[group], history, first, busy)),
      ...);
     return high;
 }
 
-inline LaneSet vote_into(LaneState& state, Ledger& ledger, LaneSet busy)
+inline LaneSet vote_into(LaneState& state, VoteHistory& history, LaneSet busy)
 {
     if (state.rule.recomputes)
-        correct_sums(state, ledger);
+        correct_sums(state, history);
     const LaneSet high =
-        vote_on_groups(state, ledger, busy, std::make_index_sequence<kernel_weights.size()>());
-    ledger.round++;
+        vote_on_groups(state, history, busy, std::make_index_sequence<kernel_weights.size()>());
+    history.round++;
     return high;
 }
 

@@ -9,8 +9,8 @@ namespace gr::nbmlgd {
 /// Multiplying by h is linear in the bits of a place, so three steps do it. Each vector has its
 /// lanes renumbered by an XOR; then each lane, by itself, has its vectors renumbered by an XOR;
 /// then the lanes of each vector are put in order. Run backwards, the steps divide by h.
-struct Route {
-    Route(const Field& field, uint8_t h, size_t lanes);
+struct Permutation {
+    Permutation(const Field& field, uint8_t h, size_t lanes);
 
     /// Step 1: vector v is vector source[v] of the input, with lane l taken from l ^ skew[v].
     std::vector<uint32_t> source, skew;

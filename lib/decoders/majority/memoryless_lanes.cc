@@ -15,10 +15,10 @@ double refill_cost(const Code& code)
 /// Of the table engine, which is quick only while its table fits the cache.
 double lone_speed(const Code& code) { return code.n() * code.field().q() <= 1 << 17 ? 2.5 : 0; }
 
-class BallotLanes final : public MajorityLanes
+class MemorylessLanes final : public MajorityLanes
 {
 public:
-    BallotLanes(const Code& code, const MajorityRule& rule)
+    MemorylessLanes(const Code& code, const MajorityRule& rule)
         : MajorityLanes(code, rule, refill_cost(code), lone_speed(code)),
           d_byte_reliability_limit(LaneState::reliability_limit(code, rule, true))
     {
@@ -32,9 +32,9 @@ private:
     /// whole vote. So the vote computes them only while re-selections are frequent.
     void reselect()
     {
-        constexpr int patience = 4;
+        constexpr int votes_with_margins = 4;
         for_each_lane(stuck(), [&](size_t lane) { d_reselection[lane].reselect(); });
-        d_margin_votes_left = stuck() ? patience : std::max(d_margin_votes_left - 1, 0);
+        d_margin_votes_left = stuck() ? votes_with_margins : std::max(d_margin_votes_left - 1, 0);
         d_state.has_margins = d_margin_votes_left;
     }
 
@@ -64,22 +64,22 @@ private:
         d_kernels.vote(d_state, busy(), lookahead(batch));
 
         d_votes_since_refill++;
-        settle_doubts();
+        settle_overflows();
         for_each_lane(busy(), [&](size_t lane) { d_reselection[lane].correct_decisions(); });
     }
 
-    /// Where votes weigh much, as on heavy columns, doubts are too many and 16 bits are quicker.
-    void settle_doubts()
+    /// Where votes weigh much, as on heavy columns, overflows are too many and 16 bits are quicker.
+    void settle_overflows()
     {
-        if (d_state.doubt_count > d_state.code.n() / 32 + 1) {
+        if (d_state.overflow_count > d_state.code.n() / 32 + 1) {
             d_word_loads_left = word_loads;
             load_scores(0);
             d_kernels.vote(d_state, busy(), {});
         }
-        for (size_t i = 0; i < d_state.doubt_count; i++) {
-            const LaneState::Doubt doubt = d_state.doubts[i];
-            for_each_lane(doubt.lanes,
-                          [&](size_t lane) { d_reselection[lane].settle(doubt.symbol); });
+        for (size_t i = 0; i < d_state.overflow_count; i++) {
+            const LaneState::Overflow overflow = d_state.overflows[i];
+            for_each_lane(overflow.lanes,
+                          [&](size_t lane) { d_reselection[lane].settle(overflow.symbol); });
         }
     }
 
@@ -99,7 +99,7 @@ private:
         return {begin + from, begin + std::min(from + share, bytes)};
     }
 
-    /// How long byte scores rest after they have not suited the frames.
+    /// How many loads use 16-bit scores, once byte scores have not suited the frames.
     static constexpr int word_loads = 64;
 
     const int d_byte_reliability_limit;
@@ -110,9 +110,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<Engine> make_ballot_lanes(const Code& code, const MajorityRule& rule)
+std::unique_ptr<Engine> make_memoryless_lanes(const Code& code, const MajorityRule& rule)
 {
-    return std::make_unique<BallotLanes>(code, rule);
+    return std::make_unique<MemorylessLanes>(code, rule);
 }
 
 } // namespace gr::nbmlgd
