@@ -27,6 +27,42 @@ def test_with_time_to_spare_nothing_changes(name):
     assert np.array_equal(plain[0], paced[0]) and plain[1] == paced[1]
 
 
+def synced(decoder, samples, **options):
+    starts = range(0, samples.size, samples.shape[1])
+    block = nbmlgd.decoder_fb(decoder, sync_tag="sync", **options)
+    return stream(samples, block, tags=[(start, "sync", True) for start in starts])
+
+
+def likelihoods(code, samples):
+    signs = 2.0 * code.to_bits(np.arange(code.q)[:, None]) - 1
+    return (2 * samples.reshape(-1, code.bits_per_symbol) @ signs.T).astype(np.float32)
+
+
+#: Each runs a decoder on samples, in a block that takes `min_rate`.
+BLOCKS = {
+    "floats": lambda d, y, **rate: stream(y, nbmlgd.decoder_fb(d, **rate)),
+    "threads": lambda d, y, **rate: stream(y, nbmlgd.decoder_fb(d, threads=2, **rate)),
+    "any sign": lambda d, y, **rate: stream(-y, nbmlgd.decoder_fb(d, invert="auto", **rate)),
+    "sync tags": synced,
+    "bytes": lambda d, y, **rate: stream(nbmlgd.quantize(y), nbmlgd.decoder_bb(d, **rate)),
+    "bits": lambda d, y, **rate: stream(np.uint8(y > 0), nbmlgd.decoder_bb(d, hard=True, **rate)),
+    "symbols": lambda d, y, **rate: stream(
+        likelihoods(d.code, y), nbmlgd.symbol_decoder_fb(d, **rate)
+    ),
+}
+
+
+@pytest.mark.parametrize("block", BLOCKS)
+def test_no_rate_is_so_low_that_it_costs_a_frame(block):
+    decoder = nbmlgd.Decoder(load("link-128-1/2"))
+    samples = transmit(decoder.code, 4, 200)[2]
+    bits, tags = BLOCKS[block](decoder, samples)
+    assert np.mean(values_of(tags, "ok")) > 0.5 and np.mean(values_of(tags, "iterations")) > 0.5
+    for rate in (EASY, 1, 0.1, 1e-2, 1e-4, 1e-6, 1e-9, 1e-30, 1e-300, 1e-308, 5e-324):
+        paced = BLOCKS[block](decoder, samples, min_rate=rate)
+        assert np.array_equal(paced[0], bits) and paced[1] == tags, rate
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_without_time_the_failing_frames_are_hurried_and_counted(threads):
     code, top, stats = load("link-384-1/2"), gr.top_block(), blocks.message_debug()

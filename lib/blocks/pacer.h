@@ -17,9 +17,9 @@ public:
     Deadline begin(size_t items, size_t frames)
     {
         d_start = Clock::now();
-        d_earned = own_share * items / d_rate;
+        d_earned = std::min(own_share * items / d_rate, longest_call);
         d_most_spare = std::max(reserve, reserve_frames * d_earned / frames);
-        const Seconds available(std::min(d_spare + d_earned, longest_wait));
+        const Seconds available(d_spare + d_earned);
         return {d_start + std::chrono::duration_cast<Clock::duration>(available),
                 d_earned / frames};
     }
@@ -47,8 +47,10 @@ private:
     /// The most that is saved up for a run of bad frames: these seconds, or in a slow stream the
     /// time of these frames. With that much, the decoder hurries no pass.
     static constexpr double reserve = 0.03, reserve_frames = 8;
-    /// A day, in seconds. It keeps a deadline within the clock's range.
-    static constexpr double longest_wait = 86400;
+    /// A year, in seconds. It keeps a deadline and its reserve within the clock's range. The
+    /// frames' shares must come from the same limited time, or the call would seem late from its
+    /// start.
+    static constexpr double longest_call = 365 * 86400;
     /// The rate cannot be had if this many calls in a row take this many times too long.
     static constexpr int patience = 3;
     static constexpr double far_behind = 3;
