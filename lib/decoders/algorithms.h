@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gnuradio/nbmlgd/tracing.h>
-#include "decoders/engine.h"
+#include "decoders/method.h"
 
 namespace gr::nbmlgd {
 

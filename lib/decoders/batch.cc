@@ -50,8 +50,11 @@ bool Batch::admit(size_t frame)
         if (!is_strong(input, frame, d_strong_ratio))
             return false;
     }
-    if (!d_budget)
-        return true;
+    return !d_budget || grant_iterations(frame, waiting);
+}
+
+bool Batch::grant_iterations(size_t frame, size_t waiting)
+{
     // Every frame must come out with some word.
     const bool lacks_word = d_pass.gives == Pass::Gives::result && d_budget->is_first();
     const bool has_priority = lacks_word && !d_least_iterations && is_promising(input, frame);
@@ -64,7 +67,7 @@ bool Batch::admit(size_t frame)
     if (lacks_word)
         input.hard_decisions(frame, codeword(frame));
     FrameStatus& status = d_partial.results.status[frame];
-    status.hurried = !status.ok && !status.hopeless;
+    status = judge_skipped(status);
     return false;
 }
 
@@ -75,49 +78,39 @@ Candidates Batch::candidates(size_t frame) const
     return {all.count, all.codewords + first * d_partial.n, nullptr, all.costs + first};
 }
 
+std::optional<float> Batch::weigh(size_t frame, const int8_t* quantized) const
+{
+    const uint8_t* word = codeword(frame);
+    if (!input.matching().admits(word))
+        return std::nullopt;
+    if (d_pass.accepts == Pass::Accepts::checks)
+        return sure_lead;
+    const Criteria criteria{d_pass.is_retry(), d_pass.accepts == Pass::Accepts::close_fit,
+                            d_pass.searches, d_partial.leads ? sure_lead : -HUGE_VALF};
+    return weigh_evidence(input, frame, word, quantized, criteria);
+}
+
 bool Batch::finish(size_t frame, StopReason stop, int iterations, int period,
                    const int8_t* quantized) const
 {
-    const uint8_t* word = codeword(frame);
-    std::optional<float> lead;
-    if (stop == StopReason::codeword && input.matching().admits(word)) {
-        const Criteria criteria{d_pass.is_retry(), d_pass.accepts == Pass::Accepts::close_fit,
-                                d_pass.searches,
-                                d_partial.leads ? PartialResults::sure_lead : -HUGE_VALF};
-        lead = d_pass.accepts == Pass::Accepts::checks
-                   ? PartialResults::sure_lead
-                   : weigh_evidence(input, frame, word, quantized, criteria);
-    }
     FrameStatus& status = d_partial.results.status[frame];
-    const bool is_cut_short = stop == StopReason::limit && iterations < d_pass.max_iterations;
-    if (d_budget) {
+    float* leads = d_partial.leads;
+    Attempt attempt{stop, iterations, period};
+    if (stop == StopReason::codeword)
+        attempt.lead = weigh(frame, quantized);
+    else if (may_be_hopeless(d_pass, status, attempt))
+        attempt.looks_weak = is_plainly_weak(input, frame, stop == StopReason::stalled);
+    if (d_budget)
         d_budget->record(iterations);
-        const bool adds = d_pass.gives != Pass::Gives::result;
-        status.hurried = !lead && !status.ok && (is_cut_short || (adds && status.hurried));
-    }
-    if (!d_pass.is_retry() && d_pass.gives != Pass::Gives::success) {
-        const bool stalled =
-            stop == StopReason::stalled || (stop == StopReason::limit && !is_cut_short);
-        // With an open sign, a frame must be hopeless with both.
-        status.hopeless = d_pass.gives_up && stalled &&
-                          (d_pass.gives == Pass::Gives::result || status.hopeless) &&
-                          is_plainly_weak(input, frame, stop == StopReason::stalled);
-    }
-    if (d_pass.gives != Pass::Gives::result) {
-        const bool is_contest = d_pass.gives == Pass::Gives::better && status.ok &&
-                                d_partial.leads[frame] < PartialResults::sure_lead;
-        if (!lead || (is_contest && *lead <= d_partial.leads[frame]))
-            return false;
-        std::copy_n(word, d_partial.n, d_partial.results.codewords + frame * d_partial.n);
-    }
-    if (lead && d_partial.leads)
-        d_partial.leads[frame] = *lead;
-    status.iterations = iterations;
-    status.ok = lead.has_value();
-    status.period = stop == StopReason::codeword ? 0 : period;
-    status.stage = d_pass.stage;
-    status.inverted = d_pass.invert;
-    return wants_beliefs();
+
+    const Verdict verdict = judge(d_pass, {status, leads ? leads[frame] : sure_lead}, attempt);
+    status = verdict.state.status;
+    if (leads)
+        leads[frame] = verdict.state.lead;
+    if (verdict.takes_word && d_words != d_partial.results.codewords)
+        std::copy_n(codeword(frame), d_partial.n,
+                    d_partial.results.codewords + frame * d_partial.n);
+    return verdict.takes_word && wants_beliefs();
 }
 
 void Batch::write_beliefs(size_t frame, const Beliefs& beliefs) const

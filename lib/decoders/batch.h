@@ -2,8 +2,8 @@
 
 #include "decoders/iteration_budget.h"
 #include "decoders/input/front_end.h"
-#include "decoders/plan.h"
 #include "decoders/threads.h"
+#include "decoders/verdict.h"
 
 namespace gr::nbmlgd {
 
@@ -15,10 +15,6 @@ struct PartialResults {
     uint8_t* drafts = nullptr;
     /// Only if both signs are tried: the lead of each frame's word, as weigh_evidence() gives it.
     float* leads = nullptr;
-
-    /// A word with a lead of this many bits is not compared with the word of the opposite sign.
-    /// That one has a higher lead with a probability of about 2^-30.
-    static constexpr float sure_lead = 30;
 
     bool is_for(const Pass& pass, size_t frame) const
     {
@@ -36,15 +32,6 @@ struct PartialResults {
                (pass.takes == Pass::Takes::hopeful_or_constant &&
                 std::equal(word + 1, word + n, word));
     }
-};
-
-/// Why an engine has stopped work on a frame.
-enum class StopReason {
-    codeword,  ///< its word meets every check
-    ambiguous, ///< so does this one, but another codeword is nearly as likely
-    limit,     ///< it has had all its iterations
-    stalled,   ///< the beliefs no longer change
-    blank      ///< it holds no information
 };
 
 /// What the threads of one pass share.
@@ -138,8 +125,12 @@ public:
 private:
     using Clock = std::chrono::steady_clock;
 
-    /// Whether a frame is strong enough and has the time. Sets its limit.
+    /// Whether a frame is strong enough and has the time.
     bool admit(size_t frame);
+    /// Sets a frame's limit from the budget, or skips the frame. `waiting` frames follow it.
+    bool grant_iterations(size_t frame, size_t waiting);
+    /// The lead of the frame's codeword(), if the pass accepts it.
+    std::optional<float> weigh(size_t frame, const int8_t* quantized) const;
 
     Pass d_pass;
     PartialResults d_partial;

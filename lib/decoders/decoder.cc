@@ -1,6 +1,7 @@
 #include <gnuradio/nbmlgd/decoder.h>
 #include "core/require.h"
 #include "decoders/algorithms.h"
+#include "decoders/batch.h"
 #include "decoders/input/offsets.h"
 #include "decoders/parameters.h"
 #include <algorithm>
@@ -108,7 +109,7 @@ void deliver_candidates(const Code& mother, const RateMatching& matching,
 
 } // namespace
 
-void require_memory(const std::string& algorithm, size_t bytes)
+void require_memory(const char* algorithm, size_t bytes)
 {
     constexpr size_t limit = size_t(2) << 30;
     require(bytes <= limit, algorithm, " would need ", bytes >> 20,
@@ -298,7 +299,7 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
     int rank = 0, next_rank = 0;
     for (const Pass& pass : d_state->plan(frames, matching, results)) {
         if (pass.gives != Pass::Gives::better) {
-            std::fill(leads.begin(), leads.end(), PartialResults::sure_lead);
+            std::fill(leads.begin(), leads.end(), sure_lead);
             rank = next_rank;
         }
         next_rank += pass.gives == Pass::Gives::result;

@@ -1,8 +1,19 @@
 #pragma once
 
-#include "decoders/batch.h"
+#include <cstddef>
 
 namespace gr::nbmlgd {
+
+class Batch;
+
+/// Why an engine has stopped work on a frame.
+enum class StopReason {
+    codeword,  ///< its word meets every check
+    ambiguous, ///< so does this one, but another codeword is nearly as likely
+    limit,     ///< it has had all its iterations
+    stalled,   ///< the beliefs no longer change
+    blank      ///< it holds no information
+};
 
 /// One algorithm's work space on one thread. It allocates when constructed, not per frame.
 class Engine
@@ -14,29 +25,7 @@ public:
     virtual void decode(Batch& batch) = 0;
 };
 
-/// One algorithm on one code.
-struct Stage {
-    /// `quantized` is soft bits as int8. `costs` are LLRs or symbol likelihoods, and a stage that
-    /// reads them can give posteriors.
-    enum class Reads { quantized, costs };
-
-    std::string name;
-    Reads reads;
-    size_t batch; ///< how many frames it wants at once
-    std::function<std::unique_ptr<Engine>()> make_engine;
-    /// Many decoders never need it, so its first engine is made only when a frame comes.
-    bool is_lazy = false;
-};
-
-/// A decoder's stages, and the passes that it makes with them.
-struct Method {
-    std::vector<Stage> stages;
-    /// For a source whose sign is plain.
-    std::function<Plan(const Request&)> plan;
-    bool searches = false;
-};
-
 /// Throws if an engine's work space would be past the limit.
-void require_memory(const std::string& algorithm, size_t bytes);
+void require_memory(const char* algorithm, size_t bytes);
 
 } // namespace gr::nbmlgd

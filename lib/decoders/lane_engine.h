@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decoders/engine.h"
+#include "decoders/batch.h"
 #include "decoders/lane_set.h"
 
 namespace gr::nbmlgd {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decoders/engine.h"
+#include "decoders/batch.h"
 
 namespace gr::nbmlgd {
 
