@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gnuradio/nbmlgd/decoder.h>
+#include <gnuradio/nbmlgd/frames.h>
 #include "blocks/messages.h"
 #include <cmath>
 

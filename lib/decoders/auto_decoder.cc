@@ -1,4 +1,5 @@
 #include "decoders/auto_decoder.h"
+#include <gnuradio/nbmlgd/decoder.h>
 #include "decoders/input/front_end.h"
 #include "decoders/majority/lane_state.h"
 #include "decoders/majority/variants.h"

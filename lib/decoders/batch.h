@@ -2,10 +2,12 @@
 
 #include "decoders/iteration_budget.h"
 #include "decoders/input/front_end.h"
-#include "decoders/threads.h"
 #include "decoders/verdict.h"
+#include <atomic>
 
 namespace gr::nbmlgd {
+
+constexpr std::chrono::milliseconds poll_interval{50};
 
 /// The results of one call's passes so far. The words are the mother code's.
 struct PartialResults {

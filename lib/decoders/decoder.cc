@@ -1,9 +1,9 @@
 #include <gnuradio/nbmlgd/decoder.h>
 #include "core/require.h"
 #include "decoders/algorithms.h"
-#include "decoders/batch.h"
 #include "decoders/input/offsets.h"
 #include "decoders/parameters.h"
+#include "decoders/threads.h"
 #include <algorithm>
 #include <cmath>
 #include <deque>

@@ -1,7 +1,7 @@
 // How a pass shares out the time until a Deadline.
 #pragma once
 
-#include <gnuradio/nbmlgd/decoder.h>
+#include <gnuradio/nbmlgd/frames.h>
 
 namespace gr::nbmlgd {
 

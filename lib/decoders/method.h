@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gnuradio/nbmlgd/algorithm_info.h>
 #include "decoders/engine.h"
 #include "decoders/plan.h"
 

@@ -1,4 +1,5 @@
 #include "decoders/plan.h"
+#include <gnuradio/nbmlgd/decoder.h>
 
 namespace gr::nbmlgd {
 namespace {

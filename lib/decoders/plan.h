@@ -1,10 +1,13 @@
 // What a decoder does to a frame, as a list of passes that can be printed.
 #pragma once
 
-#include <gnuradio/nbmlgd/decoder.h>
+#include <gnuradio/nbmlgd/frames.h>
 #include "decoders/input/readings.h"
+#include <string>
 
 namespace gr::nbmlgd {
+
+struct PassInfo;
 
 /// The properties of a call that its plan depends on.
 struct Request {

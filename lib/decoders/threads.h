@@ -1,13 +1,9 @@
 #pragma once
 
-#include <gnuradio/nbmlgd/decoder.h>
-#include <atomic>
-#include <chrono>
+#include "decoders/batch.h"
 #include <future>
 
 namespace gr::nbmlgd {
-
-constexpr std::chrono::milliseconds poll_interval{50};
 
 /// Runs work(&poll) here and work(nullptr) on the other threads. An exception in any of them sets
 /// `cancelled` at once, and is thrown here when all have ended.

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <gnuradio/nbmlgd/decoder.h>
+#include <gnuradio/nbmlgd/algorithm_info.h>
+#include <gnuradio/nbmlgd/frames.h>
 #include <gnuradio/nbmlgd/quantizer.h>
 #include "decoders/input/readings.h"
 #include "decoders/input/symbol_costs.h"

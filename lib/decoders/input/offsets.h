@@ -1,7 +1,7 @@
 // Moves frames and results between a code and its coset. Each function is its own inverse.
 #pragma once
 
-#include <gnuradio/nbmlgd/decoder.h>
+#include <gnuradio/nbmlgd/frames.h>
 
 namespace gr::nbmlgd {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decoders/batch.h"
+#include "decoders/engine.h"
 #include "decoders/majority/rule.h"
 
 namespace gr::nbmlgd {

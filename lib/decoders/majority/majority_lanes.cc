@@ -1,4 +1,5 @@
 #include "decoders/majority/majority_lanes.h"
+#include "decoders/majority/engines.h"
 
 namespace gr::nbmlgd {
 

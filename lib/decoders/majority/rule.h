@@ -1,6 +1,7 @@
 #pragma once
 
-#include <gnuradio/nbmlgd/decoder.h>
+#include <gnuradio/nbmlgd/algorithm_info.h>
+#include <gnuradio/nbmlgd/code.h>
 #include <algorithm>
 
 namespace gr::nbmlgd {

@@ -1,4 +1,4 @@
-#include "decoders/majority/table_engine.h"
+#include "decoders/majority/table.h"
 #include "core/aligned.h"
 #include <cstring>
 #include <limits>
@@ -24,7 +24,7 @@ using Base = MajorityPolicy::Base;
 /// A decision's reliability is kept apart, in `top`, and leaves a hole in its row of the table.
 /// `rival` is the best of the rest. A symbol is decided again only when the two come close.
 template <class Reliability>
-class Table final : public FrameDecoder
+class Table final : public ReliabilityTable
 {
 public:
     Table(const Code& code, const MajorityRule& rule)
@@ -44,61 +44,7 @@ public:
         d_runner_up_senders.reserve(d_n);
     }
 
-    bool decode_frame(Batch& batch, size_t frame, const int8_t* soft,
-                      int64_t safe_iterations) override
-    {
-        initialize(soft);
-        int k = 0;
-        for (; !satisfied() && k < batch.max_iterations; k++) {
-            if (batch.cancelled())
-                return true;
-            if (k == safe_iterations)
-                return false;
-            if (d_rule.reselects && period(k))
-                reselect();
-            std::swap(d_history[0], d_history[1]);
-            d_history[0] = d_decision;
-            d_sums = d_next_sums;
-            if (!d_rule.accumulates)
-                forget_votes();
-            vote();
-            decide_close_symbols();
-            if (d_rule.eta)
-                clip();
-        }
-        std::copy(d_decision.begin(), d_decision.end(), batch.codeword(frame));
-        batch.finish(frame, satisfied() ? StopReason::codeword : StopReason::limit, k, period(k),
-                     soft);
-        return true;
-    }
-
-private:
-    static constexpr hn::ScalableTag<Reliability> d{};
-    static constexpr Reliability hole = std::numeric_limits<Reliability>::min();
-    /// A rival that makes sure that its symbol is decided again.
-    static constexpr Reliability unknown = std::numeric_limits<Reliability>::max();
-
-    /// Up to here, a 16-bit reciprocal divides every loss exactly.
-    static constexpr int largest_divisor = 31;
-
-    Reliability* row(size_t j) { return &d_table[j * d_q]; }
-
-    bool satisfied() const
-    {
-        uint8_t any = 0;
-        for (const uint8_t sum : d_syndrome)
-            any |= sum;
-        return !any;
-    }
-
-    int period(int k) const
-    {
-        return k >= 1 && d_decision == d_history[0]   ? 1
-               : k >= 2 && d_decision == d_history[1] ? 2
-                                                      : 0;
-    }
-
-    HWY_NOINLINE void initialize(const int8_t* soft)
+    void start(const int8_t* soft) override
     {
         fill_base(soft);
         if (!d_rule.accumulates)
@@ -117,6 +63,49 @@ private:
         d_code.syndrome(d_hard.data(), d_syndrome.data());
         d_next_sums = d_syndrome;
     }
+
+    void iterate(int done) override
+    {
+        if (d_rule.reselects && period(done))
+            reselect();
+        std::swap(d_history[0], d_history[1]);
+        d_history[0] = d_decision;
+        d_sums = d_next_sums;
+        if (!d_rule.accumulates)
+            forget_votes();
+        vote();
+        decide_close_symbols();
+        if (d_rule.eta)
+            clip();
+    }
+
+    bool satisfied() const override
+    {
+        uint8_t any = 0;
+        for (const uint8_t sum : d_syndrome)
+            any |= sum;
+        return !any;
+    }
+
+    int period(int k) const override
+    {
+        return k >= 1 && d_decision == d_history[0]   ? 1
+               : k >= 2 && d_decision == d_history[1] ? 2
+                                                      : 0;
+    }
+
+    const uint8_t* decisions() const override { return d_decision.data(); }
+
+private:
+    static constexpr hn::ScalableTag<Reliability> d{};
+    static constexpr Reliability hole = std::numeric_limits<Reliability>::min();
+    /// A rival that makes sure that its symbol is decided again.
+    static constexpr Reliability unknown = std::numeric_limits<Reliability>::max();
+
+    /// Up to here, a 16-bit reciprocal divides every loss exactly.
+    static constexpr int largest_divisor = 31;
+
+    Reliability* row(size_t j) { return &d_table[j * d_q]; }
 
     /// Each symbol's hard decision, reliability and rival, and every value's base reliability, less
     /// the hard decision's.
@@ -478,7 +467,7 @@ private:
     std::vector<Reliability> d_terms;
 };
 
-FrameDecoder* new_table(const Code& code, const MajorityRule& rule, int bits)
+ReliabilityTable* new_table(const Code& code, const MajorityRule& rule, int bits)
 {
     if (bits == 16)
         return new Table<int16_t>(code, rule);
@@ -495,9 +484,9 @@ namespace gr::nbmlgd {
 
 HWY_EXPORT(new_table);
 
-std::unique_ptr<FrameDecoder> make_table(const Code& code, const MajorityRule& rule, int bits)
+std::unique_ptr<ReliabilityTable> make_table(const Code& code, const MajorityRule& rule, int bits)
 {
-    return std::unique_ptr<FrameDecoder>(HWY_DYNAMIC_DISPATCH(new_table)(code, rule, bits));
+    return std::unique_ptr<ReliabilityTable>(HWY_DYNAMIC_DISPATCH(new_table)(code, rule, bits));
 }
 
 } // namespace gr::nbmlgd

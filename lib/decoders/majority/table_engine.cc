@@ -1,4 +1,5 @@
 #include "decoders/majority/table_engine.h"
+#include "decoders/batch.h"
 
 namespace gr::nbmlgd {
 
@@ -42,8 +43,22 @@ void TableEngine::decode_frame(Batch& batch, size_t frame, const int8_t* soft)
             continue;
         if (!d_tables[size])
             d_tables[size] = make_table(d_code, d_rule, 16 << size);
-        if (d_tables[size]->decode_frame(batch, frame, soft, safe_iterations))
-            return;
+        ReliabilityTable& table = *d_tables[size];
+        table.start(soft);
+        int done = 0;
+        bool satisfied;
+        while (!(satisfied = table.satisfied()) && done < batch.max_iterations &&
+               done != safe_iterations) {
+            if (batch.cancelled())
+                return;
+            table.iterate(done++);
+        }
+        if (!satisfied && done < batch.max_iterations)
+            continue; // it starts again in a wider table
+        std::copy_n(table.decisions(), d_code.n(), batch.codeword(frame));
+        batch.finish(frame, satisfied ? StopReason::codeword : StopReason::limit, done,
+                     table.period(done), soft);
+        return;
     }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "decoders/batch.h"
+#include <gnuradio/nbmlgd/code.h>
+#include "decoders/engine.h"
 
 namespace gr::nbmlgd {
 

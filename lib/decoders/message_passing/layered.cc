@@ -1,4 +1,5 @@
 #include "decoders/message_passing/layered.h"
+#include "decoders/batch.h"
 #include "decoders/message_passing/subnormals.h"
 
 namespace gr::nbmlgd {

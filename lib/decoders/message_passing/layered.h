@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decoders/batch.h"
+#include "decoders/engine.h"
 #include "decoders/message_passing/early_termination.h"
 #include "decoders/message_passing/schedule.h"
 #include "decoders/message_passing/soft_frame.h"

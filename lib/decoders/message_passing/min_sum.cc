@@ -3,6 +3,7 @@
 //
 // Min-Max: Savin, "Min-Max decoding for non binary LDPC codes", 2008.
 // EMS: Declercq and Fossorier, "Decoding algorithms for nonbinary LDPC codes over GF(q)", 2007.
+#include <gnuradio/nbmlgd/algorithm_info.h>
 #include "decoders/message_passing/binary_engine.h"
 #include "decoders/message_passing/layered.h"
 #include <cmath>

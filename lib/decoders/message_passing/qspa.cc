@@ -1,6 +1,7 @@
 // Sum-product on one frame at a time. Vectors run across a message's q probabilities.
 #include "decoders/message_passing/qspa.h"
 #include "decoders/message_passing/priors.h"
+#include "decoders/message_passing/qspa_lanes.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "decoders/message_passing/qspa.cc"

@@ -5,10 +5,6 @@
 
 namespace gr::nbmlgd {
 
-/// Up to this field, sum-product holds a frame in each lane, and so all frames take the checks in
-/// one order. On larger fields a message fills the vectors, and choosing the checks gains more.
-constexpr int max_field_in_lanes = 16;
-
 /// Sum-product on one frame at a time.
 class LoneQspa : public LayeredEngine
 {

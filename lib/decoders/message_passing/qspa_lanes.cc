@@ -1,10 +1,7 @@
 // Sum-product on small fields, with one frame in each float lane. A permutation is then only an
 // address, and the transform needs no shuffle.
-#include "decoders/lane_engine.h"
-#include "decoders/message_passing/priors.h"
-#include "decoders/message_passing/qspa.h"
-#include "decoders/message_passing/subnormals.h"
-#include <utility>
+#include "decoders/message_passing/qspa_lanes.h"
+#include "decoders/message_passing/early_termination.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "decoders/message_passing/qspa_lanes.cc"
@@ -12,7 +9,7 @@
 #include "decoders/message_passing/sum_product-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE::float_lanes {
+namespace gr::nbmlgd::HWY_NAMESPACE {
 
 constexpr hn::ScalableTag<float> d;
 constexpr hn::ScalableTag<int32_t> di;
@@ -57,7 +54,7 @@ void fill_lanes(const float* const* rows, LaneSet fresh, size_t count, float* ou
 /// at once divides out the old message of the symbol's next check, and stores its own in that
 /// one's place. A symbol thus has as many rows as checks, and each pass over one does more.
 template <size_t q>
-class State
+class State final : public QspaLanes
 {
     using Checks = SumProduct<q, true>;
     using R = typename Checks::R;
@@ -86,8 +83,7 @@ public:
         d_messages.resize(slots * size, 1);
     }
 
-    /// Starts the `fresh` lanes from their rows of priors.
-    void restart(const float* const* rows, LaneSet fresh)
+    void restart(const float* const* rows, LaneSet fresh) override
     {
         fill_lanes(rows, fresh, d_code.n() * q, d_inputs.data());
         d_started &= ~fresh;
@@ -99,7 +95,7 @@ public:
                       d, &d_messages[i]);
     }
 
-    void iterate()
+    void iterate() override
     {
         size_t first = 0;
         for (const uint32_t weight : d_schedule.weights()) {
@@ -114,8 +110,7 @@ public:
         d_started = -1;
     }
 
-    /// Those of the lanes `among` that fail a check.
-    LaneSet unsatisfied(LaneSet among) const
+    LaneSet unsatisfied(LaneSet among) const override
     {
         const Edge* edge = d_edges.data();
         LaneSet failed = 0;
@@ -128,7 +123,7 @@ public:
         return failed;
     }
 
-    void count_failed_checks(int32_t* counts) const
+    void count_failed_checks(int32_t* counts) const override
     {
         const Edge* edge = d_edges.data();
         auto sum = hn::Zero(di);
@@ -139,8 +134,7 @@ public:
         hn::StoreU(sum, di, counts);
     }
 
-    /// How far each lane's levels have moved since the last call, for EarlyTermination.
-    void measure_movement(int32_t* moved)
+    void measure_movement(int32_t* moved) override
     {
         const int32_t* keys = d_keys.data();
         int32_t* levels = d_levels.data();
@@ -155,8 +149,7 @@ public:
         hn::StoreU(sum, di, moved);
     }
 
-    /// A symbol without checks keeps its hard decision.
-    void write_word(size_t lane, uint8_t* word) const
+    void write_word(size_t lane, uint8_t* word) const override
     {
         const uint32_t* start = d_code.columns().start.data();
         const int32_t* keys = d_keys.data() + lane;
@@ -267,140 +260,26 @@ private:
     LaneSet d_started = 0; // the lanes that hold messages
 };
 
-template <size_t q>
-class Engine final : public LaneEngine
-{
-public:
-    Engine(const Code& code, std::unique_ptr<LayeredEngine> lone)
-        : LaneEngine(lanes, 0.3 * code.n() / (code.edges() + 1), lone_speed), d_code(code),
-          d_lone(std::move(lone)), d_termination(code), d_frame(code), d_priors(code),
-          d_row(round_up(code.n() * q, vector_bytes) + vector_bytes + 16)
-    {
-    }
-
-private:
-    /// A lone frame fills only q lanes of a vector, but this many are still quicker than one.
-    static constexpr double lone_speed = q <= 4 ? 1.5 : q == 8 ? 1 + lanes / 8. : 1 + lanes / 4.;
-
-    void decode_alone(Batch& batch, size_t frame) override { d_lone->decode_frame(batch, frame); }
-
-    LaneSet load(Batch& batch, LaneSet fresh) override
-    {
-        [[maybe_unused]] const FlushSubnormals guard;
-        if (!d_state) { // a decoder of single frames never needs these
-            d_state.emplace(d_code, d_lone->schedule());
-            d_rows.resize(lanes * d_row);
-        }
-        float* free_row = d_rows.data();
-        const float* rows[lanes];
-        std::fill_n(rows, lanes, d_rows.data());
-        for_each_lane(fresh, [&](size_t lane) {
-            const size_t frame = d_lanes[lane].frame;
-            const bool informative = d_frame.read(batch.input, frame, batch.codeword(frame));
-            const bool satisfied = informative && d_code.is_codeword(batch.codeword(frame));
-            if (informative && !satisfied && d_lanes[lane].limit) {
-                rows[lane] = free_row;
-                return d_priors.compute(d_frame, std::exchange(free_row, free_row + d_row));
-            }
-            batch.finish(frame,
-                         satisfied     ? StopReason::codeword
-                         : informative ? StopReason::limit
-                                       : StopReason::blank,
-                         0);
-            fresh &= ~lane_bit(lane);
-        });
-        if (fresh)
-            d_state->restart(rows, fresh);
-        d_unsatisfied |= fresh;
-        d_stalled = 0;
-        return fresh;
-    }
-
-    void iterate(const Batch& batch) override
-    {
-        [[maybe_unused]] const FlushSubnormals guard;
-        d_state->iterate();
-        d_unsatisfied = d_state->unsatisfied(busy());
-        d_stalled = batch.gives_up() ? find_stalled(batch) : 0;
-        // A lane that waits for a refill does not keep its word.
-        for_each_lane(busy(), [&](size_t lane) {
-            const bool last = d_lanes[lane].iterations + 1 == d_lanes[lane].limit;
-            if (last || ((~d_unsatisfied | d_stalled) & lane_bit(lane)))
-                d_state->write_word(lane, batch.codeword(d_lanes[lane].frame));
-        });
-    }
-
-    LaneSet check(const Batch&) override { return d_unsatisfied; }
-    LaneSet stalled() const override { return d_stalled; }
-
-    LaneSet find_stalled(const Batch& batch)
-    {
-        int32_t moved[lanes], failed[lanes];
-        const auto those_stalled = [&](LaneSet among) {
-            LaneSet found = 0;
-            for_each_lane(among, [&](size_t lane) {
-                const float threshold = d_termination.threshold(d_lanes[lane].iterations + 1,
-                                                                batch.planned_iterations());
-                found |= LaneSet(float(moved[lane]) <= threshold * failed[lane]) << lane;
-            });
-            return found;
-        };
-        d_state->measure_movement(moved);
-        // Counting the failed checks pays only if a lane would count as stalled with all of them.
-        std::fill_n(failed, lanes, d_lone->schedule().checks());
-        const LaneSet slow = those_stalled(d_unsatisfied);
-        if (slow)
-            d_state->count_failed_checks(failed);
-        return those_stalled(slow);
-    }
-
-    void finish(Batch& batch, LaneSet done) override
-    {
-        [[maybe_unused]] const FlushSubnormals guard;
-        for_each_lane(done, [&](size_t lane) {
-            batch.finish(d_lanes[lane].frame, d_lanes[lane].stop, d_lanes[lane].iterations);
-        });
-    }
-
-    const Code& d_code;
-    const std::unique_ptr<LayeredEngine> d_lone;
-    const EarlyTermination d_termination;
-    SoftFrame d_frame;
-    Priors d_priors;
-    const size_t d_row; // an odd number of cache lines, so that the rows spread over the cache
-    AlignedVector<float> d_rows;
-    std::optional<State<q>> d_state;
-    LaneSet d_unsatisfied = 0, d_stalled = 0;
-};
-
 template <size_t q = 2>
-LaneEngine* new_engine(const Code& code)
+std::unique_ptr<QspaLanes> make_state(const Code& code, const Schedule& schedule)
 {
     if constexpr (q < max_field_in_lanes)
         if (size_t(code.field().q()) > q)
-            return new_engine<2 * q>(code);
-    return new Engine<q>(code, make_lone_qspa_engine(code));
+            return make_state<2 * q>(code, schedule);
+    return std::unique_ptr<QspaLanes>(new State<q>(code, schedule));
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE::float_lanes
+QspaLaneKernels qspa_lane_steps() { return {lanes, make_state<>}; }
 
-namespace gr::nbmlgd::HWY_NAMESPACE {
-LaneEngine* new_qspa_lanes(const Code& code) { return float_lanes::new_engine(code); }
 } // namespace gr::nbmlgd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::nbmlgd {
 
-HWY_EXPORT(new_qspa_lanes);
+HWY_EXPORT(qspa_lane_steps);
 
-std::unique_ptr<Engine> make_qspa_engine(const Code& code, const Parameters&)
-{
-    const size_t q = code.field().q();
-    if (q > max_field_in_lanes || !fits_lanes((2 * code.n() + code.edges()) * q))
-        return make_lone_qspa_engine(code);
-    return std::unique_ptr<Engine>(HWY_DYNAMIC_DISPATCH(new_qspa_lanes)(code));
-}
+QspaLaneKernels qspa_lane_kernels() { return HWY_DYNAMIC_DISPATCH(qspa_lane_steps)(); }
 
 } // namespace gr::nbmlgd
 #endif

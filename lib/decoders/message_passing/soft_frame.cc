@@ -1,4 +1,5 @@
 #include "decoders/message_passing/soft_frame.h"
+#include "decoders/input/front_end.h"
 #include <cstring>
 
 namespace gr::nbmlgd {

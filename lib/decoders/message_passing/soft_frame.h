@@ -1,8 +1,11 @@
 #pragma once
 
-#include "decoders/input/front_end.h"
+#include "decoders/input/symbol_costs.h"
+#include <optional>
 
 namespace gr::nbmlgd {
+
+class FrontEnd;
 
 /// One frame as message passing reads it: an LLR for each bit or, where bits cannot say it all, a
 /// cost for each value of each symbol.

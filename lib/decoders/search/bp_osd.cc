@@ -1,5 +1,6 @@
 #include "decoders/search/bp_osd.h"
 #include "decoders/auto_decoder.h"
+#include "decoders/batch.h"
 #include "decoders/input/evidence_kernels.h"
 #include "decoders/input/strength.h"
 #include "decoders/message_passing/qspa.h"
