@@ -5,7 +5,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, nbmlgd
 
-from flowgraphs import run, source, stream, values_of
+from flowgraphs import run, source, stream, tag, values_of
 from support import load, transmit
 
 #: More than any processor takes, and so little that no frame is ever short of time.
@@ -30,7 +30,7 @@ def test_with_time_to_spare_nothing_changes(name):
 def synced(decoder, samples, **options):
     starts = range(0, samples.size, samples.shape[1])
     block = nbmlgd.decoder_fb(decoder, sync_tag="sync", **options)
-    return stream(samples, block, tags=[(start, "sync", True) for start in starts])
+    return stream(samples, block, tags=[tag(start, "sync") for start in starts])
 
 
 def likelihoods(code, samples):

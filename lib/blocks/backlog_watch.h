@@ -3,7 +3,7 @@
 #include <gnuradio/logger.h>
 #include <utility>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// Says once that messages come faster than a block handles them. GNU Radio's message queues have
 /// no back pressure and no bound.
@@ -29,4 +29,4 @@ private:
     bool d_was_long = false, d_warned = false;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

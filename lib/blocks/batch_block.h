@@ -4,7 +4,7 @@
 #include "core/require.h"
 #include <algorithm>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// A block that gives whole units, and wants large buffers but must never wait for them to fill.
 /// GNU Radio sizes buffers from the output multiple before start(), so that is a whole batch until
@@ -55,4 +55,4 @@ private:
     const size_t d_unit, d_units;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

@@ -3,7 +3,7 @@
 #include <gnuradio/nbmlgd/diagnosis.h>
 #include <gnuradio/logger.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// A block's own decoder and buffers: frames in, message bits out, and a hint in the log.
 class BitDecoder
@@ -38,4 +38,4 @@ private:
     FailureWatch d_watch;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

@@ -3,7 +3,7 @@
 #include <gnuradio/logger.h>
 #include <cstdint>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// Logs one hint if input that should be one bit per byte is not. Only the lowest bit of a byte
 /// counts, so packed bytes would lose the other seven in silence.
@@ -31,4 +31,4 @@ private:
     bool d_hinted = false;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

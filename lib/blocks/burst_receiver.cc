@@ -9,6 +9,9 @@
 #include <utility>
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 // GNU Radio ends a block whose input is used up without calling it again, and what stop() publishes

@@ -8,6 +8,9 @@
 #include <deque>
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 /// A PDU that has been checked.

@@ -2,6 +2,9 @@
 #include "blocks/guarded.h"
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 pmt::pmt_t tag_value(float, gr_complex gain) { return pmt::from_double(std::abs(gain)); }

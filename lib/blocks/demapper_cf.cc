@@ -3,6 +3,9 @@
 #include "blocks/guarded.h"
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 class demapper_cf_impl : public demapper_cf, public frame_block

@@ -4,6 +4,9 @@
 #include "blocks/frame_block.h"
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 class encoder_bb_impl : public encoder_bb, public frame_block

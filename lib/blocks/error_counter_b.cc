@@ -8,6 +8,9 @@
 #include <utility>
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 class error_counter_b_impl : public error_counter_b

@@ -7,6 +7,9 @@
 #include <cmath>
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 /// The type of generic_work's input, which is const from GNU Radio 3.10.11.

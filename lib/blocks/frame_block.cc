@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 static size_t limited_batch(const FrameLayout& in, const FrameLayout& out, size_t batch)
 {
@@ -77,4 +77,4 @@ int frame_block::finish_frames(size_t frames)
     return d_out.advance(frames);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

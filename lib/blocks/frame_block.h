@@ -2,7 +2,7 @@
 
 #include "blocks/batch_block.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// How frames lie in a stream.
 struct FrameLayout {
@@ -80,4 +80,4 @@ private:
     bool d_warned_of_length = false;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

@@ -5,7 +5,7 @@
 #include <map>
 #include <vector>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// Finds the frames in a stream in which a run of frames starts at each mark.
 ///
@@ -66,4 +66,4 @@ private:
     std::map<uint64_t, uint64_t> d_runs; // frames left, by where in the stream the next one starts
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

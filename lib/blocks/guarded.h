@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// A value that a block's thread and the user's setters share.
 template <class T>
@@ -30,4 +30,4 @@ private:
     T d_value;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

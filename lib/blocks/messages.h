@@ -3,7 +3,7 @@
 #include "core/require.h"
 #include <pmt/pmt.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// Refuses a message that is not a PDU whose vector has this type.
 inline void require_pdu(const pmt::pmt_t& message, bool (*has_type)(pmt::pmt_t),
@@ -24,4 +24,4 @@ inline pmt::pmt_t dictionary(std::initializer_list<std::pair<const char*, pmt::p
     return dict;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

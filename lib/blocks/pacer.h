@@ -4,7 +4,7 @@
 #include <gnuradio/logger.h>
 #include <utility>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// Holds a block to a rate of input items. Each item adds 1 / rate to the time that a call may
 /// take, and what one call leaves over, or overspends, passes to the next.
@@ -62,4 +62,4 @@ private:
     bool d_warned = false;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

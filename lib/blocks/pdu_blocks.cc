@@ -6,6 +6,9 @@
 #include <boost/thread/thread.hpp>
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 /// Checks each message on port `in`, and carries on whatever is wrong with one.

@@ -3,6 +3,9 @@
 #include "blocks/guarded.h"
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 class quantizer_fb_impl : public quantizer_fb, public batch_block

@@ -6,7 +6,7 @@
 #include <map>
 #include <optional>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 inline bool is_real_number(const pmt::pmt_t& value)
 {
@@ -116,4 +116,4 @@ private:
     std::map<int64_t, Span> d_spans; // by their first samples; never empty
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

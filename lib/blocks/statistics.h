@@ -4,7 +4,7 @@
 #include "blocks/messages.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::blocks {
 
 /// The running totals that decoder blocks publish on their port `stats`.
 class Statistics
@@ -37,4 +37,4 @@ private:
     uint64_t d_frames = 0, d_failures = 0, d_hurried = 0, d_iterations = 0;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::blocks

@@ -12,6 +12,9 @@
 #include <utility>
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 const char* block_name(Format format)

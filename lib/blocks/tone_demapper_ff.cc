@@ -3,6 +3,9 @@
 #include "core/require.h"
 
 namespace gr::nbmlgd {
+
+using namespace blocks;
+
 namespace {
 
 /// The buffers hold a few frames, so this keeps each of them to some hundred megabytes.

@@ -4,7 +4,7 @@
 #include <new>
 #include <vector>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// The widest vector that any kernel uses, and a cache line.
 constexpr size_t vector_bytes = 64;
@@ -34,4 +34,9 @@ constexpr size_t round_up(size_t value, size_t multiple)
     return (value + multiple - 1) / multiple * multiple;
 }
 
+} // namespace gr::nbmlgd::core
+
+// Every folder uses these.
+namespace gr::nbmlgd {
+using core::AlignedVector, core::round_up, core::vector_bytes;
 } // namespace gr::nbmlgd

@@ -6,6 +6,9 @@
 #include <cstring>
 
 namespace gr::nbmlgd {
+
+using namespace core;
+
 namespace {
 
 using Complex = std::complex<float>;

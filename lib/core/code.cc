@@ -7,6 +7,9 @@
 #include <numeric>
 
 namespace gr::nbmlgd {
+
+using namespace core;
+
 namespace {
 
 void validate(const SparseMatrix& H, size_t n, int q)

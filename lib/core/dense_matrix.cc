@@ -3,7 +3,7 @@
 #include "core/require.h"
 #include <algorithm>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 DenseMatrix::DenseMatrix(size_t rows, size_t columns)
     : d_rows(rows), d_stride(round_up(columns, vector_bytes))
@@ -43,4 +43,4 @@ std::vector<uint32_t> DenseMatrix::reduce(const Field& field, size_t columns, si
     return pivots;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

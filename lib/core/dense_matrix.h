@@ -3,7 +3,7 @@
 #include <gnuradio/nbmlgd/code.h>
 #include "core/aligned.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// A matrix over a field, with rows padded to whole vectors.
 class DenseMatrix
@@ -28,4 +28,4 @@ private:
     AlignedVector<uint8_t> d_data;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

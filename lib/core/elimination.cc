@@ -4,7 +4,7 @@
 #include "core/triangulation.h"
 #include <algorithm>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 namespace {
 
 constexpr size_t lanes = vector_bytes;
@@ -195,4 +195,4 @@ std::optional<SubstitutionSteps> solve_for(const Code& code, const std::vector<b
     return steps;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

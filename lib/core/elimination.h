@@ -4,7 +4,7 @@
 #include <optional>
 
 // Both functions run while `code` is being constructed, and use only its field, rows and columns.
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// Marks the pivots of H, as found from the rightmost column leftwards.
 std::vector<bool> find_parity_positions(const Code& code, const Progress& progress);
@@ -14,4 +14,4 @@ std::vector<bool> find_parity_positions(const Code& code, const Progress& progre
 std::optional<SubstitutionSteps> solve_for(const Code& code, const std::vector<bool>& unknown,
                                            const Progress& progress);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

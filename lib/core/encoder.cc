@@ -4,6 +4,8 @@
 
 namespace gr::nbmlgd {
 
+using namespace core;
+
 constexpr size_t batch = vector_bytes;
 
 Encoder::Encoder(Code::sptr code) : d_code(std::move(code))

@@ -7,7 +7,7 @@
 #include "core/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::core::HWY_NAMESPACE {
 
 constexpr hn::ScalableTag<uint8_t> d;
 
@@ -86,21 +86,16 @@ void unpack(const uint8_t* symbols, size_t count, size_t width, uint8_t* bits)
         std::memcpy(bits + j * width, table + 8 * symbols[j], width);
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 HWY_EXPORT(add_multiple);
 HWY_EXPORT(substitute);
 HWY_EXPORT(run_on_words);
 HWY_EXPORT(unpack);
-
-void unpack_symbols(const uint8_t* symbols, size_t count, int width, uint8_t* bits)
-{
-    HWY_DYNAMIC_DISPATCH(unpack)(symbols, count, width, bits);
-}
 
 void add_multiple(const Field& field, uint8_t factor, const uint8_t* x, size_t count, uint8_t* sum)
 {
@@ -118,5 +113,11 @@ void substitute_in_words(const Field& field, const SubstitutionSteps& steps, uin
     HWY_DYNAMIC_DISPATCH(run_on_words)(field, steps, words, count, length, slots);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core
+
+void gr::nbmlgd::unpack_symbols(const uint8_t* symbols, size_t count, int width, uint8_t* bits)
+{
+    using namespace core;
+    HWY_DYNAMIC_DISPATCH(unpack)(symbols, count, width, bits);
+}
 #endif

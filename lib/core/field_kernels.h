@@ -3,7 +3,7 @@
 #include <gnuradio/nbmlgd/code.h>
 #include "core/aligned.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// sum += factor * x, over a multiple of vector_bytes elements.
 void add_multiple(const Field& field, uint8_t factor, const uint8_t* x, size_t count, uint8_t* sum);
@@ -15,4 +15,4 @@ void substitute(const Field& field, const SubstitutionSteps& steps, uint8_t* slo
 void substitute_in_words(const Field& field, const SubstitutionSteps& steps, uint8_t* words,
                          size_t count, size_t length, uint8_t* slots);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

@@ -12,7 +12,7 @@
 #include <cstring>
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::core::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -132,7 +132,7 @@ void lanes_to_rows(D d, const uint8_t* in, size_t stride, size_t length, uint8_t
     }
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

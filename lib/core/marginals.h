@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// log(P(1)/P(0)) of each bit, the most significant first, from the log-probabilities of all
 /// 2^bits values. Each side is summed relative to its own best term, so nothing underflows.
@@ -23,4 +23,4 @@ inline void bit_llrs(const float* log_probabilities, int bits, float* out)
     }
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

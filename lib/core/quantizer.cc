@@ -5,6 +5,8 @@
 
 namespace gr::nbmlgd {
 
+using namespace core;
+
 Quantizer::Quantizer(double step, int64_t bits, bool invert)
     : d_step(require_range("step", step, 1e-30, 1e30)), d_bits(require_range("bits", bits, 2, 8)),
       d_invert(invert)

@@ -12,7 +12,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::core::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::ScalableTag<uint32_t> du;
@@ -161,7 +161,7 @@ void add_gaussian(RandomStream stream, Purpose purpose, uint64_t first, size_t c
     }
 }
 
-void random_symbols(RandomStream stream, uint64_t first, size_t count, int width, uint8_t* out)
+void draw_symbols(RandomStream stream, uint64_t first, size_t count, int width, uint8_t* out)
 {
     const auto mask = hn::Set(du, 0x01010101u * ((1u << width) - 1));
     uint32_t words[block_words];
@@ -178,14 +178,14 @@ void random_symbols(RandomStream stream, uint64_t first, size_t count, int width
     }
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 HWY_EXPORT(add_gaussian);
-HWY_EXPORT(random_symbols);
+HWY_EXPORT(draw_symbols);
 
 void add_gaussian(RandomStream stream, Purpose purpose, uint64_t first, size_t count, float sigma,
                   const float* in, float* out)
@@ -193,10 +193,12 @@ void add_gaussian(RandomStream stream, Purpose purpose, uint64_t first, size_t c
     HWY_DYNAMIC_DISPATCH(add_gaussian)(stream, purpose, first, count, sigma, in, out);
 }
 
-void random_symbols(RandomStream stream, uint64_t first, size_t count, int width, uint8_t* out)
-{
-    HWY_DYNAMIC_DISPATCH(random_symbols)(stream, first, count, width, out);
-}
+} // namespace gr::nbmlgd::core
 
-} // namespace gr::nbmlgd
+void gr::nbmlgd::random_symbols(RandomStream stream, uint64_t first, size_t count, int width,
+                                uint8_t* out)
+{
+    using namespace core;
+    HWY_DYNAMIC_DISPATCH(draw_symbols)(stream, first, count, width, out);
+}
 #endif

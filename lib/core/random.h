@@ -2,7 +2,7 @@
 
 #include <gnuradio/nbmlgd/channel.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// Keeps apart the uses of one RandomStream.
 enum class Purpose : uint32_t { noise, fading, messages };
@@ -11,4 +11,4 @@ enum class Purpose : uint32_t { noise, fading, messages };
 void add_gaussian(RandomStream stream, Purpose purpose, uint64_t first, size_t count, float sigma,
                   const float* in, float* out);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <type_traits>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// A part of a message that is an argument's name. A command shows its flag in that place.
 struct Argument {
@@ -74,4 +74,9 @@ T require_range(std::string_view name, T value, Low low, High high)
     refuse(name, rest);
 }
 
+} // namespace gr::nbmlgd::core
+
+// Every folder uses these.
+namespace gr::nbmlgd {
+using core::join, core::require, core::require_range, core::text;
 } // namespace gr::nbmlgd

@@ -10,7 +10,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::core::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::ScalableTag<float> df;
@@ -183,11 +183,11 @@ float plain_moment_ratio(const float* samples, size_t count)
     return power > FLT_MIN * count && power < FLT_MAX ? power / size * (count / size) : NAN;
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 HWY_EXPORT(round_and_clip);
 HWY_EXPORT(scale_and_clip);
@@ -221,5 +221,5 @@ double moment_ratio(const float* samples, size_t count, const Level& level)
     return HWY_DYNAMIC_DISPATCH(moment_ratio)(samples, count, level);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core
 #endif

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// clip(rint(y * factor)), or of y / factor, to `bits` bits. NaN gives 0.
 void round_and_clip(const float* samples, size_t count, float factor, bool divide, int bits,
@@ -30,4 +30,4 @@ double moment_ratio(const float* samples, size_t count, const Level& level);
 /// their squares leave the range of floats. The result is the same on every instruction set.
 float plain_moment_ratio(const float* samples, size_t count);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

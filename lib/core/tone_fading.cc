@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 namespace {
 
 constexpr int fitting_rounds = 12;
@@ -94,4 +94,4 @@ Fading fit_fading(const std::vector<SnrGrid>& evidence, double absent_lead)
     return fading;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 constexpr size_t grid_points = 24;
 using SnrGrid = std::array<float, grid_points>;
@@ -31,4 +31,4 @@ struct Fading {
 /// nats the guess that there is no signal starts ahead.
 Fading fit_fading(const std::vector<SnrGrid>& evidence, double absent_lead);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

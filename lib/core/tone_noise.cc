@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <limits>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 namespace {
 
 /// Noise is this many times its mean in one tone of 3,000. More is another signal.
@@ -152,4 +152,4 @@ ToneNoise measure_tone_noise(const ToneFrame& frame)
     return noise;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

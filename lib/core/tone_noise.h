@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// No energy counts as more than this many times its noise, so a frame without noise has some.
 constexpr float max_tone_snr = 1e6f;
@@ -33,4 +33,4 @@ ToneNoise measure_tone_noise(const ToneFrame& frame);
 /// All of these numbers, or `most` of them that follow no period.
 std::vector<size_t> spread_sample(const std::vector<size_t>& numbers, size_t most);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

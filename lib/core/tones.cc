@@ -16,6 +16,9 @@
 #include <numeric>
 
 namespace gr::nbmlgd {
+
+using namespace core;
+
 namespace {
 
 /// The numbers of summed bins that have tables.

@@ -1,7 +1,7 @@
 #include "core/triangulation.h"
 #include <queue>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 Triangulation triangulate(const Code& code, std::vector<bool> unknown)
 {
@@ -45,4 +45,4 @@ Triangulation triangulate(const Code& code, std::vector<bool> unknown)
     return result;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

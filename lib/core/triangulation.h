@@ -2,7 +2,7 @@
 
 #include <gnuradio/nbmlgd/code.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::core {
 
 /// An order in which checks solve for unknown symbols one at a time, after a few unknowns have
 /// been set aside (Richardson and Urbanke's approximate triangular form). Only those few need
@@ -19,4 +19,4 @@ struct Triangulation {
 
 Triangulation triangulate(const Code& code, std::vector<bool> unknown);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::core

@@ -7,12 +7,17 @@
 #include "decoders/majority/variants.h"
 #include "decoders/search/bp_osd.h"
 
-namespace gr::nbmlgd {
-namespace {
+namespace gr::nbmlgd::decoders {
 
 using MakeEngine = std::unique_ptr<Engine>(const Code&, const Parameters&);
 
-Algorithm majority(const MajorityVariant& variant, bool reselects)
+namespace message_passing {
+MakeEngine make_min_max_engine, make_ems_engine, make_qspa_engine;
+}
+
+namespace {
+
+Algorithm majority_row(const majority::MajorityVariant& variant, bool reselects)
 {
     AlgorithmInfo info = variant.info;
     if (reselects) {
@@ -22,18 +27,20 @@ Algorithm majority(const MajorityVariant& variant, bool reselects)
         info.parameters.push_back("zeta");
     }
     const auto defaults = [=](const Code& code) {
-        const std::optional<PaperCode> paper_code = find_paper_code(code);
+        const std::optional<majority::PaperCode> paper_code = majority::find_paper_code(code);
         return paper_code ? variant.paper_settings(*paper_code)
-                          : variant.rule_of_thumb(CodeShape(code), reselects);
+                          : variant.rule_of_thumb(majority::CodeShape(code), reselects);
     };
     const auto method = [=](const Code& code, const Parameters& parameters) {
         require(!code.matching().multiplies(), info.name, " works on bits, so it cannot combine ",
                 "the multiplied copies of a repeated code; use auto or fft-qspa");
-        const MajorityRule rule(variant.policy, reselects, parameters);
-        const auto make = [&code, rule] { return make_majority_engine(code.mother(), rule); };
+        const majority::MajorityRule rule(variant.policy, reselects, parameters);
+        const auto make = [&code, rule] {
+            return majority::make_majority_engine(code.mother(), rule);
+        };
         const auto plan = [](const Request& request) {
             // On bytes it is the paper's decoder, which asks only for the checks.
-            return Plan{Pass::first(0, gaussian_reading, request.max_iterations)
+            return Plan{Pass::first(0, input::gaussian_reading, request.max_iterations)
                             .accepting(item_bytes(request.format) == 1 ? Pass::Accepts::checks
                                                                        : Pass::Accepts::evidence)};
         };
@@ -42,14 +49,14 @@ Algorithm majority(const MajorityVariant& variant, bool reselects)
     return {info, Tracing::twin, method, defaults};
 }
 
-Algorithm message_passing(const std::string& name, const std::string& description,
-                          MakeEngine* make_engine)
+Algorithm message_passing_row(const std::string& name, const std::string& description,
+                              MakeEngine* make_engine)
 {
     const auto method = [=](const Code& code, const Parameters& parameters) {
         const auto make = [=, &code] { return make_engine(code.mother(), parameters); };
         const size_t batch = code.field().q() <= 16 ? 512 : 32;
         const auto plan = [](const Request& request) {
-            return Plan{Pass::first(0, gaussian_reading, request.max_iterations)};
+            return Plan{Pass::first(0, input::gaussian_reading, request.max_iterations)};
         };
         return Method{{{name, Stage::Reads::costs, batch, make}}, plan};
     };
@@ -62,29 +69,25 @@ Algorithm truncating(Algorithm row)
     row.tracing = Tracing::rerun_rounded;
     row.info.parameters.insert(row.info.parameters.begin(), "nm");
     row.defaults = [](const Code& code) {
-        const int nm = CodeShape(code).column_weight < 3 ? 32 : 16;
+        const int nm = majority::CodeShape(code).column_weight < 3 ? 32 : 16;
         return Parameters{{"nm", std::min(code.field().q(), nm)}};
     };
     return row;
 }
 
-} // namespace
-
-// Outside the unnamed namespace, so that a row can declare the function in its kernel file.
-static std::vector<Algorithm> build_table()
+std::vector<Algorithm> build_table()
 {
     std::vector<Algorithm> table;
-    for (const MajorityVariant& variant : majority_variants())
+    for (const majority::MajorityVariant& variant : majority::majority_variants())
         for (bool reselects : {false, true})
-            table.push_back(majority(variant, reselects));
+            table.push_back(majority_row(variant, reselects));
 
-    MakeEngine make_min_max_engine;
-    table.push_back(truncating(message_passing("min-max", "Layered Min-Max", make_min_max_engine)));
-    MakeEngine make_ems_engine;
+    using namespace message_passing;
     table.push_back(
-        truncating(message_passing("ems", "Layered extended min-sum", make_ems_engine)));
-    MakeEngine make_qspa_engine;
-    table.push_back(message_passing("fft-qspa", "Layered sum-product", make_qspa_engine));
+        truncating(message_passing_row("min-max", "Layered Min-Max", make_min_max_engine)));
+    table.push_back(
+        truncating(message_passing_row("ems", "Layered extended min-sum", make_ems_engine)));
+    table.push_back(message_passing_row("fft-qspa", "Layered sum-product", make_qspa_engine));
 
     table.push_back(
         {{"auto", "auto", "RS-IISRB or min-sum where they help, then FFT-QSPA", {"llr_scale"}, 3},
@@ -93,28 +96,20 @@ static std::vector<Algorithm> build_table()
     table.push_back(
         {{"bp-osd", "auto", "Auto, then a search by ordered statistics", {"depth", "llr_scale"}},
          Tracing::search,
-         bp_osd_method,
-         [](const Code& code) { return Parameters{{"depth", default_depth(code)}}; }});
+         search::bp_osd_method,
+         [](const Code& code) { return Parameters{{"depth", search::default_depth(code)}}; }});
     for (Algorithm& row : table)
         row.info.parameters.insert(row.info.parameters.end(), {"step", "bits"});
     return table;
 }
 
-static const std::vector<Algorithm>& table()
+const std::vector<Algorithm>& table()
 {
     static const std::vector<Algorithm> rows = build_table();
     return rows;
 }
 
-std::vector<AlgorithmInfo> algorithms()
-{
-    std::vector<AlgorithmInfo> infos;
-    for (const Algorithm& row : table())
-        infos.push_back(row.info);
-    return infos;
-}
-
-Tracing tracing(const std::string& algorithm) { return find_algorithm(algorithm).tracing; }
+} // namespace
 
 const Algorithm& find_algorithm(const std::string& name)
 {
@@ -125,6 +120,23 @@ const Algorithm& find_algorithm(const std::string& name)
         names.push_back(row.info.name);
     }
     refuse("unknown ", Argument{"algorithm"}, " '", name, "'; choose from ", join(names));
+}
+
+} // namespace gr::nbmlgd::decoders
+
+namespace gr::nbmlgd {
+
+std::vector<AlgorithmInfo> algorithms()
+{
+    std::vector<AlgorithmInfo> infos;
+    for (const auto& row : decoders::table())
+        infos.push_back(row.info);
+    return infos;
+}
+
+Tracing tracing(const std::string& algorithm)
+{
+    return decoders::find_algorithm(algorithm).tracing;
 }
 
 } // namespace gr::nbmlgd

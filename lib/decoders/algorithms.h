@@ -3,7 +3,7 @@
 #include <gnuradio/nbmlgd/tracing.h>
 #include "decoders/method.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 struct Algorithm {
     AlgorithmInfo info;
@@ -17,4 +17,4 @@ struct Algorithm {
 /// Throws for an unknown name.
 const Algorithm& find_algorithm(const std::string& name);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

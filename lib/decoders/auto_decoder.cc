@@ -6,7 +6,7 @@
 #include "decoders/parameters.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 namespace {
 
 /// Very heavy columns have no fast kernel, and a punctured symbol silences every check that it is
@@ -15,7 +15,7 @@ bool takes_majority_logic(const Code& sent)
 {
     const std::vector<bool> punctured = sent.matching().punctured();
     return !sent.matching().multiplies() && !std::count(punctured.begin(), punctured.end(), true) &&
-           sent.columns().max_weight() <= kernel_weights.back();
+           sent.columns().max_weight() <= majority::kernel_weights.back();
 }
 
 /// In simulations, RS-IISRB settled on wrong codewords where there were light columns or few parity
@@ -49,25 +49,27 @@ struct Choices {
         const uint8_t qspa = fast_iterations ? 1 : 0;
         Plan plan;
         if (fast_iterations && !request.needs_costs) {
-            const Pass fast = Pass::first(0, gaussian_reading, std::min(limit, *fast_iterations));
+            const Pass fast =
+                Pass::first(0, input::gaussian_reading, std::min(limit, *fast_iterations));
             if (!only_strong_frames)
                 plan.push_back(fast);
-            else if (has_magnitudes(request.format))
+            else if (input::has_magnitudes(request.format))
                 plan.push_back(fast.taking(Pass::Takes::strong)
                                    .accepting(Pass::Accepts::close_fit)
                                    .giving(Pass::Gives::success));
         }
-        const Reading& first = has_true_scale ? gaussian_reading : likeliest_reading;
+        const input::Reading& first =
+            has_true_scale ? input::gaussian_reading : input::likeliest_reading;
         plan.push_back(Pass::first(qspa, first, limit).giving_up());
-        if (has_true_scale || !has_magnitudes(request.format))
+        if (has_true_scale || !input::has_magnitudes(request.format))
             return plan;
-        plan.insert(
-            plan.end(),
-            {Pass::retry(qspa, interference_reading, shorter),
-             Pass::retry(qspa, moving_gain_reading, shorter),
-             // A large offset also looks like a constant word.
-             Pass::retry(qspa, offset_reading, shorter).taking(Pass::Takes::hopeful_or_constant),
-             Pass::retry(qspa, llr_reading, shorter), Pass::retry(qspa, sign_reading, limit)});
+        plan.insert(plan.end(), {Pass::retry(qspa, input::interference_reading, shorter),
+                                 Pass::retry(qspa, input::moving_gain_reading, shorter),
+                                 // A large offset also looks like a constant word.
+                                 Pass::retry(qspa, input::offset_reading, shorter)
+                                     .taking(Pass::Takes::hopeful_or_constant),
+                                 Pass::retry(qspa, input::llr_reading, shorter),
+                                 Pass::retry(qspa, input::sign_reading, limit)});
         return plan;
     }
 };
@@ -89,7 +91,7 @@ Method auto_method(const Code& code, const Parameters& parameters)
         stages.push_back(stage("rs-iisrb"));
         choices.only_strong_frames = stages.back().is_lazy = !suits_majority_logic(code.mother());
         choices.fast_iterations = choices.only_strong_frames ? iterations_on_strong_frames
-                                  : CodeShape(code.mother()).is_light()
+                                  : majority::CodeShape(code.mother()).is_light()
                                       ? iterations_on_light_columns
                                       : Decoder::iteration_limit;
     }
@@ -97,4 +99,4 @@ Method auto_method(const Code& code, const Parameters& parameters)
     return {stages, choices};
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

@@ -3,7 +3,7 @@
 #include "decoders/input/evidence.h"
 #include "decoders/input/strength.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 namespace {
 
 /// Makes log-probabilities of values that hold only up to a constant.
@@ -20,7 +20,7 @@ void normalize_logs(float* logs, size_t count)
 /// Judging a frame's strength takes less time than its first samples take to come from memory.
 constexpr size_t frames_ahead = 4, bytes_ahead = 1024;
 
-void fetch_start(const FrontEnd& input, size_t frame)
+void fetch_start(const input::FrontEnd& input, size_t frame)
 {
     if (frame >= input.frames())
         return;
@@ -31,14 +31,14 @@ void fetch_start(const FrontEnd& input, size_t frame)
 
 } // namespace
 
-Batch::Batch(const FrontEnd& input, const Pass& pass, const PartialResults& partial,
+Batch::Batch(const input::FrontEnd& input, const Pass& pass, const PartialResults& partial,
              SharedQueue& shared, const Poll* poll, IterationBudget* budget, int least_iterations)
     : input(input), max_iterations(pass.max_iterations), d_pass(pass), d_partial(partial),
       d_words(pass.gives == Pass::Gives::result ? partial.results.codewords : partial.drafts),
       d_shared(shared), d_poll(poll), d_budget(budget),
       d_least_iterations(std::min(least_iterations, pass.max_iterations)),
       d_selects(budget || pass.takes == Pass::Takes::strong),
-      d_strong_ratio(pass.takes == Pass::Takes::strong ? strong_ratio(input) : 0)
+      d_strong_ratio(pass.takes == Pass::Takes::strong ? input::strong_ratio(input) : 0)
 {
 }
 
@@ -47,7 +47,7 @@ bool Batch::admit(size_t frame)
     const size_t waiting = d_budget ? d_shared.pending - ++d_shared.claimed : 0;
     if (d_pass.takes == Pass::Takes::strong) {
         fetch_start(input, frame + frames_ahead);
-        if (!is_strong(input, frame, d_strong_ratio))
+        if (!input::is_strong(input, frame, d_strong_ratio))
             return false;
     }
     return !d_budget || grant_iterations(frame, waiting);
@@ -57,7 +57,8 @@ bool Batch::grant_iterations(size_t frame, size_t waiting)
 {
     // Every frame must come out with some word.
     const bool lacks_word = d_pass.gives == Pass::Gives::result && d_budget->is_first();
-    const bool has_priority = lacks_word && !d_least_iterations && is_promising(input, frame);
+    const bool has_priority =
+        lacks_word && !d_least_iterations && input::is_promising(input, frame);
     const int limit = d_budget->limit(waiting, d_pass.max_iterations, has_priority);
     max_iterations = std::max(limit, d_least_iterations);
     if (limit != IterationBudget::skip || d_least_iterations)
@@ -85,9 +86,9 @@ std::optional<float> Batch::weigh(size_t frame, const int8_t* quantized) const
         return std::nullopt;
     if (d_pass.accepts == Pass::Accepts::checks)
         return sure_lead;
-    const Criteria criteria{d_pass.is_retry(), d_pass.accepts == Pass::Accepts::close_fit,
-                            d_pass.searches, d_partial.leads ? sure_lead : -HUGE_VALF};
-    return weigh_evidence(input, frame, word, quantized, criteria);
+    const input::Criteria criteria{d_pass.is_retry(), d_pass.accepts == Pass::Accepts::close_fit,
+                                   d_pass.searches, d_partial.leads ? sure_lead : -HUGE_VALF};
+    return input::weigh_evidence(input, frame, word, quantized, criteria);
 }
 
 bool Batch::finish(size_t frame, StopReason stop, int iterations, int period,
@@ -99,7 +100,7 @@ bool Batch::finish(size_t frame, StopReason stop, int iterations, int period,
     if (stop == StopReason::codeword)
         attempt.lead = weigh(frame, quantized);
     else if (may_be_hopeless(d_pass, status, attempt))
-        attempt.looks_weak = is_plainly_weak(input, frame, stop == StopReason::stalled);
+        attempt.looks_weak = input::is_plainly_weak(input, frame, stop == StopReason::stalled);
     if (d_budget)
         d_budget->record(iterations);
 
@@ -122,8 +123,8 @@ void Batch::write_beliefs(size_t frame, const Beliefs& beliefs) const
     if (by_bit && !input.sent_llrs(frame, llrs))
         std::fill_n(llrs, input.items(), 0);
 
-    float belief[SymbolCosts::row], sent[SymbolCosts::row];
-    float posterior[SymbolCosts::row], extrinsic[SymbolCosts::row];
+    float belief[input::SymbolCosts::row], sent[input::SymbolCosts::row];
+    float posterior[input::SymbolCosts::row], extrinsic[input::SymbolCosts::row];
     for (size_t i = 0, place = frame * input.items(); i < matching.sent().size(); i++) {
         const RateMatching::Symbol symbol = matching.sent()[i];
         const size_t count = by_bit ? matching.bits_of(symbol) : field.q();
@@ -131,7 +132,7 @@ void Batch::write_beliefs(size_t frame, const Beliefs& beliefs) const
         for (int a = 0; a < field.q(); a++)
             sent[field.multiply(symbol.factor, a)] = belief[a];
         if (by_bit) {
-            bit_llrs(sent, field.bits(), posterior);
+            core::bit_llrs(sent, field.bits(), posterior);
             std::transform(posterior, posterior + count, llrs, extrinsic, std::minus());
             llrs += count;
         } else {
@@ -149,4 +150,4 @@ void Batch::write_beliefs(size_t frame, const Beliefs& beliefs) const
     }
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

@@ -5,7 +5,7 @@
 #include "decoders/verdict.h"
 #include <atomic>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 constexpr std::chrono::milliseconds poll_interval{50};
 
@@ -53,10 +53,10 @@ public:
 
     /// `budget` is null without a deadline. A frame always gets `least_iterations`, if that is not
     /// 0.
-    Batch(const FrontEnd& input, const Pass& pass, const PartialResults& partial,
+    Batch(const input::FrontEnd& input, const Pass& pass, const PartialResults& partial,
           SharedQueue& shared, const Poll* poll, IterationBudget* budget, int least_iterations);
 
-    const FrontEnd& input;
+    const input::FrontEnd& input;
     /// For the frame that was claimed last. It is less than planned only under a deadline.
     int max_iterations;
 
@@ -146,4 +146,4 @@ private:
     Clock::time_point d_next_poll = Clock::now() + poll_interval;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

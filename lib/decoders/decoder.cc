@@ -10,6 +10,9 @@
 #include <mutex>
 
 namespace gr::nbmlgd {
+
+using namespace decoders;
+
 namespace {
 
 /// The iterations that majority logic gets under any deadline. They cost about as much as reading
@@ -22,7 +25,7 @@ class EnginePool
 public:
     struct Worker {
         std::unique_ptr<Engine> engine;
-        InputWorkspace workspace;
+        input::InputWorkspace workspace;
         IterationCost cost;
     };
 
@@ -109,7 +112,7 @@ void deliver_candidates(const Code& mother, const RateMatching& matching,
 
 } // namespace
 
-void require_memory(const char* algorithm, size_t bytes)
+void decoders::require_memory(const char* algorithm, size_t bytes)
 {
     constexpr size_t limit = size_t(2) << 30;
     require(bytes <= limit, algorithm, " would need ", bytes >> 20,
@@ -147,7 +150,8 @@ struct Decoder::State {
         const bool is_cheap = pools[pass.stage].stage.reads == Stage::Reads::quantized;
         run_on_threads(threads, shared.cancelled, poll, [&](const Poll* own) {
             pools[pass.stage].with_worker([&](EnginePool::Worker& worker) {
-                const FrontEnd front(*code, input, signed_frames, worker.workspace, *pass.reading);
+                const input::FrontEnd front(*code, input, signed_frames, worker.workspace,
+                                            *pass.reading);
                 std::optional<IterationBudget> budget;
                 if (frames.deadline)
                     budget.emplace(*frames.deadline, rank, threads, worker.cost);
@@ -161,7 +165,7 @@ struct Decoder::State {
     Code::sptr code;
     std::string name;
     Parameters parameters;
-    InputSettings input;
+    input::InputSettings input;
     std::deque<EnginePool> pools;
     std::function<Plan(const Request&)> make_plan;
     bool searches;
@@ -199,7 +203,7 @@ bool Decoder::searches() const { return d_state->searches; }
 
 size_t Decoder::frame_items(Format format) const
 {
-    return FrontEnd::frame_items(code()->field(), code()->matching(), format);
+    return input::FrontEnd::frame_items(code()->field(), code()->matching(), format);
 }
 
 std::vector<std::string> Decoder::stages() const
@@ -277,7 +281,7 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
     require(!matching.multiplies() || passes_messages(), algorithm(),
             " cannot combine multiplied copies; they need a message-passing decoder or auto");
     if (frames.offsets)
-        require_offsets(*frames.offsets, mother.field(), matching);
+        input::require_offsets(*frames.offsets, mother.field(), matching);
     const size_t candidates = results.candidates.count;
     require_range("candidates", candidates, 0, candidate_limit);
     require(!candidates || searches(), algorithm(), " has no candidates; they need bp-osd");
@@ -318,7 +322,7 @@ void Decoder::decode(const Frames& frames, const Results& results, int64_t threa
     if (candidates)
         deliver_candidates(mother, matching, partial, frames.count, results.candidates);
     if (frames.offsets)
-        add_offsets(frames, mother.field(), matching.sent().size(), results);
+        input::add_offsets(frames, mother.field(), matching.sent().size(), results);
 }
 
 } // namespace gr::nbmlgd

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 class Batch;
 
@@ -28,4 +28,4 @@ public:
 /// Throws if an engine's work space would be past the limit.
 void require_memory(const char* algorithm, size_t bytes);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

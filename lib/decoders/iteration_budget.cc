@@ -1,7 +1,7 @@
 #include "decoders/iteration_budget.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 namespace {
 
 /// Spare time is counted in steps of this many seconds, and each step doubles what a frame may
@@ -68,4 +68,4 @@ void IterationBudget::record(int iterations)
     d_under_way -= d_under_way > 0;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

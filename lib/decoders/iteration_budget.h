@@ -3,7 +3,7 @@
 
 #include <gnuradio/nbmlgd/frames.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 /// One thread's recent time and iterations in one stage. Their ratio is an iteration's cost.
 struct IterationCost {
@@ -44,4 +44,4 @@ private:
     size_t d_under_way = 0;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

@@ -1,7 +1,7 @@
 #include "decoders/lane_engine.h"
 #include <utility>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 LaneEngine::LaneEngine(size_t lanes, double refill_cost, double lone_speed)
     : d_all(LaneSet(-1) >> (max_lanes - lanes)), d_refill_waste(refill_cost * lanes),
@@ -95,4 +95,4 @@ void LaneEngine::retire(const Batch& batch)
     d_busy &= ~d_retired;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

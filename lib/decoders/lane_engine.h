@@ -3,7 +3,7 @@
 #include "decoders/batch.h"
 #include "decoders/lane_set.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 /// Whether a work space of this many vectors is worth its memory, at any vector width.
 constexpr bool fits_lanes(size_t vectors) { return vectors * vector_bytes <= size_t(56) << 20; }
@@ -64,4 +64,4 @@ private:
     double d_tail_waste = 0; // in iterations of a lone frame
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

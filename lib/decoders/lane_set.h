@@ -3,7 +3,7 @@
 #include "core/aligned.h"
 #include <cstdint>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 constexpr size_t max_lanes = vector_bytes;
 /// Bit i stands for lane i.
@@ -18,4 +18,4 @@ void for_each_lane(LaneSet set, Visit visit)
         visit(size_t(__builtin_ctzll(set)));
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

@@ -4,7 +4,7 @@
 #include "decoders/engine.h"
 #include "decoders/plan.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 /// One algorithm on one code.
 struct Stage {
@@ -28,4 +28,4 @@ struct Method {
     bool searches = false;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

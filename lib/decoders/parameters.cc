@@ -4,9 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace gr::nbmlgd {
-
-const std::vector<ParameterInfo>& decoder_parameters()
+const std::vector<gr::nbmlgd::ParameterInfo>& gr::nbmlgd::decoder_parameters()
 {
     constexpr bool whole = true;
     static const std::vector<ParameterInfo> table = {
@@ -27,6 +25,8 @@ const std::vector<ParameterInfo>& decoder_parameters()
     };
     return table;
 }
+
+namespace gr::nbmlgd::decoders {
 
 Parameters resolve_parameters(const Algorithm& algorithm, const Code& code, const Parameters& given)
 {
@@ -49,4 +49,4 @@ Parameters resolve_parameters(const Algorithm& algorithm, const Code& code, cons
     return resolved;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

@@ -1,7 +1,7 @@
 #include "decoders/plan.h"
 #include <gnuradio/nbmlgd/decoder.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 namespace {
 
 const char* name_of(Pass::Takes takes)
@@ -77,4 +77,4 @@ PassInfo describe(const Pass& pass, const std::string& algorithm, const std::str
     return info;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

@@ -6,8 +6,10 @@
 #include <string>
 
 namespace gr::nbmlgd {
-
 struct PassInfo;
+}
+
+namespace gr::nbmlgd::decoders {
 
 /// The properties of a call that its plan depends on.
 struct Request {
@@ -43,7 +45,7 @@ struct Pass {
     };
 
     uint8_t stage;
-    const Reading* reading;
+    const input::Reading* reading;
     int max_iterations;
     Takes takes = Takes::failed;
     Accepts accepts = Accepts::evidence;
@@ -54,11 +56,11 @@ struct Pass {
     /// It searches among codewords, and its iterations are searches.
     bool searches = false;
 
-    static Pass first(uint8_t stage, const Reading& reading, int max_iterations)
+    static Pass first(uint8_t stage, const input::Reading& reading, int max_iterations)
     {
         return {stage, &reading, max_iterations};
     }
-    static Pass retry(uint8_t stage, const Reading& reading, int max_iterations)
+    static Pass retry(uint8_t stage, const input::Reading& reading, int max_iterations)
     {
         return first(stage, reading, max_iterations)
             .taking(Takes::hopeful)
@@ -66,7 +68,7 @@ struct Pass {
             .giving(Gives::success)
             .giving_up();
     }
-    static Pass search(uint8_t stage, const Reading& reading, int depth)
+    static Pass search(uint8_t stage, const input::Reading& reading, int depth)
     {
         return first(stage, reading, depth).with(&Pass::searches, true);
     }
@@ -97,4 +99,4 @@ Plan with_sign(Plan plan, Sign sign);
 /// A pass in words, given those for its stage and for its input.
 PassInfo describe(const Pass& pass, const std::string& algorithm, const std::string& reads);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

@@ -3,7 +3,7 @@
 #include "decoders/batch.h"
 #include <future>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 /// Runs work(&poll) here and work(nullptr) on the other threads. An exception in any of them sets
 /// `cancelled` at once, and is thrown here when all have ended.
@@ -32,4 +32,4 @@ void run_on_threads(size_t threads, std::atomic<bool>& cancelled, const Poll& po
     });
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

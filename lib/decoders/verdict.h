@@ -5,7 +5,7 @@
 #include "decoders/engine.h"
 #include "decoders/plan.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders {
 
 /// A word with a lead of this many bits is not compared with the word of the opposite sign. That
 /// one has a higher lead with a probability of about 2^-30.
@@ -88,4 +88,4 @@ inline FrameStatus judge_skipped(FrameStatus status)
     return status;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders

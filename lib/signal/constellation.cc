@@ -57,7 +57,7 @@ void Constellation::demap_by_labels(Point received, float variance, float* llrs)
     float likelihoods[1 << most_bits];
     std::transform(points().begin(), points().end(), likelihoods,
                    [&](Point sent) { return -std::norm(received - sent) / (2 * variance); });
-    bit_llrs(likelihoods, d_bits, llrs);
+    core::bit_llrs(likelihoods, d_bits, llrs);
 }
 
 Constellation::Point Constellation::map_by_labels(const float* bits) const

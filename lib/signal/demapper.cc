@@ -49,7 +49,7 @@ void Demapper::llrs(const std::complex<float>* samples, size_t points, float* ou
     float log_likelihoods[max_values];
     for (size_t p = 0; p < points; p++) {
         likelihoods(samples + p * d_dimension, 1, log_likelihoods);
-        bit_llrs(log_likelihoods, d_bits, out + p * d_bits);
+        core::bit_llrs(log_likelihoods, d_bits, out + p * d_bits);
     }
 }
 

@@ -14,6 +14,7 @@
 #include <thread>
 
 using namespace gr::nbmlgd;
+using namespace gr::nbmlgd::decoders;
 
 namespace {
 

@@ -3,11 +3,12 @@
 #include <cstdio>
 
 using namespace gr::nbmlgd;
+using namespace gr::nbmlgd::decoders;
 
 namespace {
 
 constexpr int limit = 50;
-const Reading reading{};
+const input::Reading reading{};
 
 // The kinds of pass that plans are made of.
 const Pass named = Pass::first(1, reading, limit);
@@ -16,7 +17,7 @@ const Pass trial = first.giving(Pass::Gives::success);
 const Pass other_sign = first.inverting(true).giving(Pass::Gives::better);
 const Pass retry = Pass::retry(1, reading, limit);
 const Pass retry_other_sign = retry.inverting(true).giving(Pass::Gives::better);
-const Pass search = Pass::search(2, reading, limit);
+const Pass osd = Pass::search(2, reading, limit);
 
 // The states that a frame can be in. Those of an earlier pass have 7 iterations in stage 0.
 enum Flags { failed = 0, ok = 1, hopeless = 2, hurried = 4 };
@@ -57,7 +58,7 @@ const Row table[] = {
     {"an accepted codeword is ok", first, state(failed), accepted(20), state(ok, 20), takes},
     {"a lead may be negative", first, state(failed), accepted(-2), state(ok, -2), takes},
     {"a refused codeword comes out, and fails", first, state(failed), weak(refused), state(failed), takes},
-    {"so does an ambiguous one", search, state(failed), ambiguous, state(failed), takes},
+    {"so does an ambiguous one", osd, state(failed), ambiguous, state(failed), takes},
     {"a blank frame is not hopeless", first, state(failed), weak(blank), state(failed), takes},
 
     {"a weak frame that stalls is hopeless", first, state(failed), weak(stalled), state(hopeless), takes},
@@ -67,7 +68,7 @@ const Row table[] = {
     {"nor does a trial", trial, state(failed), weak(stalled), state(failed), keeps},
     {"nor does a retry", retry, state(failed), weak(stalled), state(failed), keeps},
     {"and a retry does not take it back", retry, state(hopeless), stalled, state(hopeless), keeps},
-    {"a search does", search, state(hopeless), accepted(9), state(ok, 9), takes},
+    {"a search does", osd, state(hopeless), accepted(9), state(ok, 9), takes},
     {"hopeless with both signs", other_sign, state(hopeless), weak(stalled), state(hopeless), keeps},
     {"hopeless with the first sign alone", other_sign, state(hopeless), stalled, state(failed), keeps},
     {"hopeless with the second sign alone", other_sign, state(failed), weak(stalled), state(failed), keeps},

@@ -1,6 +1,6 @@
 #include "decoders/input/channel_chain.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// The density of a logarithm of a magnitude, by the sample's sign.
@@ -168,4 +168,4 @@ void ChannelChain::write_llrs(float change, float* values) const
     }
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -2,7 +2,7 @@
 
 #include "decoders/input/magnitudes.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// A hidden Markov chain of channel states, in each of which a sample is BPSK in Gaussian noise.
 /// From one sample to the next the state holds, or is drawn anew by the states' weights.
@@ -46,4 +46,4 @@ private:
     std::array<Row, Magnitudes::bin_count> d_right, d_either;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -7,6 +7,9 @@
 #include <cmath>
 
 namespace gr::nbmlgd {
+
+using namespace decoders::input;
+
 namespace {
 
 std::vector<float> samples_of(const Code& code, const Frames& frames, size_t frame)
@@ -97,13 +100,13 @@ double estimate_snr_db(const Code& code, const Frames& frames)
     double ratios = 0, measured = 0;
     for (size_t f = 0, seen = 0; f < frames.count && seen < enough_samples; f++) {
         std::vector<float> samples = samples_of(code, frames, f);
-        const Level level = normalize(samples.data(), samples.size());
+        const core::Level level = normalize(samples.data(), samples.size());
         seen += samples.size();
         if (!level.count)
             continue;
         // Among quantized samples a zero is a small value, not an erasure.
         const double share = frames.format == Format::int8 ? 1.0 * level.count / samples.size() : 1;
-        ratios += moment_ratio(samples.data(), samples.size(), level) / share;
+        ratios += core::moment_ratio(samples.data(), samples.size(), level) / share;
         measured++;
     }
     if (!measured)

@@ -9,7 +9,7 @@
 #include <cfloat>
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// The most that one wrong sample can count against a word, in nats.
@@ -162,7 +162,7 @@ std::optional<double> weigh_bits(const FrontEnd& input, size_t frame, const uint
             samples = moved;
             inverts = false;
         }
-        const Level level = measure_level(samples, count);
+        const core::Level level = core::measure_level(samples, count);
         if (level.count >= matching.message_bits()) {
             const float factor = std::min<double>(typical_llr / level.mean, FLT_MAX);
             const double found =
@@ -183,9 +183,10 @@ std::optional<double> weigh_bits(const FrontEnd& input, size_t frame, const uint
     }
     if (signs.signs < matching.message_bits())
         return std::nullopt;
-    const double found = at_best_scale(
-        typical_llr / measure_level(llrs, count).mean, information_in(signs), thresholds.enough,
-        [&](float factor) { return information(llrs, bits, count, factor, llr_limit); });
+    const double found = at_best_scale(typical_llr / core::measure_level(llrs, count).mean,
+                                       information_in(signs), thresholds.enough, [&](float factor) {
+                                           return information(llrs, bits, count, factor, llr_limit);
+                                       });
     const bool ok = found >= thresholds.needed ||
                     (!criteria.is_retry && input.format() != Format::hard_bits &&
                      fits_gaussian_noise(input, frame, bits, criteria.is_searched * search_slack));
@@ -224,7 +225,7 @@ std::optional<double> weigh_symbols(const FrontEnd& input, size_t frame, const u
         as_given >= thresholds.enough
             ? as_given
             : at_best_scale(width / 2.0 * mean_llr(waterfall(matching.rate(), n * width)) /
-                                measure_level(costs, n * q).mean,
+                                core::measure_level(costs, n * q).mean,
                             as_given, thresholds.enough, information);
     if (found >= thresholds.needed)
         return found;
@@ -282,4 +283,4 @@ std::optional<float> weigh_evidence(const FrontEnd& input, size_t frame, const u
     return found ? std::optional<float>(*found - matching.message_bits()) : std::nullopt;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

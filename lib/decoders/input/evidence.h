@@ -2,7 +2,7 @@
 
 #include "decoders/input/front_end.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// What a pass asks of a word.
 struct Criteria {
@@ -22,4 +22,4 @@ struct Criteria {
 std::optional<float> weigh_evidence(const FrontEnd& input, size_t frame, const uint8_t* word,
                                     const int8_t* quantized, Criteria criteria);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

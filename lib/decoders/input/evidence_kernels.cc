@@ -9,7 +9,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::input::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -199,11 +199,11 @@ float sum_of_weights(const float* costs, size_t count, float factor, float limit
     return std::accumulate(sums, sums + 8, 0.0f);
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::input::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 HWY_EXPORT(count_signs);
 HWY_EXPORT(count_ones);
@@ -231,5 +231,5 @@ float sum_of_weights(const float* costs, size_t count, float factor, float limit
     return HWY_DYNAMIC_DISPATCH(sum_of_weights)(costs, count, factor, limit);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input
 #endif

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 struct SignCount {
     size_t signs;     ///< the values that are not zero
@@ -25,4 +25,4 @@ double information(const float* values, const uint8_t* bits, size_t count, float
 /// The sum of exp(-min(factor * cost, limit)), to three digits.
 float sum_of_weights(const float* costs, size_t count, float factor, float limit);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -6,7 +6,7 @@
 #include <cfloat>
 #include <utility>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// What a noiseless sample becomes under the paper's quantizer.
@@ -70,9 +70,9 @@ const int8_t* FrontEnd::given_quantized(size_t frame, int8_t* scratch) const
             Quantizer(*d_settings.step, d_settings.bits, invert).quantize(in, count, scratch);
         } else {
             // The mean magnitude lands on half of full scale, as in the paper.
-            const float mean = measure_level(in, count).mean;
+            const float mean = core::measure_level(in, count).mean;
             const float gain = mean ? std::min((1 << (d_settings.bits - 2)) / mean, FLT_MAX) : 1;
-            round_and_clip(in, count, invert ? -gain : gain, false, d_settings.bits, scratch);
+            core::round_and_clip(in, count, invert ? -gain : gain, false, d_settings.bits, scratch);
         }
         return is_blank(scratch, count) ? nullptr : scratch;
     }
@@ -183,10 +183,10 @@ bool FrontEnd::sent_llrs(size_t frame, float* out) const
     if (is_blank(out, count))
         return false;
     if (d_settings.llr_scale) {
-        scale_and_clip(out, count, *d_settings.llr_scale, max_llr);
+        core::scale_and_clip(out, count, *d_settings.llr_scale, max_llr);
         return true;
     }
-    const Level level = normalize(out, count);
+    const core::Level level = normalize(out, count);
     return d_reading.read(
         {out, count, level, d_matching.rate(), level.count == count ? count : present(out)});
 }
@@ -262,4 +262,4 @@ bool FrontEnd::costs(size_t frame, SymbolCosts& out, uint8_t* hard) const
     return informative;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

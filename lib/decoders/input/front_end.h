@@ -6,7 +6,7 @@
 #include "decoders/input/readings.h"
 #include "decoders/input/symbol_costs.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// Whether the input has magnitudes, which can be read in more than one way.
 constexpr bool has_magnitudes(Format format)
@@ -113,4 +113,4 @@ private:
     const Reading& d_reading;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// A frame's magnitudes on a logarithmic scale, so that fitting a model to them takes look-ups in
 /// place of arithmetic, and another gain is only a shift.
@@ -47,4 +47,4 @@ struct Magnitudes {
     std::vector<uint8_t> occupied; ///< the bins that are not empty, without `erased`
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// E|s + noise| for noise of unit variance.
@@ -47,7 +47,7 @@ double amplitude_for_mean(double mean)
     return std::cbrt(std::max(std::pow(mean, 3) - std::pow(mean_magnitude(0), 3), 1e-3));
 }
 
-bool has_outliers(const Level& level, double s)
+bool has_outliers(const core::Level& level, double s)
 {
     constexpr double reach = 5; // deviations
     return level.peak > (s + reach) / mean_magnitude(s) * level.mean;
@@ -61,15 +61,15 @@ double crossover_limit(double rate)
 
 double hard_bit_llr(double rate) { return std::log(1.5 / crossover_limit(rate) - 1); }
 
-Level normalize(float* values, size_t count)
+core::Level normalize(float* values, size_t count)
 {
     constexpr int safe_octaves = 30;
-    const Level level = measure_level(values, count);
+    const core::Level level = core::measure_level(values, count);
     if (!level.count || std::abs(std::ilogb(level.mean)) <= safe_octaves)
         return level;
     const float half = std::ldexp(1.0f, -std::ilogb(level.mean) / 2);
     std::transform(values, values + count, values, [&](float y) { return y * half * half; });
-    return measure_level(values, count);
+    return core::measure_level(values, count);
 }
 
 // Abramowitz and Stegun, 26.2.22.
@@ -97,7 +97,7 @@ GaussianFit fit_gaussian(const Samples& frame)
     constexpr double surest = 3;
     if (!frame.level.count)
         return {1, false};
-    const double ratio = moment_ratio(frame.values, frame.count, frame.level);
+    const double ratio = core::moment_ratio(frame.values, frame.count, frame.level);
     const double rate = frame.rate_of_present();
     const double s =
         std::min(std::max(amplitude_over_sigma(ratio), waterfall(rate, frame.count)), surest);
@@ -105,4 +105,4 @@ GaussianFit fit_gaussian(const Samples& frame)
     return {float(llr / frame.level.mean), has_outliers(frame.level, s)};
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

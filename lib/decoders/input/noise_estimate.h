@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <vector>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// One frame's soft bits, on their way to becoming LLRs.
 struct Samples {
     float* values;
     size_t count;
-    Level level;
+    core::Level level;
     double rate;    ///< the information that each must carry, in bits
     size_t present; ///< those that are not erased
 
@@ -26,7 +26,7 @@ struct Samples {
 
 /// Measures the level. Values so large or small that their squares would leave the range of floats
 /// are first scaled by a power of two.
-Level normalize(float* values, size_t count);
+core::Level normalize(float* values, size_t count);
 
 // For BPSK in Gaussian noise. `s` is the amplitude over the noise's deviation.
 
@@ -48,7 +48,7 @@ double moment_ratio_at(double s);
 double amplitude_over_sigma(double moment_ratio);
 
 /// Whether some sample lies farther out than the noise reaches.
-bool has_outliers(const Level& level, double s);
+bool has_outliers(const core::Level& level, double s);
 
 struct GaussianFit {
     float llr_scale;   ///< turns the samples into log(P(1)/P(0))
@@ -61,4 +61,4 @@ double crossover_limit(double rate);
 /// The LLR of a hard bit, at a somewhat lower crossover than a code of this rate could correct.
 double hard_bit_llr(double rate);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -1,7 +1,7 @@
 #include "decoders/input/offsets.h"
 #include "core/require.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// The most symbols in a run.
@@ -99,4 +99,4 @@ void add_offsets(const Frames& frames, const Field& field, size_t n, const Resul
     }
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

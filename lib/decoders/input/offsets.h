@@ -3,7 +3,7 @@
 
 #include <gnuradio/nbmlgd/frames.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// Throws unless the offsets fit words that are sent so.
 void require_offsets(const Offsets& offsets, const Field& field, const RateMatching& matching);
@@ -18,4 +18,4 @@ uint8_t offset_at(const Offsets& offsets, size_t frame, size_t position);
 /// Adds the offsets to all that a call has given for words of `n` symbols.
 void add_offsets(const Frames& frames, const Field& field, size_t n, const Results& results);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -4,7 +4,7 @@
 #include "decoders/input/steadiness.h"
 #include <optional>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// No retry takes a bit to be surer than this, so that the checks can overturn any.
@@ -83,8 +83,9 @@ struct BestChain {
 /// The log-likelihood of the magnitudes as BPSK in steady Gaussian noise.
 double steady_likelihood(const Samples& frame, const Magnitudes& magnitudes)
 {
-    const double s = std::min(
-        amplitude_over_sigma(moment_ratio(frame.values, frame.count, frame.level)), highest_s);
+    const double s =
+        std::min(amplitude_over_sigma(core::moment_ratio(frame.values, frame.count, frame.level)),
+                 highest_s);
     const double noise = Magnitudes::bin_of(2 * s / mean_llr(s));
     double best = -HUGE_VAL;
     for (double shift : {-0.5, 0.5})
@@ -140,7 +141,7 @@ bool read_interference(const Samples& frame)
 
 bool read_gaussian(const Samples& frame)
 {
-    scale_and_clip(frame.values, frame.count, fit_gaussian(frame).llr_scale, max_llr);
+    core::scale_and_clip(frame.values, frame.count, fit_gaussian(frame).llr_scale, max_llr);
     return true;
 }
 
@@ -150,7 +151,7 @@ bool read_likeliest(const Samples& frame)
 {
     const GaussianFit fit = fit_gaussian(frame);
     if (!fit.has_outliers || !read_interference(frame))
-        scale_and_clip(frame.values, frame.count, fit.llr_scale, max_llr);
+        core::scale_and_clip(frame.values, frame.count, fit.llr_scale, max_llr);
     return true;
 }
 
@@ -284,7 +285,7 @@ bool read_offset(const Samples& frame)
     if (fit_gaussian(centred).has_outliers && read_interference(centred))
         return true;
     // What a constant word leaves is noise alone.
-    const double ratio = moment_ratio(frame.values, frame.count, centred.level);
+    const double ratio = core::moment_ratio(frame.values, frame.count, centred.level);
     const double s = waterfall(frame.rate_of_present(), frame.count);
     const double expected = (1 + s * s) * std::pow(2 * s / mean_llr(s), 2);
     return ratio < expected + ratio_allowance / std::sqrt(frame.count) && read_gaussian(centred);
@@ -314,7 +315,8 @@ bool read_llrs(const Samples& frame)
     for (double stride = first_stride; stride > last_stride; stride /= 2)
         octaves += claimed(std::exp2(octaves)) < wanted ? stride : -stride;
 
-    scale_and_clip(frame.values, frame.count, std::exp2(octaves) / frame.level.mean, llr_limit);
+    core::scale_and_clip(frame.values, frame.count, std::exp2(octaves) / frame.level.mean,
+                         llr_limit);
     return true;
 }
 
@@ -338,4 +340,4 @@ const Reading offset_reading{"offset", read_offset};
 const Reading llr_reading{"LLRs", read_llrs};
 const Reading sign_reading{"signs", read_signs};
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -2,7 +2,7 @@
 
 #include "decoders/input/noise_estimate.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// Message passing takes no bit to be surer than this.
 constexpr float max_llr = 30;
@@ -20,4 +20,4 @@ extern const Reading gaussian_reading, likeliest_reading;
 extern const Reading interference_reading, moving_gain_reading, offset_reading, llr_reading,
     sign_reading;
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

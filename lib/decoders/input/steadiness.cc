@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// Each test lets about one steady frame in 200 fail. The readings themselves ask for more.
@@ -92,4 +92,4 @@ std::optional<double> steady_amplitude(const Samples& frame)
     return s;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -2,7 +2,7 @@
 #include "decoders/input/steadiness.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// Real codes correct less than this part of the wrong signs that a perfect code would.
@@ -51,10 +51,10 @@ bool is_strong(const FrontEnd& input, size_t frame, double ratio)
     const size_t count = std::min(input.items(), tested_samples);
     const void* data = input.data(frame);
     if (input.format() == Format::float32)
-        return plain_moment_ratio(static_cast<const float*>(data), count) < ratio;
+        return core::plain_moment_ratio(static_cast<const float*>(data), count) < ratio;
     float samples[tested_samples];
     std::copy_n(static_cast<const int8_t*>(data), count, samples);
-    return plain_moment_ratio(samples, count) < ratio;
+    return core::plain_moment_ratio(samples, count) < ratio;
 }
 
 bool is_promising(const FrontEnd& input, size_t frame)
@@ -72,8 +72,8 @@ bool is_beyond_capacity(const FrontEnd& input, size_t frame)
     const size_t count = input.items();
     float* samples = input.workspace.sent_llrs(count);
     input.samples(frame, samples);
-    const Level level = normalize(samples, count);
-    return !level.count || moment_ratio(samples, count, level) >
+    const core::Level level = normalize(samples, count);
+    return !level.count || core::moment_ratio(samples, count, level) >
                                moment_ratio_at(shannon_limit(input.matching().rate())) +
                                    ratio_allowance / std::sqrt(count);
 }
@@ -92,4 +92,4 @@ bool is_plainly_weak(const FrontEnd& input, size_t frame, bool has_stalled)
            (input.by_symbol() || !has_good_signs(input, frame));
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

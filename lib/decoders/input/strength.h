@@ -3,7 +3,7 @@
 
 #include "decoders/input/front_end.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// The moment_ratio() below which majority logic mostly decodes a frame, even with two checks on a
 /// symbol.
@@ -21,4 +21,4 @@ bool is_plainly_weak(const FrontEnd& input, size_t frame, bool has_stalled);
 /// Whether such a frame is also too weak for any decoder, by more than its estimate can be off.
 bool is_beyond_capacity(const FrontEnd& input, size_t frame);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -6,7 +6,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::input::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -43,11 +43,11 @@ void fill_costs(int bits, const float* soft, size_t n, const float* bit_values, 
     kernels[bits - 1](soft, n, bit_values, costs, hard);
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::input::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 HWY_EXPORT(fill_costs);
 
@@ -56,5 +56,5 @@ void SymbolCosts::compute(const float* soft, uint8_t* hard)
     HWY_DYNAMIC_DISPATCH(fill_costs)(d_bits, soft, d_n, d_bit_values.data(), d_costs.data(), hard);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input
 #endif

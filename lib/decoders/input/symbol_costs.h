@@ -3,7 +3,7 @@
 #include <gnuradio/nbmlgd/code.h>
 #include "core/aligned.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// The 2^width costs of one symbol, as in SymbolCosts, from the LLRs of its first `count` bits.
 inline void costs_of_bits(const float* llrs, int count, int width, float* out)
@@ -46,4 +46,4 @@ private:
     AlignedVector<float> d_costs, d_bit_values;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 namespace {
 
 /// A word is judged by the errors in its rarer bit value if it has more than 48 such bits, or more
@@ -113,7 +113,7 @@ bool shows_only(const FrontEnd& input, size_t frame, const uint8_t* bits)
     const size_t count = input.items();
     float* samples = input.workspace.sent_llrs(count);
     input.samples(frame, samples);
-    const Level level = normalize(samples, count);
+    const core::Level level = normalize(samples, count);
     const size_t present = input.present(samples);
     size_t with = 0, against = 0;
     for (size_t i = 0; i < count; i++) {
@@ -125,7 +125,7 @@ bool shows_only(const FrontEnd& input, size_t frame, const uint8_t* bits)
             std::min(count / 2.0 + imbalance_deviations * std::sqrt(count), sure_share * count) ||
         with <= least_odds * against)
         return false;
-    if (input.has_true_scale() || moment_ratio(samples, count, level) < 1 + sliced)
+    if (input.has_true_scale() || core::moment_ratio(samples, count, level) < 1 + sliced)
         return true;
     std::vector<float> values;
     std::copy_if(samples, samples + count, std::back_inserter(values),
@@ -149,4 +149,4 @@ bool shows_unbalanced_word(const FrontEnd& input, size_t frame, const uint8_t* b
                : shows_only(input, frame, bits);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -4,7 +4,7 @@
 
 #include "decoders/input/front_end.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::input {
 
 /// Whether a word of `count` bits has more of one value than random data would.
 bool is_unbalanced(size_t ones, size_t count);
@@ -12,4 +12,4 @@ bool is_unbalanced(size_t ones, size_t count);
 /// Whether the samples support such a word in a way that an offset alone would not.
 bool shows_unbalanced_word(const FrontEnd& input, size_t frame, const uint8_t* bits, size_t ones);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::input

@@ -3,7 +3,7 @@
 #include "decoders/majority/majority_lanes.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 namespace {
 
 /// The history holds as many rounds as fit this memory. With fewer than the least, it would finish
@@ -92,4 +92,4 @@ std::unique_ptr<Engine> make_accumulating_lanes(const Code& code, const Majority
     return std::make_unique<AccumulatingLanes>(code, rule, rounds);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

@@ -10,7 +10,7 @@
 #include "decoders/majority/lane_vote-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE {
 
 /// One symbol's entries in the history.
 template <size_t weight>
@@ -265,7 +265,7 @@ inline LaneSet vote_into(LaneState& state, VoteHistory& history, LaneSet busy)
     return high;
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

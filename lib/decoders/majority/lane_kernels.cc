@@ -7,7 +7,7 @@
 #include "decoders/majority/accumulating_vote-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE {
 
 /// Transposes the soft values, splits them into magnitudes and hard decisions, and sums the
 /// reliabilities. Returns each lane's highest reliability.
@@ -157,15 +157,15 @@ LaneKernels kernels()
     return all;
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 HWY_EXPORT(kernels);
 
 LaneKernels lane_kernels() { return HWY_DYNAMIC_DISPATCH(kernels)(); }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority
 #endif

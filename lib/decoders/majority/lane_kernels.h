@@ -2,7 +2,7 @@
 
 #include "decoders/majority/vote_history.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// Memory to fetch into the cache while the processor is busy voting.
 struct Lookahead {
@@ -37,4 +37,4 @@ struct LaneKernels {
 
 LaneKernels lane_kernels();
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

@@ -1,7 +1,7 @@
 #include "decoders/majority/lane_reselection.h"
 #include <utility>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 namespace {
 
 /// Keeps the best two of the values offered. Ties go to the smallest; a repeat changes nothing.
@@ -171,4 +171,4 @@ void LaneReselection::correct_decisions()
         record(d_touched[index].symbol, rank(index));
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

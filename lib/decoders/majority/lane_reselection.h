@@ -2,7 +2,7 @@
 
 #include "decoders/majority/lane_state.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// The exceptions for the frame in one lane: re-selection, and the vote's overflows. They are few,
 /// so this works on one symbol at a time, with the whole row of q reliabilities that the vector
@@ -52,4 +52,4 @@ private:
     std::vector<int64_t> d_rows;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

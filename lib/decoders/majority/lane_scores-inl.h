@@ -11,7 +11,10 @@
 #include "decoders/majority/lane_state.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE {
+
+using namespace core::HWY_NAMESPACE;
+using core::HWY_NAMESPACE::lanes_where, core::HWY_NAMESPACE::mask_of; // overloaded below
 
 using D = hn::ScalableTag<uint8_t>;
 using Bytes = hn::Vec<D>;
@@ -208,7 +211,7 @@ HWY_INLINE LaneSet lanes_above(Scores x, int limit)
     return lanes_where(hn::Not(x.max(bound) == bound));
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

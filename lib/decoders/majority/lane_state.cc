@@ -1,6 +1,6 @@
 #include "decoders/majority/lane_state.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 namespace {
 
 size_t group_of(const Code& code, size_t j)
@@ -70,4 +70,4 @@ int LaneState::reliability_limit(const Code& code, const MajorityRule& rule, boo
     return limit ? limit : none;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

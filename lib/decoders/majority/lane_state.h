@@ -4,7 +4,7 @@
 #include "decoders/majority/rule.h"
 #include <array>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// The column weights that have a kernel. A column is filled up to the next with idle edges.
 constexpr std::array<size_t, 9> kernel_weights = {2, 3, 4, 5, 6, 8, 12, 16, 32};
@@ -84,4 +84,4 @@ struct LaneState {
     }
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

@@ -20,7 +20,7 @@
 #endif
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE {
 
 /// MajorityRule::loss() on vectors. In bytes it may stop short, by less than Scores::zero below
 /// the largest score, so a vote with such a loss still cannot beat the hard decision.
@@ -241,7 +241,7 @@ inline void vote(LaneState& state, LaneSet busy, Lookahead ahead)
         vote_on_groups<WordScores>(state, busy, ahead, groups);
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

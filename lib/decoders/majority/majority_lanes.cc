@@ -1,7 +1,7 @@
 #include "decoders/majority/majority_lanes.h"
 #include "decoders/majority/engines.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 MajorityLanes::MajorityLanes(const Code& code, const MajorityRule& rule, double refill_cost,
                              double lone_speed)
@@ -89,4 +89,4 @@ std::unique_ptr<Engine> make_majority_engine(const Code& code, const MajorityRul
     return engine ? std::move(engine) : std::make_unique<TableEngine>(code, rule);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

@@ -4,7 +4,7 @@
 #include "decoders/majority/lane_kernels.h"
 #include "decoders/majority/table_engine.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// Majority logic with one frame in each vector lane: all but the vote.
 class MajorityLanes : public LaneEngine
@@ -44,4 +44,4 @@ std::unique_ptr<Engine> make_memoryless_lanes(const Code& code, const MajorityRu
 /// For the rules that accumulate their votes. Null if the rule or the code does not suit it.
 std::unique_ptr<Engine> make_accumulating_lanes(const Code& code, const MajorityRule& rule);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

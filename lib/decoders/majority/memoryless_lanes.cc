@@ -2,7 +2,7 @@
 #include "decoders/majority/majority_lanes.h"
 #include "decoders/majority/lane_reselection.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 namespace {
 
 /// A refill's time over an iteration's, from the vector operations that each takes per symbol.
@@ -87,7 +87,7 @@ private:
     Lookahead lookahead(const Batch& batch) const
     {
         constexpr size_t most_bytes = 512 << 10; // more would push the lanes out of the cache
-        const FrontEnd& input = batch.input;
+        const input::FrontEnd& input = batch.input;
         const size_t first = batch.upcoming();
         if (first >= input.frames())
             return {};
@@ -115,4 +115,4 @@ std::unique_ptr<Engine> make_memoryless_lanes(const Code& code, const MajorityRu
     return std::make_unique<MemorylessLanes>(code, rule);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

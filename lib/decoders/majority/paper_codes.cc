@@ -1,7 +1,7 @@
 // The formulas are those of reed_solomon_qc_code() and euclidean_geometry_code() in Python.
 #include "decoders/majority/paper_codes.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 namespace {
 
 using Columns = std::vector<uint32_t>;
@@ -78,4 +78,4 @@ std::optional<PaperCode> find_paper_code(const Code& code)
     return {};
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

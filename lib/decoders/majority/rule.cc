@@ -2,7 +2,7 @@
 #include "core/require.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 namespace {
 
 /// The smallest factor that makes 2 xi1, xi2 and zeta whole.
@@ -48,4 +48,4 @@ MajorityRule::MajorityRule(MajorityPolicy policy, bool reselects, const Paramete
     eta = get("eta", 0);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

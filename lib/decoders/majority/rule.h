@@ -4,7 +4,7 @@
 #include <gnuradio/nbmlgd/code.h>
 #include <algorithm>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// What sets the six majority-logic algorithms apart. docs/algorithms.md gives their one loop.
 struct MajorityPolicy {
@@ -68,4 +68,4 @@ uint32_t weakest_symbol(const SparseMatrix& H, Unsatisfied unsatisfied, Margin m
     return weakest;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

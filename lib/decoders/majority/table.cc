@@ -12,7 +12,7 @@
 // Most loops here are plain C++: compiled once per instruction set, they are
 // vectorized for each.
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using Base = MajorityPolicy::Base;
@@ -476,11 +476,11 @@ ReliabilityTable* new_table(const Code& code, const MajorityRule& rule, int bits
     return new Table<int64_t>(code, rule);
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 HWY_EXPORT(new_table);
 
@@ -489,5 +489,5 @@ std::unique_ptr<ReliabilityTable> make_table(const Code& code, const MajorityRul
     return std::unique_ptr<ReliabilityTable>(HWY_DYNAMIC_DISPATCH(new_table)(code, rule, bits));
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority
 #endif

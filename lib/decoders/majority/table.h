@@ -2,7 +2,7 @@
 
 #include "decoders/majority/rule.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// Majority logic on one frame, with a table of q reliabilities for each symbol.
 class ReliabilityTable
@@ -24,4 +24,4 @@ public:
 /// Keeps every reliability in 16, 32 or 64 `bits`.
 std::unique_ptr<ReliabilityTable> make_table(const Code& code, const MajorityRule& rule, int bits);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

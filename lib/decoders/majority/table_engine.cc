@@ -1,7 +1,7 @@
 #include "decoders/majority/table_engine.h"
 #include "decoders/batch.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 TableEngine::TableEngine(const Code& code, const MajorityRule& rule)
     : d_code(code), d_rule(rule), d_scratch(code.code_bits()),
@@ -62,4 +62,4 @@ void TableEngine::decode_frame(Batch& batch, size_t frame, const int8_t* soft)
     }
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

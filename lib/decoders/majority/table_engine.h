@@ -3,7 +3,7 @@
 #include "decoders/engine.h"
 #include "decoders/majority/table.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// One frame at a time, in the narrowest table that does not overflow. It takes any rule and input.
 class TableEngine final : public Engine
@@ -23,4 +23,4 @@ private:
     std::unique_ptr<ReliabilityTable> d_tables[3];
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

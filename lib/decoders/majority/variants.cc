@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 namespace {
 
 using Base = MajorityPolicy::Base;
@@ -118,4 +118,4 @@ std::vector<MajorityVariant> majority_variants()
     return {isrb(), iisrb(), ihrb(), eihrb_init(), eihrb(), ieihrb()};
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

@@ -3,7 +3,7 @@
 #include "decoders/majority/paper_codes.h"
 #include "decoders/majority/rule.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// What the rules of thumb go by.
 struct CodeShape {
@@ -35,4 +35,4 @@ struct MajorityVariant {
 
 std::vector<MajorityVariant> majority_variants();
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

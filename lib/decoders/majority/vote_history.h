@@ -2,7 +2,7 @@
 
 #include "decoders/majority/lane_state.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::majority {
 
 /// The votes so far, for a rule that accumulates them. A vector cannot reach into a table of q
 /// reliabilities at another place in each lane. But it can compare a new vote with all the earlier
@@ -28,4 +28,4 @@ struct VoteHistory {
     AlignedVector<uint8_t> runner_up_flips, corrections;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::majority

@@ -7,7 +7,7 @@
 #include "decoders/message_passing/soft_frame.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 namespace {
 
 /// Finer steps gain little, and leave heavy columns too small a range. A prior and a message
@@ -210,4 +210,4 @@ std::unique_ptr<Engine> make_binary_min_sum_engine(const Code& code, bool correc
     return std::make_unique<BinaryMinSum>(code, corrected, binary_kernels());
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

@@ -6,7 +6,9 @@
 #include "core/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE::binary {
+namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
+
+using namespace core::HWY_NAMESPACE;
 
 using Wide = hn::ScalableTag<int8_t>;
 constexpr size_t lanes = hn::MaxLanes(Wide());
@@ -240,24 +242,20 @@ void update_parallel(const BinaryRule& rule, size_t weight, bool started, int8_t
                        beliefs + first);
 }
 
-BinaryKernels kernels()
+BinaryKernels binary_steps()
 {
     return {lanes, together, quantize, load, iterate, check, store, update_parallel};
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE::binary
-
-namespace gr::nbmlgd::HWY_NAMESPACE {
-BinaryKernels binary_steps() { return binary::kernels(); }
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 HWY_EXPORT(binary_steps);
 
 BinaryKernels binary_kernels() { return HWY_DYNAMIC_DISPATCH(binary_steps)(); }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing
 #endif

@@ -2,7 +2,7 @@
 
 #include "decoders/lane_set.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// The numbers of binary min-sum. Beliefs and messages are bytes, in steps of a fraction of a nat,
 /// and negative for bit 1.
@@ -61,4 +61,4 @@ struct BinaryKernels {
 
 BinaryKernels binary_kernels();
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

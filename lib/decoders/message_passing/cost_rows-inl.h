@@ -10,7 +10,9 @@
 #include "core/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
+
+using namespace core::HWY_NAMESPACE;
 
 /// `width` is q, or 16 for smaller fields, whose rows are filled up with the largest cost.
 template <size_t width>
@@ -178,7 +180,7 @@ private:
     }
 };
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

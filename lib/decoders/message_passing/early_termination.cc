@@ -1,7 +1,7 @@
 #include "decoders/message_passing/early_termination.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 namespace {
 
 // These were fitted to 24 codes over GF(2) to GF(256), with column weights from 2 to 16, so that
@@ -36,4 +36,4 @@ float EarlyTermination::threshold(int iteration, int max_iterations) const
     return d_threshold * scale * (1 + scale * iteration / doubling_iteration);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

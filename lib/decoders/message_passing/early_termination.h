@@ -9,7 +9,7 @@
 
 #include <gnuradio/nbmlgd/code.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 class EarlyTermination
 {
@@ -29,4 +29,4 @@ private:
     float d_threshold;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

@@ -2,7 +2,7 @@
 #include "decoders/batch.h"
 #include "decoders/message_passing/subnormals.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 LayeredEngine::LayeredEngine(const Code& code, Order order)
     : d_code(code), d_schedule(code, order), d_termination(code), d_frame(code),
@@ -91,4 +91,4 @@ void LayeredEngine::write_beliefs(const Batch& batch, size_t frame, bool started
     batch.write_beliefs(frame, [&](size_t j, float* out) { belief(j, out); });
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

@@ -5,7 +5,7 @@
 #include "decoders/message_passing/schedule.h"
 #include "decoders/message_passing/soft_frame.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// The loop of the decoders whose vectors run across a message's q values: one frame at a time, and
 /// the checks as Schedule chooses them, each seeing what the checks before it have found.
@@ -56,4 +56,4 @@ private:
     std::vector<uint32_t> d_decisions;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

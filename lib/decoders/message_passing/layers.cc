@@ -1,7 +1,7 @@
 #include "decoders/message_passing/layers.h"
 #include <list>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 std::vector<Layer> deal_into_layers(const Code& code, size_t size)
 {
@@ -33,4 +33,4 @@ std::vector<Layer> deal_into_layers(const Code& code, size_t size)
     return layers;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

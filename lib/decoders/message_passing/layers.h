@@ -2,7 +2,7 @@
 
 #include <gnuradio/nbmlgd/code.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 using Layer = std::vector<uint32_t>;
 
@@ -10,4 +10,4 @@ using Layer = std::vector<uint32_t>;
 /// Lighter checks go first, which lets the processor predict the loops over their edges.
 std::vector<Layer> deal_into_layers(const Code& code, size_t size);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

@@ -14,7 +14,7 @@
 #include "decoders/message_passing/cost_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
 
 template <size_t width>
 class MinSum final : public LayeredEngine
@@ -231,11 +231,11 @@ Engine* new_min_sum(const Code& code, size_t nm, bool sums)
     return new_min_sum_from(code, nm, sums);
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 namespace {
 
 HWY_EXPORT(new_min_sum);
@@ -261,5 +261,5 @@ std::unique_ptr<Engine> make_ems_engine(const Code& code, const Parameters& para
     return make_engine(code, parameters, true);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing
 #endif

@@ -1,7 +1,7 @@
 #include "decoders/message_passing/permutation.h"
 #include <algorithm>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 Permutation::Permutation(const Field& field, uint8_t h, size_t lanes)
 {
@@ -52,4 +52,4 @@ Permutation::Permutation(const Field& field, uint8_t h, size_t lanes)
     }
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

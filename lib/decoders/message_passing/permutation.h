@@ -2,7 +2,7 @@
 
 #include <gnuradio/nbmlgd/field.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// How to move the value at place a to place h * a, when q values fill several vectors.
 ///
@@ -21,4 +21,4 @@ struct Permutation {
     std::vector<uint32_t> gather, gather_offset, scatter, scatter_offset;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

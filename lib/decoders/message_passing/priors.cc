@@ -7,7 +7,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -81,11 +81,11 @@ void priors_from_llrs(const float* llrs, size_t n, int bits, float* if_zero, flo
     kernels[bits - 1](if_zero, if_one, n, out);
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 HWY_EXPORT(priors_from_costs);
 HWY_EXPORT(priors_from_llrs);
@@ -100,5 +100,5 @@ void Priors::compute(const SoftFrame& frame, float* out)
     HWY_DYNAMIC_DISPATCH(priors_from_llrs)(frame.llrs(), n, bits, if_zero, if_one, out);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing
 #endif

@@ -2,7 +2,7 @@
 
 #include "decoders/message_passing/soft_frame.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// The channel's probabilities, as sum-product starts from them.
 class Priors
@@ -25,4 +25,4 @@ private:
     AlignedVector<float> d_factors;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

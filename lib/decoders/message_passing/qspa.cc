@@ -9,7 +9,7 @@
 #include "decoders/message_passing/sum_product-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
 
 /// The highest lanes of four vectors are in the lanes of each 128-bit block.
 template <class D>
@@ -188,11 +188,11 @@ LoneQspa* new_qspa_from(const Code& code, bool fixed_order)
 
 LoneQspa* new_qspa(const Code& code, bool fixed_order) { return new_qspa_from(code, fixed_order); }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 HWY_EXPORT(new_qspa);
 
@@ -202,5 +202,5 @@ std::unique_ptr<LoneQspa> make_lone_qspa_engine(const Code& code, bool fixed_ord
     return std::unique_ptr<LoneQspa>(HWY_DYNAMIC_DISPATCH(new_qspa)(code, fixed_order));
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing
 #endif

@@ -3,7 +3,7 @@
 #include "decoders/message_passing/layered.h"
 #include <cmath>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// Sum-product on one frame at a time.
 class LoneQspa : public LayeredEngine
@@ -19,4 +19,4 @@ protected:
 /// The order is the one that suits the field, unless `fixed_order` is set.
 std::unique_ptr<LoneQspa> make_lone_qspa_engine(const Code& code, bool fixed_order = false);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

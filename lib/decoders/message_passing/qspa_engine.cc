@@ -6,7 +6,7 @@
 #include "decoders/message_passing/subnormals.h"
 #include <utility>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 namespace {
 
 /// A lone frame fills only q lanes of a vector, but this many are still quicker than one.
@@ -130,4 +130,4 @@ std::unique_ptr<Engine> make_qspa_engine(const Code& code, const Parameters&)
     return std::make_unique<QspaLaneEngine>(code, qspa_lane_kernels());
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

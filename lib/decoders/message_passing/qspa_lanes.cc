@@ -9,7 +9,7 @@
 #include "decoders/message_passing/sum_product-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
 
 constexpr hn::ScalableTag<float> d;
 constexpr hn::ScalableTag<int32_t> di;
@@ -271,15 +271,15 @@ std::unique_ptr<QspaLanes> make_state(const Code& code, const Schedule& schedule
 
 QspaLaneKernels qspa_lane_steps() { return {lanes, make_state<>}; }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 HWY_EXPORT(qspa_lane_steps);
 
 QspaLaneKernels qspa_lane_kernels() { return HWY_DYNAMIC_DISPATCH(qspa_lane_steps)(); }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing
 #endif

@@ -3,7 +3,7 @@
 #include "decoders/lane_set.h"
 #include "decoders/message_passing/schedule.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// Up to this field, sum-product holds a frame in each lane, and so all frames take the checks in
 /// one order. On larger fields a message fills the vectors, and choosing the checks gains more.
@@ -35,4 +35,4 @@ struct QspaLaneKernels {
 
 QspaLaneKernels qspa_lane_kernels();
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

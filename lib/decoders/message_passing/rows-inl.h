@@ -26,7 +26,9 @@
 #define NBMLGD_INLINED HWY_ATTR __attribute__((always_inline))
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
+
+using namespace core::HWY_NAMESPACE;
 
 /// Some of a row's vectors: `count` of them, `step` apart.
 template <size_t step, size_t count>
@@ -274,7 +276,7 @@ private:
     uint32_t d_place[vectors];
 };
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

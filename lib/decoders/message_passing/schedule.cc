@@ -1,7 +1,7 @@
 #include "decoders/message_passing/schedule.h"
 #include "decoders/message_passing/layers.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 namespace {
 
 /// The adaptive order takes a satisfied check once in this many sweeps. A hard frame is better
@@ -174,4 +174,4 @@ void Schedule::record(const uint32_t* decisions)
     d_unsatisfied = unsatisfied;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

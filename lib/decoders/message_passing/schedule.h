@@ -2,7 +2,7 @@
 
 #include <gnuradio/nbmlgd/code.h>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// Chooses the checks that message passing updates next, and follows the word and its syndrome.
 ///
@@ -91,4 +91,4 @@ private:
     uint8_t d_sweep = 0;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

@@ -2,9 +2,9 @@
 #include "decoders/input/front_end.h"
 #include <cstring>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
-bool SoftFrame::read(const FrontEnd& input, size_t frame, uint8_t* word)
+bool SoftFrame::read(const input::FrontEnd& input, size_t frame, uint8_t* word)
 {
     d_has_costs = input.by_symbol();
     if (d_has_costs)
@@ -14,12 +14,12 @@ bool SoftFrame::read(const FrontEnd& input, size_t frame, uint8_t* word)
     return informative;
 }
 
-bool SoftFrame::read_bits(const FrontEnd& input, size_t frame)
+bool SoftFrame::read_bits(const input::FrontEnd& input, size_t frame)
 {
     d_has_costs = false;
     if (!input.by_symbol())
         return input.llrs(frame, d_llrs.data());
-    SymbolCosts& costs = d_costs ? *d_costs : d_costs.emplace(d_code);
+    input::SymbolCosts& costs = d_costs ? *d_costs : d_costs.emplace(d_code);
     const bool informative = input.costs(frame, costs, input.workspace.symbols(d_code.n()));
     for (size_t j = 0; j < d_code.n(); j++)
         d_llrs[j] = costs[j][0] - costs[j][1];
@@ -51,8 +51,8 @@ void SoftFrame::prior(size_t symbol, float* out) const
     if (d_has_costs)
         std::copy_n(costs()[symbol], q, out);
     else
-        costs_of_bits(llrs() + symbol * bits, bits, bits, out);
+        input::costs_of_bits(llrs() + symbol * bits, bits, bits, out);
     std::transform(out, out + q, out, std::negate());
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

@@ -3,9 +3,11 @@
 #include "decoders/input/symbol_costs.h"
 #include <optional>
 
-namespace gr::nbmlgd {
-
+namespace gr::nbmlgd::decoders::input {
 class FrontEnd;
+}
+
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// One frame as message passing reads it: an LLR for each bit or, where bits cannot say it all, a
 /// cost for each value of each symbol.
@@ -15,13 +17,13 @@ public:
     explicit SoftFrame(const Code& code) : d_code(code), d_llrs(code.code_bits() + vector_bytes) {}
 
     /// Also writes each symbol's most likely value. False if the frame is blank.
-    bool read(const FrontEnd& input, size_t frame, uint8_t* word);
+    bool read(const input::FrontEnd& input, size_t frame, uint8_t* word);
 
     /// Reads a frame of a binary code, always as LLRs.
-    bool read_bits(const FrontEnd& input, size_t frame);
+    bool read_bits(const input::FrontEnd& input, size_t frame);
 
     /// Makes it a frame of costs, which the caller writes.
-    SymbolCosts& costs_to_write()
+    input::SymbolCosts& costs_to_write()
     {
         d_has_costs = true;
         return d_costs ? *d_costs : d_costs.emplace(d_code);
@@ -30,7 +32,7 @@ public:
     bool has_costs() const { return d_has_costs; }
     /// Unless has_costs(). A vector can be read past the end.
     const float* llrs() const { return d_llrs.data(); }
-    const SymbolCosts& costs() const { return *d_costs; }
+    const input::SymbolCosts& costs() const { return *d_costs; }
 
     /// A symbol's q log-likelihoods.
     void prior(size_t symbol, float* out) const;
@@ -41,7 +43,7 @@ private:
     const Code& d_code;
     bool d_has_costs = false;
     AlignedVector<float> d_llrs;
-    std::optional<SymbolCosts> d_costs; // most decoders never need them
+    std::optional<input::SymbolCosts> d_costs; // most decoders never need them
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

@@ -4,7 +4,7 @@
 #include <xmmintrin.h>
 #endif
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::message_passing {
 
 /// Probabilities may underflow, and many x86 processors take a hundred times as long over
 /// subnormal numbers. While this object lives, they are zero.
@@ -16,4 +16,4 @@ struct FlushSubnormals {
 #endif
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::message_passing

@@ -13,7 +13,7 @@
 #include "decoders/message_passing/rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
 
 /// Replaces each of a check's spectra, `size` floats long, by `factor` times the product of the
 /// others. Each counts times its vector in `scales`.
@@ -239,7 +239,7 @@ private:
     bool d_damped = true;
 };
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -3,7 +3,7 @@
 #include "decoders/search/word_kernels.h"
 #include <utility>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::search {
 
 Basis::Basis(const Code& mother, const RateMatching& matching)
     : d_stride(round_up(mother.n(), vector_bytes)), d_message(matching.message()),
@@ -82,4 +82,4 @@ void Basis::reduce(const std::vector<uint32_t>& order, std::vector<uint32_t>& ro
     }
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::search

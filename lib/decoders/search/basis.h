@@ -3,7 +3,7 @@
 #include <gnuradio/nbmlgd/code.h>
 #include "core/aligned.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::search {
 
 /// A basis of a code's binary image: one mother word for each bit of the message. Bit t of symbol
 /// j, from the most significant on, is bit j * bits + t.
@@ -49,4 +49,4 @@ private:
     std::vector<uint32_t> d_ranks, d_holders;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::search

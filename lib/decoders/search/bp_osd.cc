@@ -7,7 +7,7 @@
 #include "decoders/message_passing/subnormals.h"
 #include "decoders/search/ordered_search.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::search {
 namespace {
 
 /// Each search takes the beliefs of one more iteration. After this many, those have mostly
@@ -54,14 +54,14 @@ class SearchEngine final : public Engine
 {
 public:
     explicit SearchEngine(const Code& code)
-        : d_code(code), d_qspa(make_lone_qspa_engine(code, true)), d_costs(code), d_frame(code),
-          d_list(code.n()), d_word(code.n()), d_llrs(code.code_bits())
+        : d_code(code), d_qspa(message_passing::make_lone_qspa_engine(code, true)), d_costs(code),
+          d_frame(code), d_list(code.n()), d_word(code.n()), d_llrs(code.code_bits())
     {
     }
 
     void decode(Batch& batch) override
     {
-        [[maybe_unused]] const FlushSubnormals guard;
+        [[maybe_unused]] const message_passing::FlushSubnormals guard;
         while (const auto frame = batch.claim())
             decode_frame(batch, *frame);
     }
@@ -69,10 +69,11 @@ public:
 private:
     void decode_frame(Batch& batch, size_t frame)
     {
-        const FrontEnd& input = batch.input;
+        const input::FrontEnd& input = batch.input;
         const Candidates wanted = batch.candidates(frame);
         const size_t n = d_code.n();
-        if (!wanted.count && batch.status(frame).hopeless && is_beyond_capacity(input, frame))
+        if (!wanted.count && batch.status(frame).hopeless &&
+            input::is_beyond_capacity(input, frame))
             return;
         if (!input.costs(frame, d_costs, d_word.data()))
             return;
@@ -121,8 +122,9 @@ private:
     {
         double nats = -M_LN2 * matching.message_bits();
         for (size_t j = 0; j < d_code.n(); j++)
-            nats += M_LN2 * matching.free_bits(j) -
-                    std::log(sum_of_weights(d_costs[j], d_code.field().q(), 1, max_llr));
+            nats +=
+                M_LN2 * matching.free_bits(j) -
+                std::log(input::sum_of_weights(d_costs[j], d_code.field().q(), 1, input::max_llr));
         return nats;
     }
 
@@ -152,12 +154,12 @@ private:
     void begin_run(int run)
     {
         const int q = d_code.field().q(), bits = d_code.field().bits();
-        SymbolCosts& costs = d_frame.costs_to_write();
-        float pushes[8], extra[SymbolCosts::row];
+        input::SymbolCosts& costs = d_frame.costs_to_write();
+        float pushes[8], extra[input::SymbolCosts::row];
         for (size_t j = 0; j < d_code.n(); j++) {
             for (int t = 0; t < bits; t++)
                 pushes[t] = run ? dither * scatter(run, j * bits + t) : 0;
-            costs_of_bits(pushes, bits, bits, extra);
+            input::costs_of_bits(pushes, bits, bits, extra);
             const float* given = d_costs[j];
             float* own = costs[j];
             for (int a = 0; a < q; a++)
@@ -167,9 +169,9 @@ private:
     }
 
     const Code& d_code;
-    const std::unique_ptr<LoneQspa> d_qspa;
-    SymbolCosts d_costs;
-    SoftFrame d_frame;
+    const std::unique_ptr<message_passing::LoneQspa> d_qspa;
+    input::SymbolCosts d_costs;
+    message_passing::SoftFrame d_frame;
     std::optional<OrderedSearch> d_search;
     CandidateList d_list;
     std::vector<uint8_t> d_word;
@@ -197,7 +199,8 @@ Method bp_osd_method(const Code& code, const Parameters& parameters)
     const uint8_t stage = method.stages.size();
     method.stages.push_back({"osd", Stage::Reads::costs, 1,
                              [&mother] { return std::make_unique<SearchEngine>(mother); }, true});
-    const Reading& reading = parameters.count("llr_scale") ? gaussian_reading : likeliest_reading;
+    const input::Reading& reading =
+        parameters.count("llr_scale") ? input::gaussian_reading : input::likeliest_reading;
     const Pass search = Pass::search(stage, reading, parameters.at("depth"));
     method.plan = [&mother, search, first = method.plan](const Request& request) {
         Plan plan = first(request);
@@ -210,4 +213,4 @@ Method bp_osd_method(const Code& code, const Parameters& parameters)
     return method;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::search

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::search {
 
 /// The likeliest words so far, each once.
 class CandidateList
@@ -58,4 +58,4 @@ private:
     std::vector<Entry> d_entries;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::search

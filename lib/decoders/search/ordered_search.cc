@@ -1,7 +1,7 @@
 #include "decoders/search/ordered_search.h"
 #include <cstring>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::search {
 namespace {
 
 // These were tuned on link codes of 64 to 384 bits. Halving or doubling one changes the errors by
@@ -20,7 +20,7 @@ constexpr size_t words_per_parity_bit = 4, fewest_words = 512, most_words = 1024
 
 } // namespace
 
-float word_cost(const SymbolCosts& costs, const uint8_t* word, size_t n, float bound)
+float word_cost(const input::SymbolCosts& costs, const uint8_t* word, size_t n, float bound)
 {
     constexpr size_t stretch = 16, abreast = 4;
     const size_t q = costs[1] - costs[0];
@@ -92,7 +92,7 @@ uint64_t OrderedSearch::signature(const uint8_t* word) const
     return bits;
 }
 
-float OrderedSearch::run(const float* llrs, const SymbolCosts& costs, CandidateList& list)
+float OrderedSearch::run(const float* llrs, const input::SymbolCosts& costs, CandidateList& list)
 {
     sort_bits(llrs);
     d_basis.reduce(d_order, d_rows, d_others);
@@ -149,4 +149,4 @@ float OrderedSearch::run(const float* llrs, const SymbolCosts& costs, CandidateL
     return lowest;
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::search

@@ -7,10 +7,11 @@
 #include "decoders/search/candidate_list.h"
 #include "decoders/search/word_kernels.h"
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::search {
 
 /// Minus a word's log-likelihood. It may stop short once it has reached `bound`.
-float word_cost(const SymbolCosts& costs, const uint8_t* word, size_t n, float bound = HUGE_VALF);
+float word_cost(const input::SymbolCosts& costs, const uint8_t* word, size_t n,
+                float bound = HUGE_VALF);
 
 class OrderedSearch
 {
@@ -21,7 +22,7 @@ public:
 
     /// Offers the codewords that differ from the signs of `llrs` in few of the surest bits.
     /// Returns the lowest cost among them, as far as that is below the list's bound.
-    float run(const float* llrs, const SymbolCosts& costs, CandidateList& list);
+    float run(const float* llrs, const input::SymbolCosts& costs, CandidateList& list);
 
 private:
     void list_sets(size_t count);
@@ -42,4 +43,4 @@ private:
     AlignedVector<uint8_t> d_base, d_word;
 };
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::search

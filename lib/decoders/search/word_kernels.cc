@@ -9,7 +9,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::nbmlgd::HWY_NAMESPACE {
+namespace gr::nbmlgd::decoders::search::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -119,11 +119,11 @@ size_t match_sets(FlipSet* sets, size_t count, Box* boxes, uint64_t window, uint
     return drop_far_ones();
 }
 
-} // namespace gr::nbmlgd::HWY_NAMESPACE
+} // namespace gr::nbmlgd::decoders::search::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::search {
 
 HWY_EXPORT(add_row_to_others);
 HWY_EXPORT(add_words);
@@ -152,5 +152,5 @@ size_t match_sets(FlipSet* sets, size_t count, Box* boxes, uint64_t window, uint
     return HWY_DYNAMIC_DISPATCH(match_sets)(sets, count, boxes, window, target, matches, most);
 }
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::search
 #endif

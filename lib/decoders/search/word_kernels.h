@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace gr::nbmlgd {
+namespace gr::nbmlgd::decoders::search {
 
 /// Adds row `source` to the `count` rows that `targets` lists.
 void add_row_to_others(uint8_t* rows, size_t stride, size_t source, const uint32_t* targets,
@@ -52,4 +52,4 @@ struct Match {
 size_t match_sets(FlipSet* sets, size_t count, Box* boxes, uint64_t window, uint64_t target,
                   Match* matches, size_t most);
 
-} // namespace gr::nbmlgd
+} // namespace gr::nbmlgd::decoders::search
