@@ -7,6 +7,7 @@
 #define NBMLGD_LANES_INL_H
 #endif
 
+#include "core/kernel_macros.h"
 #include <hwy/highway.h>
 #include <algorithm>
 #include <cstring>
@@ -50,15 +51,15 @@ HWY_INLINE hn::Vec<D> multiply(D d, const uint8_t* products, hn::Vec<D> x)
 template <class D>
 HWY_INLINE void transpose_blocks(D d, hn::Vec<D> (&v)[16])
 {
-#pragma GCC unroll 4
+    NBMLGD_UNROLL(4)
     for (int round = 0; round < 4; round++) {
         hn::Vec<D> next[16];
-#pragma GCC unroll 8
+        NBMLGD_UNROLL(8)
         for (int i = 0; i < 8; i++) {
             next[2 * i] = hn::InterleaveLower(d, v[i], v[i + 8]);
             next[2 * i + 1] = hn::InterleaveUpper(d, v[i], v[i + 8]);
         }
-#pragma GCC unroll 16
+        NBMLGD_UNROLL(16)
         for (int i = 0; i < 16; i++)
             v[i] = next[i];
     }
@@ -91,11 +92,11 @@ void rows_to_lanes(D d, const uint8_t* const* rows, size_t offset, size_t length
     for (size_t next = 0; next < length; next += 16) {
         const size_t first = std::min(next, length - 16); // the last tile overlaps
         hn::Vec<D> v[16];
-#pragma GCC unroll 16
+        NBMLGD_UNROLL(16)
         for (size_t i = 0; i < 16; i++)
             v[i] = load_blocks(d, rows + i, offset + first);
         transpose_blocks(d, v);
-#pragma GCC unroll 16
+        NBMLGD_UNROLL(16)
         for (size_t i = 0; i < 16; i++)
             hn::StoreU(v[i], d, out + (first + i) * stride);
     }
@@ -120,11 +121,11 @@ void lanes_to_rows(D d, const uint8_t* in, size_t stride, size_t length, uint8_t
         const size_t first = std::min(next, length - 16);
         hn::Vec<D> v[16];
         HWY_ALIGN uint8_t tile[16][width];
-#pragma GCC unroll 16
+        NBMLGD_UNROLL(16)
         for (size_t i = 0; i < 16; i++)
             v[i] = hn::LoadU(d, in + (first + i) * stride);
         transpose_blocks(d, v);
-#pragma GCC unroll 16
+        NBMLGD_UNROLL(16)
         for (size_t i = 0; i < 16; i++)
             hn::Store(v[i], d, tile[i]);
         for (size_t w = 0; w < count; w++)

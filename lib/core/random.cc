@@ -3,6 +3,7 @@
 // operation here is correctly rounded and none is fused, so all processors draw the same bits.
 // Stored results depend on these exact streams.
 #include "core/random.h"
+#include "core/kernel_macros.h"
 #include <algorithm>
 #include <cstring>
 
@@ -32,7 +33,7 @@ static_assert(block_words % page_words == 0);
 template <int first, int second, int a, int b>
 HWY_INLINE void mix(Words (&x)[chains][4])
 {
-#pragma GCC unroll 4
+    NBMLGD_UNROLL(4)
     for (auto& v : x) {
         v[0] = hn::Add(v[0], v[a]);
         v[a] = hn::Xor(hn::RotateRight<32 - first>(v[a]), v[0]);
@@ -53,7 +54,7 @@ HWY_INLINE void draw_block(RandomStream stream, Purpose purpose, uint64_t block,
     uint32_t key[5] = {uint32_t(stream.seed), uint32_t(stream.seed >> 32), uint32_t(stream.stream),
                        uint32_t(stream.stream >> 32)};
     key[4] = 0x1BD11BDA ^ key[0] ^ key[1] ^ key[2] ^ key[3];
-#pragma GCC unroll 4
+    NBMLGD_UNROLL(4)
     for (size_t chain = 0; chain < chains; chain++) {
         const uint64_t counter = (block * chains + chain) * lanes;
         x[chain][0] = hn::Add(hn::Iota(du, 0), hn::Set(du, uint32_t(counter)));
@@ -61,9 +62,9 @@ HWY_INLINE void draw_block(RandomStream stream, Purpose purpose, uint64_t block,
         x[chain][2] = hn::Set(du, uint32_t(purpose));
         x[chain][3] = hn::Zero(du);
     }
-#pragma GCC unroll 4
+    NBMLGD_UNROLL(4)
     for (uint32_t injection = 0; injection <= 3; injection++) {
-#pragma GCC unroll 16
+        NBMLGD_UNROLL(16)
         for (size_t i = 0; i < 4 * chains; i++) {
             const uint32_t addend = key[(injection + i % 4) % 5] + (i % 4 == 3 ? injection : 0);
             x[i / 4][i % 4] = hn::Add(x[i / 4][i % 4], hn::Set(du, addend));
@@ -130,12 +131,12 @@ void add_block(RandomStream stream, Purpose purpose, uint64_t block, float sigma
 {
     Words x[chains][4];
     draw_block(stream, purpose, block, x);
-#pragma GCC unroll 4
+    NBMLGD_UNROLL(4)
     for (size_t chain = 0; chain < chains; chain++) {
         Floats noise[4];
         gaussian_pair(x[chain][0], x[chain][1], noise[0], noise[1]);
         gaussian_pair(x[chain][2], x[chain][3], noise[2], noise[3]);
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (size_t word = 0; word < 4; word++) {
             const size_t i = place(chain) + word * counters;
             const auto scaled = hn::Mul(noise[word], hn::Set(df, sigma));

@@ -1,4 +1,5 @@
 #include "decoders/input/evidence_kernels.h"
+#include "core/kernel_macros.h"
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -56,7 +57,7 @@ HWY_INLINE SignCount count_signs_of(const int8_t* quantized, const uint8_t* symb
     // After `width` vectors, bits and symbols start together again.
     const auto count_stretch = [&](const int8_t* values, const uint8_t* word) HWY_ATTR {
         auto with = hn::Zero(di), against = with;
-#pragma GCC unroll 8
+        NBMLGD_UNROLL(8)
         for (size_t v = 0; v < width; v++) {
             const size_t offset = v * lanes % width;
             const auto own = hn::TableLookupBytes(hn::LoadDup128(d, word + v * lanes / width),

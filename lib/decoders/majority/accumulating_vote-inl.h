@@ -28,9 +28,9 @@ struct Entries {
     {
         ptrdiff_t first = -ptrdiff_t(earlier_rounds * round_length);
         for (; rounds > 0; rounds--, first += round_length)
-#pragma GCC unroll 4
-            for (size_t e = 0; e < weight; e++)
-                visit(first + e * lanes);
+            NBMLGD_UNROLL(4)
+        for (size_t e = 0; e < weight; e++)
+            visit(first + e * lanes);
     }
 };
 
@@ -44,19 +44,19 @@ HWY_INLINE void look_up(const Entries<weight>& entries, Bytes hard, const Magnit
     for (size_t first = 0; first < weight; first += together) {
         Bytes votes[together], flips[together], costs[together];
         WordScores totals[together];
-        NBMLGD_UNROLL
+        NBMLGD_UNROLL(16)
         for (size_t e = 0; e < together; e++) {
             votes[e] = entries.value((first + e) * lanes);
             flips[e] = hn::Xor(votes[e], hard);
         }
         if (state.rule.base == MajorityPolicy::Base::hard) {
             const WordScores other = WordScores::all(-state.rule.cost_scale / 2);
-            NBMLGD_UNROLL
+            NBMLGD_UNROLL(16)
             for (size_t e = 0; e < together; e++)
                 totals[e] = other.replaced(hn::Eq(votes[e], hard), zero);
         } else {
             magnitude.byte_costs(flips, costs);
-            NBMLGD_UNROLL
+            NBMLGD_UNROLL(16)
             for (size_t e = 0; e < together; e++)
                 totals[e] = zero - loss(HWY_LIKELY(state.byte_costs)
                                             ? WordScores::from_bytes(costs[e])
@@ -66,11 +66,11 @@ HWY_INLINE void look_up(const Entries<weight>& entries, Bytes hard, const Magnit
         entries.each_of(entries.earlier_rounds, [&](ptrdiff_t at) HWY_ATTR {
             const Bytes value = entries.value(at);
             const WordScores total = entries.total(at);
-            NBMLGD_UNROLL
+            NBMLGD_UNROLL(16)
             for (size_t e = 0; e < together; e++)
                 totals[e] = totals[e].replaced(hn::Eq(votes[e], value), total);
         });
-        NBMLGD_UNROLL
+        NBMLGD_UNROLL(16)
         for (size_t e = 0; e < together; e++)
             totals[e].store(entries.totals + (first + e) * lanes);
     }
@@ -183,7 +183,7 @@ HWY_NOINLINE LaneSet vote_on_group(LaneState& state, const LaneState::ColumnGrou
         const WordScores reliability = WordScores::load(reliabilities + at);
         const Magnitudes magnitude{magnitudes + at * bits, bits};
 
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (size_t e = 0; e < weight; e++) {
             Bytes vote = hn::Xor(previous, multiply_nibbles(d, products + edges[e].divide,
                                                             hn::Load(d, low + edges[e].check),
@@ -197,11 +197,11 @@ HWY_NOINLINE LaneSet vote_on_group(LaneState& state, const LaneState::ColumnGrou
         look_up(entries, hard, magnitude, state, loss, reliability);
 
         WordScores own = round ? WordScores::load(tops + at) : WordScores::all(0), top = own;
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (size_t e = 0; e < weight; e++) {
             const Bytes vote = entries.value(e * lanes);
             WordScores total = entries.total(e * lanes);
-#pragma GCC unroll 4
+            NBMLGD_UNROLL(4)
             for (size_t earlier = 0; earlier < e * lanes; earlier += lanes)
                 total =
                     total.replaced(hn::Eq(vote, entries.value(earlier)), entries.total(earlier));
@@ -217,7 +217,7 @@ HWY_NOINLINE LaneSet vote_on_group(LaneState& state, const LaneState::ColumnGrou
 
         // A tie keeps the decision, and otherwise goes to the smallest value.
         Bytes best = hn::Set(d, 255);
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (size_t e = 0; e < weight * lanes; e += lanes)
             best = hn::IfThenElse(entries.total(e) == top, hn::Min(best, entries.value(e)), best);
         const Bytes decision = hn::IfThenElse(hn::AndNot(own == top, active), best, previous);

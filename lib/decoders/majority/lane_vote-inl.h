@@ -10,17 +10,15 @@
 #include "decoders/majority/lane_scores-inl.h"
 #include "decoders/majority/lane_kernels.h"
 
-// A light column's votes stay in registers only if the loops over them are unrolled. The portable
-// vectors are loops themselves, and unrolling those as well would double the time to build.
-#undef NBMLGD_UNROLL
-#if HWY_TARGET == HWY_EMU128
-#define NBMLGD_UNROLL _Pragma("GCC unroll 1")
-#else
-#define NBMLGD_UNROLL _Pragma("GCC unroll 16")
-#endif
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE {
+
+/// Up to this weight, each of kernel_weights has a kernel of its own, unrolled so that the votes
+/// stay in registers. Heavier columns share one, which spares the slow targets' time to build.
+constexpr size_t most_fixed_weight = HWY_TARGET == HWY_EMU128 ? 0
+                                     : HWY_TARGET == HWY_SSE4 ? 6
+                                                              : kernel_weights.back();
+constexpr size_t fixed_weight(size_t weight) { return weight <= most_fixed_weight ? weight : 0; }
 
 /// MajorityRule::loss() on vectors. In bytes it may stop short, by less than Scores::zero below
 /// the largest score, so a vote with such a loss still cannot beat the hard decision.
@@ -63,14 +61,14 @@ struct Magnitudes {
     template <size_t count>
     HWY_INLINE void byte_costs(const Bytes* flips, Bytes (&sums)[count]) const
     {
-        NBMLGD_UNROLL
+        NBMLGD_UNROLL(16)
         for (size_t e = 0; e < count; e++)
             sums[e] = hn::IfThenElseZero(has_bit(flips[e], 0), size(0));
-        NBMLGD_UNROLL
+        NBMLGD_UNROLL(16)
         for (int t = 1; t < 8; t++) {
             if (t == bits)
                 break;
-            NBMLGD_UNROLL
+            NBMLGD_UNROLL(16)
             for (size_t e = 0; e < count; e++)
                 sums[e] = add_if(has_bit(flips[e], t), sums[e], size(t));
         }
@@ -97,22 +95,22 @@ struct Magnitudes {
 
 /// The votes of one symbol's checks. No table of q reliabilities is needed to decide, because a
 /// value that got no vote cannot beat the hard decision.
-template <class Scores, size_t weight>
+template <class Scores, size_t capacity>
 struct Votes {
-    Bytes flips[weight];  ///< the bits in which each vote differs from the hard decision
-    Scores total[weight]; ///< each vote's weight; in bytes, after tally(), its value's
-    Scores score[weight]; ///< that, less what the channel holds against the value
+    Bytes flips[capacity];  ///< the bits in which each vote differs from the hard decision
+    Scores total[capacity]; ///< each vote's weight; in bytes, after tally(), its value's
+    Scores score[capacity]; ///< that, less what the channel holds against the value
 
     HWY_INLINE Votes() {} // see ByteScores
 
     /// The first of several equal votes collects the weights of all. The later ones keep less,
     /// which does no harm.
-    HWY_INLINE Scores tally(size_t e)
+    HWY_INLINE Scores tally(size_t weight, size_t e)
     {
         Scores sum = total[e];
         if constexpr (Scores::zero != 0)
             sum = sum.plus(Scores::all(Scores::zero));
-        NBMLGD_UNROLL
+        NBMLGD_UNROLL(16)
         for (size_t later = e + 1; later < weight; later++)
             sum = sum.plus_if(hn::Eq(flips[e], flips[later]), total[later]);
         if constexpr (Scores::saturates)
@@ -121,11 +119,11 @@ struct Votes {
     }
 
     /// A tie keeps the hard decision, and otherwise goes to the smallest value.
-    HWY_INLINE Bytes winner(Scores best, Bytes hard) const
+    HWY_INLINE Bytes winner(size_t weight, Scores best, Bytes hard) const
     {
         Bytes value = hn::Set(d, 255);
         Bytes fewest_flips = hn::IfThenZeroElse(best == Scores::all(Scores::zero), value);
-        NBMLGD_UNROLL
+        NBMLGD_UNROLL(16)
         for (size_t e = 0; e < weight; e++) {
             const Mask leads = score[e] == best;
             value = hn::IfThenElse(leads, hn::Min(value, hn::Xor(flips[e], hard)), value);
@@ -135,21 +133,23 @@ struct Votes {
     }
 
     /// The highest of `start` and of `values` at the votes that lost.
-    HWY_INLINE Scores best_loser(const Scores (&values)[weight], Bytes winning_flips,
-                                 Scores start) const
+    HWY_INLINE Scores best_loser(size_t weight, const Scores (&values)[capacity],
+                                 Bytes winning_flips, Scores start) const
     {
-        NBMLGD_UNROLL
+        NBMLGD_UNROLL(16)
         for (size_t e = 0; e < weight; e++)
             start = start.replaced(hn::Ne(flips[e], winning_flips), start.max(values[e]));
         return start;
     }
 };
 
-/// Decides the columns of one weight.
-template <class Scores, size_t weight>
+/// Decides the columns of one weight, which is `fixed` unless that is 0.
+template <class Scores, size_t fixed>
 HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& group, LaneSet busy,
                                 Lookahead& ahead, size_t fetches_per_column)
 {
+    const size_t weight =
+        fixed ? fixed : group.edges.size() / std::max<size_t>(group.columns.size(), 1);
     // Local copies show the compiler that no store below changes them.
     const int bits = state.code.field().bits();
     const bool wants_margins = state.has_margins, byte_costs = state.byte_costs;
@@ -175,8 +175,8 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
                      zero = Scores::all(Scores::zero);
         const Magnitudes magnitude{magnitudes + at * bits, bits};
 
-        Votes<Scores, weight> votes;
-        NBMLGD_UNROLL
+        Votes<Scores, fixed ? fixed : kernel_weights.back()> votes;
+        NBMLGD_UNROLL(16)
         for (size_t e = 0; e < weight; e++, edge++) {
             const size_t check = edge->check;
             const Bytes change = multiply_nibbles(
@@ -186,9 +186,9 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
                              reliability.min(Scores::load(weight_second + check));
         }
         Scores best = zero;
-        constexpr size_t together = weight <= 6 ? weight : 4;
+        constexpr size_t together = !most_fixed_weight ? 1 : fixed && fixed <= 6 ? fixed : 4;
         Bytes costs[together];
-        NBMLGD_UNROLL
+        NBMLGD_UNROLL(16)
         for (size_t e = 0; e < weight; e++) {
             if (e % together == 0)
                 magnitude.byte_costs(votes.flips + e, costs);
@@ -196,17 +196,17 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
                                     ? Scores::from_bytes(costs[e % together])
                                     : magnitude.wide_cost<Scores>(votes.flips[e]);
             const Scores against = loss(cost, reliability);
-            const Scores total = votes.tally(e);
+            const Scores total = votes.tally(weight, e);
             votes.score[e] = Scores::saturates ? total.minus(against) : total - against;
             best = best.max(votes.score[e]);
         }
-        const Bytes winner = votes.winner(best, hard), flips = hn::Xor(winner, hard);
+        const Bytes winner = votes.winner(weight, best, hard), flips = hn::Xor(winner, hard);
         hn::Store(hn::IfThenElse(active, winner, previous), d, decisions + at);
 
         // A saturated total is too low. That can have changed the outcome only if its value lost.
         if constexpr (Scores::saturates) {
             const Mask unsure =
-                votes.best_loser(votes.total, flips, zero) == Scores::all(Scores::largest);
+                votes.best_loser(weight, votes.total, flips, zero) == Scores::all(Scores::largest);
             if (const LaneSet affected = lanes_where(unsure) & busy; HWY_UNLIKELY(affected))
                 *overflow++ = {j, affected};
         }
@@ -215,8 +215,8 @@ HWY_NOINLINE void vote_on_group(LaneState& state, const LaneState::ColumnGroup& 
             const Scores one_flip =
                 zero.minus(loss(Scores::from_bytes(magnitude.weakest()), reliability));
             const Scores unvoted = zero.replaced(hn::Eq(flips, hn::Zero(d)), one_flip);
-            hn::Store(best.minus(votes.best_loser(votes.score, flips, unvoted)).to_bytes(), d,
-                      margins + at);
+            hn::Store(best.minus(votes.best_loser(weight, votes.score, flips, unvoted)).to_bytes(),
+                      d, margins + at);
         }
     }
     state.overflow_count = overflow - state.overflows.data();
@@ -227,7 +227,8 @@ template <class Scores, size_t... group>
 void vote_on_groups(LaneState& state, LaneSet busy, Lookahead ahead, std::index_sequence<group...>)
 {
     const size_t fetches = (ahead.end - ahead.begin) / vector_bytes / state.code.n() + 1;
-    (vote_on_group<Scores, kernel_weights[group]>(state, state.groups[group], busy, ahead, fetches),
+    (vote_on_group<Scores, fixed_weight(kernel_weights[group])>(state, state.groups[group], busy,
+                                                                ahead, fetches),
      ...);
 }
 

@@ -1,5 +1,6 @@
 #include "decoders/majority/table.h"
 #include "core/aligned.h"
+#include "core/kernel_macros.h"
 #include <cstring>
 #include <limits>
 #include <utility>
@@ -17,6 +18,48 @@ namespace gr::nbmlgd::decoders::majority::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 using Base = MajorityPolicy::Base;
 
+/// Each symbol's hard decision, and the sum of its magnitudes, of its positive values, and its
+/// least magnitude.
+template <int bits = 1>
+HWY_NOINLINE void summarize_symbols(int width, const int8_t* soft, size_t n,
+                                    uint8_t* HWY_RESTRICT hards,
+                                    int16_t* HWY_RESTRICT reliabilities, int16_t* HWY_RESTRICT ones,
+                                    int16_t* HWY_RESTRICT minima)
+{
+    if constexpr (bits < 8)
+        if (width > bits)
+            return summarize_symbols<bits + 1>(width, soft, n, hards, reliabilities, ones, minima);
+    // Vectors measure a symbol at every bit, and only those that are symbols are kept.
+    constexpr size_t stretch = 64;
+    for (size_t first = 0; first < n; first += stretch) {
+        const size_t count = std::min(stretch, n - first);
+        int16_t values[stretch * bits + bits] = {};
+        int16_t sums[stretch * bits], positives[stretch * bits], weakest[stretch * bits],
+            signs[stretch * bits];
+        std::copy_n(soft + first * bits, count * bits, values);
+        for (size_t i = 0; i < stretch * bits; i++) {
+            int16_t sum = 0, positive = 0, least = INT16_MAX, hard = 0;
+            for (int t = 0; t < bits; t++) {
+                const int16_t value = values[i + t], size = std::abs(value);
+                hard = 2 * hard + (value > 0);
+                sum += size;
+                positive += std::max<int16_t>(value, 0);
+                least = std::min(least, size);
+            }
+            sums[i] = sum;
+            positives[i] = positive;
+            weakest[i] = least;
+            signs[i] = hard;
+        }
+        for (size_t j = 0; j < count; j++) {
+            hards[first + j] = signs[j * bits];
+            reliabilities[first + j] = sums[j * bits];
+            ones[first + j] = positives[j * bits];
+            minima[first + j] = weakest[j * bits];
+        }
+    }
+}
+
 /// Most checks are satisfied and vote for what is decided already. So every symbol's decision is
 /// credited with all its votes at once, and only the unsatisfied checks are visited, to move
 /// theirs.
@@ -27,7 +70,7 @@ template <class Reliability>
 class Table final : public ReliabilityTable
 {
 public:
-    Table(const Code& code, const MajorityRule& rule)
+    NBMLGD_SETUP Table(const Code& code, const MajorityRule& rule)
         : d_code(code), d_field(code.field()), d_rows(code.rows()), d_columns(code.columns()),
           d_rule(rule), d_n(code.n()), d_q(d_field.q()), d_table(d_n * d_q + hn::Lanes(d)),
           d_base(rule.accumulates ? 0 : d_table.size()), d_top(d_n), d_rival(d_n),
@@ -35,7 +78,7 @@ public:
           d_symbol_reliability(d_n), d_in_rows(code.edges()), d_sent(code.edges()), d_hard(d_n),
           d_decision(d_n), d_sent_runner_up(d_n), d_close(d_n), d_history{d_hard, d_hard},
           d_syndrome(code.m()), d_sums(code.m()), d_next_sums(code.m()), d_failed(code.m()),
-          d_sum_of_ones(d_n), d_terms(code.code_bits())
+          d_sum_of_ones(d_n), d_minima(d_n), d_terms(code.code_bits())
     {
         for (size_t e = 0; e < code.edges(); e++) {
             d_inverse.push_back(d_field.inverse(d_rows.value[e]));
@@ -43,6 +86,7 @@ public:
         }
         d_runner_up_senders.reserve(d_n);
     }
+    NBMLGD_SETUP ~Table() override = default;
 
     void start(const int8_t* soft) override
     {
@@ -109,50 +153,16 @@ private:
 
     /// Each symbol's hard decision, reliability and rival, and every value's base reliability, less
     /// the hard decision's.
-    template <int bits = 1>
     HWY_NOINLINE void fill_base(const int8_t* soft)
     {
-        if constexpr (bits < 8)
-            if (d_field.bits() > bits)
-                return fill_base<bits + 1>(soft);
-        constexpr size_t q = 1 << bits;
-        constexpr hn::CappedTag<Reliability, q> row_d;
-        constexpr size_t lanes = hn::MaxLanes(row_d), vectors = q / lanes;
         const MajorityRule rule = d_rule;
-        const size_t n = d_n;
-        uint8_t* HWY_RESTRICT hards = d_hard.data();
-        int16_t* HWY_RESTRICT reliabilities = d_symbol_reliability.data();
-        Reliability *HWY_RESTRICT table = d_table.data(), *HWY_RESTRICT rivals = d_rival.data();
-        int16_t* HWY_RESTRICT ones = d_sum_of_ones.data();
-        // Vectors measure a symbol at every bit, and only those that are symbols are kept.
-        constexpr size_t stretch = 64;
-        for (size_t first = 0; first < n; first += stretch) {
-            const size_t count = std::min(stretch, n - first);
-            int16_t values[stretch * bits + bits] = {};
-            int16_t sums[stretch * bits], positives[stretch * bits], weakest[stretch * bits],
-                signs[stretch * bits];
-            std::copy_n(soft + first * bits, count * bits, values);
-            for (size_t i = 0; i < stretch * bits; i++) {
-                int16_t sum = 0, positive = 0, least = INT16_MAX, hard = 0;
-                for (int t = 0; t < bits; t++) {
-                    const int16_t value = values[i + t], size = std::abs(value);
-                    hard = 2 * hard + (value > 0);
-                    sum += size;
-                    positive += std::max<int16_t>(value, 0);
-                    least = std::min(least, size);
-                }
-                sums[i] = sum;
-                positives[i] = positive;
-                weakest[i] = least;
-                signs[i] = hard;
-            }
-            for (size_t j = 0; j < count; j++) {
-                hards[first + j] = signs[j * bits];
-                reliabilities[first + j] = sums[j * bits];
-                ones[first + j] = positives[j * bits];
-                rivals[first + j] = weakest[j * bits];
-            }
-        }
+        const size_t n = d_n, q = d_q, bits = d_field.bits();
+        summarize_symbols(bits, soft, n, d_hard.data(), d_symbol_reliability.data(),
+                          d_sum_of_ones.data(), d_minima.data());
+        const uint8_t* hards = d_hard.data();
+        const int16_t *reliabilities = d_symbol_reliability.data(), *ones = d_sum_of_ones.data(),
+                      *minima = d_minima.data();
+        Reliability *HWY_RESTRICT rivals = d_rival.data(), *table = d_table.data();
         if (rule.base == Base::hard) {
             std::fill_n(table, n * q, Reliability(-rule.cost_scale / 2));
             std::fill_n(rivals, n, Reliability(-rule.cost_scale / 2));
@@ -162,16 +172,11 @@ private:
         }
 
         // A row is first its losses before dividing and clipping: a sum with a term for each bit.
-        constexpr int lane_bits = __builtin_ctz(lanes);
-        hn::Vec<decltype(row_d)> slopes[bits];
-        for (int t = 0; t < lane_bits; t++)
-            slopes[t] = hn::IfThenElseZero(hn::TestBit(hn::Iota(row_d, 0), hn::Set(row_d, 1 << t)),
-                                           hn::Set(row_d, -1));
         const bool clips = rule.base == Base::clipped, divides = rule.c1 > 1;
         const bool has_reciprocal = sizeof(Reliability) == 2 && rule.c1 <= largest_divisor;
         const Reliability scale = rule.cost_scale, ceiling = clips ? rule.c2 : unknown;
         const uint32_t reciprocal = 65535 / rule.c1 + 1;
-        Reliability *HWY_RESTRICT terms = d_terms.data(), *HWY_RESTRICT starts = d_top.data();
+        Reliability *terms = d_terms.data(), *starts = d_top.data();
         for (size_t i = 0; i < n * bits; i++)
             terms[i] = scale * soft[i];
         if (!divides)
@@ -184,44 +189,64 @@ private:
             for (size_t j = 0; j < n; j++)
                 starts[j] = rule.rounding(reliabilities[j]);
         for (size_t j = 0; j < n; j++) {
-            rivals[j] = scale * rivals[j] + starts[j];
+            rivals[j] = scale * minima[j] + starts[j];
             starts[j] += scale * ones[j];
         }
-        const auto fill_rows = [&](auto finish) HWY_ATTR {
-            for (size_t j = 0; j < n; j++) {
-                const Reliability* term = terms + j * bits + bits - 1;
-                hn::Vec<decltype(row_d)> losses[vectors];
-                losses[0] = hn::Set(row_d, starts[j]);
-                for (int t = 0; t < lane_bits; t++)
-                    losses[0] = hn::Sub(losses[0], hn::And(slopes[t], hn::Set(row_d, *term--)));
-                for (size_t filled = 1; filled < vectors; filled *= 2, term--)
-                    for (size_t i = 0; i < filled; i++)
-                        losses[filled + i] = hn::Sub(losses[i], hn::Set(row_d, *term));
-                for (size_t i = 0; i < vectors; i++)
-                    hn::StoreU(finish(losses[i]), row_d, table + j * q + i * lanes);
-            }
-        };
-        const auto clip = [top = hn::Set(row_d, ceiling)](auto loss)
-                              HWY_ATTR { return hn::Neg(hn::Min(loss, top)); };
         if (!divides) {
-            fill_rows(clip);
+            fill_rows<false>(ceiling);
             for (size_t j = 0; j < n; j++)
                 rivals[j] = -std::min(rivals[j], ceiling);
         } else if (!has_reciprocal) {
-            fill_rows([](auto loss) HWY_ATTR { return loss; });
+            fill_rows<false>(unknown);
             const auto divide = [&](Reliability loss) {
                 return -std::min<Reliability>(loss / rule.c1, ceiling);
             };
-            std::transform(table, table + n * q, table, divide);
+            std::transform(table, table + n * q, table, [&](Reliability x) { return divide(-x); });
             std::transform(rivals, rivals + n, rivals, divide);
         } else if constexpr (sizeof(Reliability) == 2) {
-            const hn::RebindToUnsigned<decltype(row_d)> du;
-            fill_rows([&](auto loss) HWY_ATTR {
-                return clip(hn::BitCast(
-                    row_d, hn::MulHigh(hn::BitCast(du, loss), hn::Set(du, reciprocal))));
-            });
+            fill_rows<true>(ceiling, reciprocal);
             for (size_t j = 0; j < n; j++)
                 rivals[j] = -std::min<Reliability>(rivals[j] * reciprocal >> 16, ceiling);
+        }
+    }
+
+    /// Writes minus each value's loss, from value 0's in `d_top` and each bit's in `d_terms`. Only
+    /// this much is compiled for each field.
+    template <bool divides, int bits = 1>
+    HWY_NOINLINE void fill_rows(Reliability ceiling, uint16_t reciprocal = 0)
+    {
+        if constexpr (bits < 8)
+            if (d_field.bits() > bits)
+                return fill_rows<divides, bits + 1>(ceiling, reciprocal);
+        constexpr size_t q = 1 << bits;
+        constexpr hn::CappedTag<Reliability, q> row_d;
+        constexpr size_t lanes = hn::MaxLanes(row_d), vectors = q / lanes;
+        constexpr int lane_bits = __builtin_ctz(lanes);
+        hn::Vec<decltype(row_d)> slopes[bits];
+        for (int t = 0; t < lane_bits; t++)
+            slopes[t] = hn::IfThenElseZero(hn::TestBit(hn::Iota(row_d, 0), hn::Set(row_d, 1 << t)),
+                                           hn::Set(row_d, -1));
+        const auto finish = [&](auto loss) HWY_ATTR {
+            if constexpr (divides) {
+                const hn::RebindToUnsigned<decltype(row_d)> du;
+                loss =
+                    hn::BitCast(row_d, hn::MulHigh(hn::BitCast(du, loss), hn::Set(du, reciprocal)));
+            }
+            return hn::Neg(hn::Min(loss, hn::Set(row_d, ceiling)));
+        };
+        const Reliability *terms = d_terms.data(), *starts = d_top.data();
+        Reliability* HWY_RESTRICT table = d_table.data();
+        for (size_t j = 0, n = d_n; j < n; j++) {
+            const Reliability* term = terms + j * bits + bits - 1;
+            hn::Vec<decltype(row_d)> losses[vectors];
+            losses[0] = hn::Set(row_d, starts[j]);
+            for (int t = 0; t < lane_bits; t++)
+                losses[0] = hn::Sub(losses[0], hn::And(slopes[t], hn::Set(row_d, *term--)));
+            for (size_t filled = 1; filled < vectors; filled *= 2, term--)
+                for (size_t i = 0; i < filled; i++)
+                    losses[filled + i] = hn::Sub(losses[i], hn::Set(row_d, *term));
+            for (size_t i = 0; i < vectors; i++)
+                hn::StoreU(finish(losses[i]), row_d, table + j * q + i * lanes);
         }
     }
 
@@ -462,8 +487,9 @@ private:
     // H times the decisions; H times the sent values as this iteration found and will leave them.
     std::vector<uint8_t> d_syndrome, d_sums, d_next_sums;
     std::vector<uint32_t> d_failed;
-    // For fill_base(): each symbol's sum of positive values, and each bit's value in losses.
-    std::vector<int16_t> d_sum_of_ones;
+    // For fill_base(): each symbol's sum of positive values and least magnitude, and each bit's
+    // value in losses.
+    std::vector<int16_t> d_sum_of_ones, d_minima;
     std::vector<Reliability> d_terms;
 };
 

@@ -47,7 +47,7 @@ public:
             parity[c] = hn::Zero(d);
         }
         for (size_t t = 0; t < weight; t++) {
-#pragma GCC unroll 4
+            NBMLGD_UNROLL(4)
             for (size_t c = 0; c < count; c++) {
                 const size_t e = t * count + c;
                 const V old = hn::IfThenElseZero(d_started, hn::Load(d, messages + e * stride));
@@ -64,19 +64,19 @@ public:
                 first[c] = hn::Min(first[c], size);
             }
         }
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (size_t c = 0; c < count; c++)
             second[c] = box_plus(second[c], third[c]);
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (size_t c = 0; c < count; c++)
             third[c] = box_plus(hn::Min(first[c], second[c]), hn::Max(first[c], second[c]));
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (size_t c = 0; c < count; c++) {
             to_weakest[c] = signed_like(parity[c], hn::BitCast(d, hn::Min(second[c], d_limit)));
             to_others[c] = signed_like(parity[c], hn::BitCast(d, hn::Min(third[c], d_limit)));
         }
         for (size_t t = 0; t < weight; t++) {
-#pragma GCC unroll 4
+            NBMLGD_UNROLL(4)
             for (size_t c = 0; c < count; c++) {
                 const size_t e = t * count + c;
                 const V input = hn::Load(d, inputs + e * stride);

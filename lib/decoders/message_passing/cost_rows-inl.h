@@ -34,7 +34,7 @@ struct alignas(std::min<size_t>(width, 64)) CostRow {
     {
         std::fill_n(ceilings, count, 0);
         for (unsigned bit = 128; bit; bit >>= 1) {
-#pragma GCC unroll 2
+            NBMLGD_UNROLL(2)
             for (size_t k = 0; k < count; k++) {
                 const unsigned ceiling = ceilings[k];
                 size_t better = 0;
@@ -134,7 +134,7 @@ private:
             for (auto& block : best)
                 block[i] = hn::Set(d, 255);
         }
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (size_t low = 0; low < (width > 16 ? 16 : q); low++)
             for (size_t i = 0; i < vectors; i++) {
                 const V x = move_bytes(own[i], low);

@@ -16,11 +16,35 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::decoders::message_passing::HWY_NAMESPACE {
 
+constexpr float steps_per_nat = 8;
+constexpr int16_t max_prior = 2047;
+
+// The compiler makes vectors of these two, which serve every width of row.
+
+HWY_NOINLINE void round_costs(const input::SymbolCosts& costs, size_t n, size_t q, size_t width,
+                              int16_t* belief)
+{
+    for (size_t j = 0; j < n; j++, belief += width) {
+        const float* cost = costs[j];
+        for (size_t a = 0; a < q; a++)
+            belief[a] = std::min<int>(cost[a] * steps_per_nat + 0.5f, max_prior);
+        std::fill(belief + q, belief + width, INT16_MAX);
+    }
+}
+
+HWY_NOINLINE void round_llrs(const float* llrs, size_t count, int16_t* steps)
+{
+    for (size_t i = 0; i < count; i++) {
+        const float size = std::min(std::abs(llrs[i]) * steps_per_nat + 0.5f, 255.f);
+        steps[i] = int(std::copysign(size, llrs[i]));
+    }
+}
+
 template <size_t width>
 class MinSum final : public LayeredEngine
 {
 public:
-    MinSum(const Code& code, size_t nm, bool sums)
+    NBMLGD_SETUP MinSum(const Code& code, size_t nm, bool sums)
         : LayeredEngine(code, Order::adaptive), d_q(code.field().q()), d_nm(std::min(nm, d_q)),
           d_sums(sums), d_beliefs(code.n() * width), d_messages(code.edges() + 1), d_products(d_q),
           d_inputs(d_schedule.max_step_edges()), d_before(d_inputs.size()),
@@ -36,10 +60,9 @@ public:
             d_padding[a] = a < d_q ? 0 : INT16_MAX;
         }
     }
+    NBMLGD_SETUP ~MinSum() override = default;
 
 private:
-    static constexpr float steps_per_nat = 8;
-    static constexpr int16_t max_prior = 2047;
     /// Min-sum is surer than sum-product, so each cost in a reply is lowered: to a share of itself,
     /// but by no more than a limit. An offset alone would wipe out the weak replies from which
     /// punctured symbols start. The heavier the column, the more the excess adds up.
@@ -83,20 +106,9 @@ private:
     {
         const size_t n = d_code.n(), bits = d_code.field().bits();
         int16_t *belief = d_beliefs.data(), *steps = d_steps.data();
-        if (frame.has_costs()) {
-            for (size_t j = 0; j < n; j++, belief += width) {
-                const float* cost = frame.costs()[j];
-                for (size_t a = 0; a < d_q; a++)
-                    belief[a] = std::min<int>(cost[a] * steps_per_nat + 0.5f, max_prior);
-                std::fill(belief + d_q, belief + width, INT16_MAX);
-            }
-            return;
-        }
-        const float* llrs = frame.llrs();
-        for (size_t i = 0; i < n * bits; i++) {
-            const float size = std::min(std::abs(llrs[i]) * steps_per_nat + 0.5f, 255.f);
-            steps[i] = int(std::copysign(size, llrs[i]));
-        }
+        if (frame.has_costs())
+            return round_costs(frame.costs(), n, d_q, width, belief);
+        round_llrs(frame.llrs(), n * bits, steps);
         for (size_t j = 0; j < n; j++, steps += bits, belief += width) {
             int cost_of_zero = 0;
             for (size_t t = 0; t < bits; t++)

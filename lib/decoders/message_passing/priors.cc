@@ -1,4 +1,5 @@
 #include "decoders/message_passing/priors.h"
+#include "core/kernel_macros.h"
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -53,7 +54,7 @@ void multiply_factors(const float* if_zero, const float* if_one, size_t n, float
         for (int t = 0; t < lane_bits; t++)
             row[0] = hn::Mul(row[0], hn::IfThenElse(has_bit[t], hn::Set(d, if_one[bits - 1 - t]),
                                                     hn::Set(d, if_zero[bits - 1 - t])));
-#pragma GCC unroll 4
+        NBMLGD_UNROLL(4)
         for (int t = lane_bits; t < bits; t++)
             for (int filled = 1 << (t - lane_bits), i = 0; i < filled; i++) {
                 row[filled + i] = hn::Mul(row[i], hn::Set(d, if_one[bits - 1 - t]));

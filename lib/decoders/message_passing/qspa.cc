@@ -59,7 +59,7 @@ class Qspa final : public LoneQspa
     static constexpr size_t cache_bytes = 1 << 20; // beyond this, rows are fetched in advance
 
 public:
-    Qspa(const Code& code, bool fixed_order)
+    NBMLGD_SETUP Qspa(const Code& code, bool fixed_order)
         : LoneQspa(code, q > max_field_in_lanes && !fixed_order ? Order::adaptive : Order::fixed),
           d_channel(code), d_checks(code, d_schedule.max_step_edges()),
           d_beliefs(code.n() * q + vector_bytes), d_messages((code.edges() + 1) * q, 1),
@@ -67,6 +67,7 @@ public:
           d_keys(round_up(d_schedule.max_step_edges(), 4) * lanes), d_levels(code.n())
     {
     }
+    NBMLGD_SETUP ~Qspa() override = default;
 
     const float* beliefs() const override { return d_beliefs.data(); }
 

@@ -61,7 +61,7 @@ class State final : public QspaLanes
     static constexpr size_t size = Checks::size;
 
 public:
-    State(const Code& code, const Schedule& schedule)
+    NBMLGD_SETUP State(const Code& code, const Schedule& schedule)
         : d_code(code), d_schedule(schedule), d_checks(code, code.rows().max_weight()),
           d_edges(code.edges() + ahead), d_slots(code.edges()),
           d_inputs(code.n() * size + vector_bytes, 1),
@@ -82,6 +82,7 @@ public:
         }
         d_messages.resize(slots * size, 1);
     }
+    NBMLGD_SETUP ~State() override = default;
 
     void restart(const float* const* rows, LaneSet fresh) override
     {

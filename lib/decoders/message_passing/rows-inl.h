@@ -12,17 +12,9 @@
 #include "core/lanes-inl.h"
 
 // Only unrolled loops keep a row in registers. With narrow vectors it would not fit them anyway.
-#undef NBMLGD_UNROLLED
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
-#define NBMLGD_UNROLLED _Pragma("GCC unroll 32")
-#elif HWY_TARGET == HWY_EMU128
-#define NBMLGD_UNROLLED _Pragma("GCC unroll 1")
-#else
-#define NBMLGD_UNROLLED _Pragma("GCC unroll 4")
-#endif
+#define NBMLGD_UNROLLED NBMLGD_UNROLL(HWY_ARCH_X86&& HWY_TARGET <= HWY_AVX2 ? 32 : 4)
 
 /// For a lambda that handles one vector of a row.
-#undef NBMLGD_INLINED
 #define NBMLGD_INLINED HWY_ATTR __attribute__((always_inline))
 
 HWY_BEFORE_NAMESPACE();
@@ -174,7 +166,7 @@ class alignas(R::span * sizeof(float)) Multiplier
     using Far = typename R::Far;
 
 public:
-    explicit Multiplier(const Permutation& permutation)
+    NBMLGD_SETUP void set(const Permutation& permutation)
     {
         tabulate(skew, [&](size_t i, size_t lane) {
             const size_t other = permutation.shift[lane] & low;

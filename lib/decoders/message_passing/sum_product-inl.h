@@ -24,14 +24,14 @@ HWY_NOINLINE void multiply_others(D d, float* spectra, size_t size, const float*
     constexpr size_t lanes = hn::MaxLanes(D());
     for (float* end = spectra + size; spectra != end; spectra += lanes) {
         hn::Vec<D> term[weight], before[weight];
-#pragma GCC unroll 8
+        NBMLGD_UNROLL(8)
         for (size_t e = 0; e < weight; e++) {
             term[e] = hn::Mul(hn::Load(d, spectra + e * size), hn::Load(d, scales + e * lanes));
             before[e] = e ? hn::Mul(before[e - 1], term[e - 1]) : hn::Set(d, factor);
         }
         hn::Store(before[weight - 1], d, spectra + (weight - 1) * size);
         auto after = term[weight - 1];
-#pragma GCC unroll 8
+        NBMLGD_UNROLL(8)
         for (size_t e = weight - 1; e > 0; e--) {
             hn::Store(hn::Mul(after, before[e - 1]), d, spectra + (e - 1) * size);
             after = hn::Mul(after, term[e - 1]);
@@ -56,14 +56,14 @@ public:
     /// A row of q values takes `size` floats.
     static constexpr size_t lanes = R::lanes, vectors = R::vectors, size = vectors * lanes;
 
-    SumProduct(const Code& code, size_t most_edges)
+    NBMLGD_SETUP SumProduct(const Code& code, size_t most_edges)
         : d_code(code), d_spectra(most_edges * size), d_before(code.rows().max_weight() * size),
-          d_scales(most_edges * lanes)
+          d_scales(most_edges * lanes), d_multipliers(q)
     {
         for (size_t j = 0; j < code.n(); j++)
             d_damped &= code.columns().weight(j) > max_undamped_weight;
         for (size_t h = 0; h < q; h++)
-            d_multipliers.emplace_back(Permutation(code.field(), std::max<size_t>(h, 1), R::span));
+            d_multipliers[h].set(Permutation(code.field(), std::max<size_t>(h, 1), R::span));
     }
 
     /// The pointers that a loop over edges needs, which it can then keep in registers.
