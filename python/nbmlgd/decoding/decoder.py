@@ -76,7 +76,7 @@ class Pass(NamedTuple):
     #: Which frames it takes, and what makes a codeword `ok`.
     takes: str
     accepts: str
-    #: Whether it stops on a frame whose messages have come to rest.
+    #: Whether it stops on a frame whose beliefs no longer change.
     gives_up: bool
 
 
