@@ -118,7 +118,7 @@ def upper_sideband(x: np.ndarray) -> np.ndarray:
 
 
 def through_radios(
-    audio: np.ndarray, bits: int, ebn0_db: float, channel: air.Channel, rng: np.random.Generator
+    audio: np.ndarray, bits: int, ebn0_db: float, channel: air.Impairment, rng: np.random.Generator
 ) -> np.ndarray:
     """From one SSB radio's microphone socket to another's loudspeaker."""
     x = upper_sideband(np.pad(np.float32(audio), [int(s * SAMPLE_RATE) for s in MARGINS]))
@@ -128,7 +128,7 @@ def through_radios(
     return np.clip(LEVEL * x / x.std(), -32767, 32767).astype(np.int16)
 
 
-def point(modem: Modem, channel: air.Channel, ebn0_db: float) -> tuple[int, int]:
+def point(modem: Modem, channel: air.Impairment, ebn0_db: float) -> tuple[int, int]:
     """How many bursts were lost, and how many sent."""
     rng, lost, sent = np.random.default_rng(round(100 * ebn0_db)), 0, 0
     while lost < ENOUGH_LOST and sent < MOST_BURSTS and not lost == sent == HOPELESS:

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import nbmlgd
-from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.link import frame_link
 from nbmlgd.simulation.tuning import threshold
 from nbmlgd.simulation.workers import open_workers
 from scipy import stats
@@ -77,7 +77,7 @@ def deep_points() -> None:
 
 def thresholds() -> None:
     cases = [
-        (name, "known noise", Link(known_noise=True), "estimated", Link())
+        (name, "known noise", frame_link(known_noise=True), "estimated", frame_link())
         for name in nbmlgd.code_names()
         if "peg" in name
     ]
@@ -85,9 +85,9 @@ def thresholds() -> None:
         (
             name,
             "64-QAM symbols",
-            Link(modulation="64qam", demap="symbols"),
+            frame_link(modulation="64qam", demap="symbols"),
             "bits",
-            Link(modulation="64qam"),
+            frame_link(modulation="64qam"),
         )
         for name in ("peg-128-64", "peg-240-180")
     ]

@@ -17,6 +17,7 @@ from nbmlgd.simulation import Point, plots
 from nbmlgd.simulation.channels import air
 from nbmlgd.simulation.channels.chain import Chain
 
+import air_cases
 from common import DOCS, run_parts
 
 
@@ -101,7 +102,7 @@ def limits() -> None:
 
 
 def cases() -> None:
-    for case in air.PSK + air.FSK:
+    for case in air_cases.PSK + air_cases.FSK:
         link = {"payload_bytes": case.size, "rate": case.rate, "modulation": case.modulation}
         cells = [
             f"{db} dB: {send(db, 300, channel=case.channel, **link).bler:.1%} (at most {most:.0%})"

@@ -9,8 +9,9 @@ import argparse
 import nbmlgd
 import numpy as np
 from nbmlgd.paper.markdown import table
-from nbmlgd.simulation.channels.rough import CASES, awgn, transmit
 from nbmlgd.simulation.point import binomial_interval
+
+from rough_channels import CASES, awgn, transmit
 
 SHORT_CODES = [
     "link-96-7/8",

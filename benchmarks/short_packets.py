@@ -11,10 +11,10 @@ from functools import partial
 import nbmlgd
 import numpy as np
 from nbmlgd.paper.markdown import table
-from nbmlgd.simulation.channels.rough import awgn, transmit
 from nbmlgd.simulation.speed import noisy_frames
 
 from common import speed_ratio
+from rough_channels import awgn, transmit
 
 #: A code, a BLER, and the most that `bp-osd` may lie from the normal approximation there.
 TARGETS = [

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 from gnuradio import blocks, gr, nbmlgd
 from nbmlgd.paper.markdown import table
-from nbmlgd.simulation.channels import rough
 from nbmlgd.simulation.speed import decoder_speed, noisy_frames, processor_name
 
+import rough_channels as rough
 from common import DOCS, recorded, speed_ratio
 from deployed_codes import find_code
 

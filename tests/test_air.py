@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from nbmlgd.simulation.channels import air
 
+import air_cases
+
 TIMES = np.arange(-400, 40400) / 4
 
 
@@ -14,7 +16,7 @@ def tone(cycles_per_symbol):
     return np.exp(2j * np.pi * cycles_per_symbol * TIMES)
 
 
-@pytest.mark.parametrize("case", air.PSK + air.FSK, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", air_cases.PSK + air_cases.FSK, ids=lambda case: case.name)
 def test_a_channel_survives_text_and_pickling(case):
     assert air.named_channel(str(case.channel)) == case.channel
     assert pickle.loads(pickle.dumps(case.channel)) == case.channel

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from nbmlgd.simulation.channels import air
 
+import air_cases
 from flowgraphs import stream
 from loss_rate import burst_losses, clearly_worse, keeps_to
 
@@ -24,7 +25,7 @@ def noisy(samples, deviation, rng):
     return np.complex64(samples + deviation * air.gaussian(len(samples), rng))
 
 
-@pytest.mark.parametrize("case", air.PSK, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", air_cases.PSK, ids=lambda case: case.name)
 def test_each_kind_of_channel_is_survived_weak_and_strong(case):
     for ebn0_db, target in case.points:
         assert keeps_to(target, burst_losses(case, ebn0_db)), ebn0_db

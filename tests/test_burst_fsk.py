@@ -16,6 +16,7 @@ from nbmlgd.bursts import codes
 from nbmlgd.simulation.channels import air
 from scipy import signal
 
+import air_cases
 from loss_rate import burst_losses, keeps_to
 from support import ROOT
 
@@ -96,7 +97,7 @@ def test_a_burst_is_short_and_narrow(tones, size, most_symbols, rng):
     assert powers[np.abs(frequencies) <= (tones + 1) / 2].sum() > 0.99 * powers.sum()
 
 
-@pytest.mark.parametrize("case", air.FSK, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", air_cases.FSK, ids=lambda case: case.name)
 def test_each_kind_of_channel_is_survived_weak_and_strong(case):
     for ebn0_db, target in case.points:
         assert keeps_to(target, burst_losses(case, ebn0_db)), ebn0_db

@@ -3,7 +3,8 @@
 import nbmlgd
 import numpy as np
 import pytest
-from nbmlgd.simulation.channels import rough
+
+import rough_channels as rough
 
 CODES = {
     "link": lambda: nbmlgd.link_code(384, 1 / 2),

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from nbmlgd.simulation.channels import rough
 from scipy import stats
 
+import rough_channels as rough
 from support import load, transmit
 
 SHORT = ["link-96-7/8", "link-128-7/8", "link-96-3/4", "link-128-3/4", "link-256-7/8"]

@@ -4,8 +4,8 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import fec, nbmlgd
-from nbmlgd.simulation.channels import rough
 
+import rough_channels as rough
 from flowgraphs import contents, exchange, pdu, stream, values_of
 from support import load, same_results, small_code, transmit
 

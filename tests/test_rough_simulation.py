@@ -5,9 +5,8 @@ import shutil
 import nbmlgd
 import numpy as np
 import pytest
-from nbmlgd.simulation.channels.gaussian import Noise
-from nbmlgd.simulation.channels.interference import Interference
-from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.link import frame_link
+from nbmlgd.simulation.source import Frames
 
 from support import ROOT, command, load
 
@@ -22,7 +21,7 @@ def noise_of(link, first=0, count=200):
 
 @pytest.mark.parametrize("channel", ["impulses", "bursts"])
 def test_interference_has_its_share_and_power_and_depends_on_the_frame_alone(channel):
-    link = Link(channel=channel, interference_share=0.125, interference_db=13)
+    link = frame_link(channel=channel, interference_share=0.125, interference_db=13)
     noise = noise_of(link)
     hit = np.abs(noise) > 1e-3
     assert (hit.mean(), np.mean(noise[hit] ** 2)) == pytest.approx((0.125, 10**1.3), rel=0.03)
@@ -34,7 +33,7 @@ def test_interference_has_its_share_and_power_and_depends_on_the_frame_alone(cha
 @pytest.mark.parametrize("length", [1, 50])
 def test_a_gain_holds_for_the_fading_length(length):
     decoder = nbmlgd.Decoder(load("peg-128-64"))
-    link = Link(channel="rayleigh", csi="none", fading_length=length)
+    link = frame_link(channel="rayleigh", csi="none", fading_length=length)
     gains = np.abs(link.transmit(decoder, 200, 0, 100).received).reshape(-1, length)
     assert np.ptp(gains, axis=1).max() < 1e-5 and np.mean(gains**2) == pytest.approx(1, abs=0.1)
     assert np.median(np.abs(np.diff(gains[:, 0]))) > 0.2
@@ -47,7 +46,7 @@ def test_a_gain_holds_for_the_fading_length(length):
 )
 def test_a_receiver_that_knows_the_channel_gets_true_llrs(link, modulation):
     decoder = nbmlgd.Decoder(load("peg-128-64"))
-    sent = Link(known_noise=True, modulation=modulation, **link).transmit(decoder, 2, 0, 200)
+    sent = frame_link(known_noise=True, modulation=modulation, **link).transmit(decoder, 2, 0, 200)
     toward = sent.received * (2.0 * decoder.code.to_bits(sent.codewords) - 1)
     claimed = np.mean(1 / (1 + np.exp(np.abs(toward).clip(0, 50))))
     assert np.mean(toward < 0) == pytest.approx(claimed, rel=0.03)
@@ -65,7 +64,7 @@ def test_a_receiver_that_knows_the_channel_gets_true_llrs(link, modulation):
 )
 def test_bad_channels_are_refused(link, cause):
     with pytest.raises(ValueError, match=cause):
-        Link(**link)
+        frame_link(**link)
 
 
 def test_a_run_resumes_only_on_the_same_rough_channel(tmp_path):
@@ -101,6 +100,9 @@ def test_files_of_version_2_still_open():
 
 
 def test_interference_on_complex_samples_has_its_power_in_both_parts_together():
-    samples = np.zeros((20, 1000), np.complex64)
-    Interference("impulses", 1, 10).disturb(samples, Noise(0, 0.5, 0), 0)
+    link = frame_link(
+        channel="impulses", modulation="qpsk", interference_share=1, interference_db=10
+    )
+    sent = link.modem.send(nbmlgd.Decoder(load("peg-128-64")), Frames(0, 100, 0, 50))
+    samples = link.channel(sent).samples - sent.modulation.modulate(sent.code, sent.codewords)
     assert [samples.real.var(), samples.imag.var()] == pytest.approx([5, 5], rel=0.05)

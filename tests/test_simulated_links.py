@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from nbmlgd.simulation import workers
 from nbmlgd.simulation.channels import air
-from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.channels.table import CHANNELS
+from nbmlgd.simulation.link import frame_link
 from scipy import special
 
 from support import ROOT, command, load, small_code
@@ -19,7 +20,7 @@ def plain(code=None):
 @pytest.mark.parametrize("per", ["bit", "symbol"])
 @pytest.mark.parametrize("channel", ["erasure", "symmetric"])
 def test_a_discrete_channel_hits_with_its_probability(channel, per):
-    code, link = small_code(), Link(channel=channel, per=per, demap="bits")
+    code, link = small_code(), frame_link(channel=channel, per=per, demap="bits")
     sent = link.transmit(plain(), 0.2, 0, 500)
     hit = sent.received != 2.0 * code.to_bits(sent.codewords) - 1
     assert set(np.unique(sent.received)) == ({-1, 0, 1} if channel == "erasure" else {-1, 1})
@@ -70,6 +71,19 @@ def test_decoders_correct_a_discrete_channel(channel, per, mild, hopeless, known
 def test_what_does_not_fit_is_refused(options, cause):
     with pytest.raises(ValueError, match=cause):
         nbmlgd.simulate(plain(), **options)
+
+
+@pytest.mark.parametrize("known_noise", [False, True])
+@pytest.mark.parametrize("channel", [*CHANNELS, lambda x, power, rng: x + rng.random(x.shape)])
+def test_on_every_channel_a_frame_does_not_depend_on_its_range(channel, known_noise):
+    link = frame_link(channel=channel, known_noise=known_noise)
+    whole, part = (link.transmit(plain(), 0.2, *span).received for span in ((0, 70), (62, 5)))
+    assert np.array_equal(whole[62:67], part) and not np.array_equal(whole[:5], part)
+
+
+def test_an_unknown_option_is_named():
+    with pytest.raises(TypeError, match="no option 'fading'"):
+        nbmlgd.simulate(plain(), 3, channel="rayleigh", fading=8)
 
 
 def test_a_run_by_probability_resumes_plots_and_replays(tmp_path):

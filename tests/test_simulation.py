@@ -10,9 +10,9 @@ from gnuradio import nbmlgd
 from gnuradio.nbmlgd.loopback import Loopback
 from nbmlgd.paper.complexity import operations
 from nbmlgd.paper.experiments import published_iterations
-from nbmlgd.simulation import trials
+from nbmlgd.simulation import frames, trials
 from nbmlgd.simulation.campaign import Campaign
-from nbmlgd.simulation.link import Link
+from nbmlgd.simulation.link import frame_link
 from nbmlgd.simulation.modulation import MODULATIONS, constellation
 from nbmlgd.simulation.point import binomial_interval
 from nbmlgd.simulation.results import Results, save_results
@@ -30,7 +30,7 @@ def decoder(algorithm="rs-iisrb", **parameters):
 def test_counts_are_those_of_decoding_the_frames_one_by_one():
     chosen = nbmlgd.Decoder(nbmlgd.peg_code(32, 16, 3, 2), "iisrb")
     (point,) = nbmlgd.simulate(chosen, 2, max_errors=300, seed=3)
-    sent = Link(3).transmit(chosen, 2.0, 0, point.frames)
+    sent = frame_link(3).transmit(chosen, 2.0, 0, point.frames)
     result = chosen.decode(sent.received)
     bit_errors = (result.messages != sent.messages).sum(axis=1)
     distance = (result.codewords != sent.codewords).sum(axis=1)
@@ -59,7 +59,9 @@ def test_a_seed_gives_the_same_counts_on_any_number_of_cores(link):
 
 
 def test_all_decoders_see_the_same_noise():
-    quantized, plain = (Link(1).transmit(decoder(name), 3.0, 10, 5) for name in ("ihrb", "ems"))
+    quantized, plain = (
+        frame_link(1).transmit(decoder(name), 3.0, 10, 5) for name in ("ihrb", "ems")
+    )
     assert np.array_equal(quantized.received, nbmlgd.quantize(plain.received))
 
 
@@ -89,7 +91,9 @@ def test_without_iterations_the_ber_is_that_of_theory(link, theory):
 
 @pytest.mark.parametrize("link", [{"csi": "match"}, {"csi": "none"}, {}, {"modulation": "qpsk"}])
 def test_known_noise_gives_calibrated_llrs_under_fading(link):
-    sent = Link(channel="rayleigh", known_noise=True, **link).transmit(decoder("ems"), 3.0, 0, 500)
+    sent = frame_link(channel="rayleigh", known_noise=True, **link).transmit(
+        decoder("ems"), 3.0, 0, 500
+    )
     wrong = (sent.received > 0) != small_code().to_bits(sent.codewords)
     assert wrong.mean() == pytest.approx(stats.logistic.sf(np.abs(sent.received)).mean(), rel=0.02)
 
@@ -203,7 +207,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
 
 def test_counts_do_not_depend_on_the_batches_within_a_task(monkeypatch):
     (whole,) = nbmlgd.simulate(decoder(), 3, 200, 20, workers=1)
-    monkeypatch.setattr(trials, "_BATCH_ITEMS", 5 * small_code().code_bits)
+    monkeypatch.setattr(frames, "_BATCH_ITEMS", 5 * small_code().code_bits)
     (batched,) = nbmlgd.simulate(decoder(), 3, 200, 20, workers=1)
     assert whole.frame_errors == 20
     assert (batched, batched.failed_frames) == (whole, whole.failed_frames)
@@ -225,7 +229,7 @@ def test_neighbouring_points_differ_in_one_bit(name):
 
 
 def test_a_run_does_not_resume_under_lower_limits(tmp_path):
-    planned, path = [trials.Trial(decoder(), Link(), 0.0)], tmp_path / "run.csv"
+    planned, path = [trials.Trial(decoder(), frame_link(), 0.0)], tmp_path / "run.csv"
     settings = Campaign(planned, Limits()).settings
     save_results(Results(settings, nbmlgd.simulate(decoder(), 0, 10, workers=1)), path)
     assert Campaign(planned, Limits(10, 10), path).points[0].frame_errors == 10

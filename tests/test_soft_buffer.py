@@ -1,8 +1,8 @@
 import nbmlgd
 import numpy as np
 import pytest
-from nbmlgd.simulation.channels import rough
 
+import rough_channels as rough
 from support import load, small_code, transmit
 
 

@@ -32,7 +32,9 @@ ALIASES = {
     "repetition": "codes.repetition",
     "sample_files": "recordings.streams",
     "samples": "decoding.samples",
+    "simulation.channels.rough": "simulation.channels.gaussian",
     "simulation.interference": "simulation.channels.interference",
+    "simulation.receiver": "simulation.frames",
     "soft_files": "recordings.soft_bits",
     "wav": "recordings.wav",
 }

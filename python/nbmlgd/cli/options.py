@@ -13,8 +13,8 @@ from .._errors import InputError
 from ..codes.catalog import load_with_layout
 from ..codes.formats import ENTRIES, MATRICES, READ_AS
 from ..decoding.decoder import ALGORITHMS, MAX_THREADS, PARAMETERS
-from ..simulation import link
 from ..simulation.channels.gaussian import CSI
+from ..simulation.channels.table import CHANNELS
 from ..simulation.modulation import MODULATIONS
 from ..simulation.own_code import is_file_reference, load_from_file
 from .decoder_lists import decoder_names
@@ -143,7 +143,7 @@ channel_options = stacked(
     click.option(
         "--channel",
         default="awgn",
-        help=f"{', '.join(link.CHANNELS)}, or your own function as FILE.py:NAME.",
+        help=f"{', '.join(CHANNELS)}, or your own function as FILE.py:NAME.",
         callback=lambda _context, _option, text: _channel(text),
     ),
     click.option(

@@ -11,17 +11,17 @@ from click.core import ParameterSource
 
 from ..codes.code import Code
 from ..simulation.api import frame_trials
-from ..simulation.bursts import BurstLink, BurstTrial
+from ..simulation.bursts import BurstDecoder, BurstModem
 from ..simulation.campaign import Campaign
 from ..simulation.channels.air import MODELS
 from ..simulation.channels.discrete import UNITS
-from ..simulation.link import Link
+from ..simulation.frames import DEMAPPING, QUANTIZERS
+from ..simulation.link import burst_link, frame_link
 from ..simulation.own_code import OwnCodeError
 from ..simulation.point import Point
 from ..simulation.pool import ClusterError, Workers
-from ..simulation.receiver import DEMAPPING, QUANTIZERS
 from ..simulation.runner import Limits
-from ..simulation.trials import AnyTrial
+from ..simulation.trials import Trial
 from ..simulation.workers import open_workers
 from . import options as opt
 from .console import Table, comment, finished_points, rate_text
@@ -94,16 +94,16 @@ def _refuse_given(names: Sequence[str], reason: str) -> None:
 
 def _burst_trials(
     payload_bytes: int, ebn0: list[float] | None, options: dict[str, Any]
-) -> list[BurstTrial]:
-    own = {each.name for each in fields(BurstLink)}
+) -> list[Trial]:
+    own = {"seed", "channel", "max_iterations", *(each.name for each in fields(BurstModem))}
     of_frames = ["code", "decoder", "probability", "save_failures", *(options.keys() - own)]
     _refuse_given(of_frames, "is for a code's frames, not for --burst")
     if ebn0 is None:
         raise ValueError("bursts need --ebn0")
-    limits = options.pop("max_iterations") or [BurstLink.max_iterations]
+    limits = options.pop("max_iterations") or [BurstDecoder.max_iterations]
     given = {name: value for name, value in options.items() if name in own}
-    links = [BurstLink(payload_bytes=payload_bytes, max_iterations=x, **given) for x in limits]
-    return [BurstTrial(link, level) for link in links for level in ebn0]
+    link = burst_link(payload_bytes=payload_bytes, **given)
+    return [Trial(BurstDecoder(limit), link, level) for limit in limits for level in ebn0]
 
 
 def _frame_trials(
@@ -112,12 +112,12 @@ def _frame_trials(
     ebn0: list[float] | None,
     probability: list[float] | None,
     options: dict[str, Any],
-) -> Sequence[AnyTrial]:
+) -> list[Trial]:
     _refuse_given(_OF_BURSTS, "is for --burst")
     if code is None and names == "auto":
         raise ValueError("give --code to simulate a code's frames, or --burst for the modem")
     decoders = swept_decoders(code, names, opt.take_parameters(options))
-    link = Link(**{name: value for name, value in options.items() if name not in _OF_BURSTS})
+    link = frame_link(**{name: value for name, value in options.items() if name not in _OF_BURSTS})
     try:
         return frame_trials(decoders, link, ebn0, probability)
     except ValueError as error:
@@ -249,6 +249,6 @@ def simulate(
         except (ClusterError, OwnCodeError) as error:
             raise type(error)(f"{error}. {advice}" if output else error) from None
     if plot:
-        runs, codes = [(campaign.settings, campaign.points)], filter(None, [trials[0].code])
+        runs, codes = [(campaign.settings, campaign.points)], filter(None, [trials[0].decoder.code])
         floors = plots.analyses_of(runs, list(codes)) if floor else []
         plots.plot_runs(runs, plot, bound=bound, floors=floors)

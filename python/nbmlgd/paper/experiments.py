@@ -12,7 +12,7 @@ from .._files import replacing
 from ..codes.catalog import load_code
 from ..decoding.decoder import Decoder
 from ..simulation.campaign import Campaign
-from ..simulation.link import Link
+from ..simulation.link import frame_link
 from ..simulation.point import Point
 from ..simulation.runner import MAX_FRAMES, Limits
 from ..simulation.speed import median_seconds, noisy_frames
@@ -109,7 +109,7 @@ def campaigns(folder: Path, quick: bool, overwrite: bool) -> dict[tuple[str, str
     """By experiment and code, each with its results file in the folder."""
     found = {}
     for e in experiments():
-        code, link = load_code(e.code), Link(SEED, e.channel)
+        code, link = load_code(e.code), frame_link(SEED, e.channel)
         decoders = [
             (Decoder(code, name, **parameters), grid) for name, parameters, grid in e.curves
         ]

@@ -12,15 +12,15 @@ from typing import Any
 from .._checks import flag, instance, real
 from .._files import PathLike
 from ..codes.analysis import Analysis
-from .bursts import BurstLink, BurstTrial
+from .bursts import BurstDecoder
 from .campaign import Campaign
-from .link import Link
+from .link import Link, burst_link, frame_link
 from .own_code import OwnCodeError
 from .own_decoder import adopted
 from .point import Point
 from .results import Results, load_results
 from .runner import MAX_POINTS, Limits
-from .trials import AnyTrial, Trial
+from .trials import Trial
 from .workers import log_note, open_workers
 
 Levels = float | Iterable[float]
@@ -41,10 +41,10 @@ def frame_trials(
 ) -> list[Trial]:
     """Each decoder at each of the levels that the link's channel takes."""
     given = {"ebn0_db": ebn0_db, "probability": probability}
-    name, other = reversed(given) if link.has_probability else given
+    name, other = reversed(given) if link.channel.has_probability else given
     if given[name] is None or given[other] is not None:
         raise ValueError(
-            f"the channel {link.channel_name} needs {name}"
+            f"the channel {link.channel.name} needs {name}"
             + f", not {other}" * (given[other] is not None)
         )
     levels = _listed(name, given[name])
@@ -54,7 +54,7 @@ def frame_trials(
 
 
 def _run(
-    trials: Sequence[AnyTrial],
+    trials: Sequence[Trial],
     limits: Limits,
     output: PathLike | None,
     overwrite: bool,
@@ -120,7 +120,7 @@ def simulate(
         and not hasattr(decoder, "decode")
     )
     decoders = list(itertools.islice(decoder, MAX_POINTS + 1)) if several else [decoder]
-    trials = frame_trials(decoders, Link(seed, **link), ebn0_db, probability)
+    trials = frame_trials(decoders, frame_link(seed, **link), ebn0_db, probability)
     return _run(trials, Limits(max_frames, max_errors), output, overwrite, workers, scheduler)
 
 
@@ -146,8 +146,9 @@ def simulate_bursts(
     samples_per_symbol: by default 4, or for FSK twice the tones.
     max_iterations=50: the receiver's.
     """
-    chain = BurstLink(seed, **link)
-    trials = [BurstTrial(chain, level) for level in _listed("ebn0_db", ebn0_db)]
+    decoder = BurstDecoder(link.pop("max_iterations", BurstDecoder.max_iterations))
+    chosen = burst_link(seed, **link)
+    trials = [Trial(decoder, chosen, level) for level in _listed("ebn0_db", ebn0_db)]
     return _run(trials, Limits(max_frames, max_errors), output, overwrite, workers, scheduler)
 
 

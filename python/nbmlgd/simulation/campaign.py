@@ -16,7 +16,7 @@ from .pool import Workers
 from .results import Results, load_results
 from .results_lock import ResultsWriter, locked
 from .runner import Limits, advance
-from .trials import AnyTrial, Trial, written_settings
+from .trials import Trial, written_settings
 
 _SECONDS_BETWEEN_SAVES = 5
 #: A point's key, after the digest of its code.
@@ -42,7 +42,7 @@ class Campaign:
 
     def __init__(
         self,
-        trials: Sequence[AnyTrial],
+        trials: Sequence[Trial],
         limits: Limits,
         path: Path | None = None,
         overwrite: bool = False,
@@ -52,7 +52,7 @@ class Campaign:
         identity = trials[0].identity
         if path and any(trial.identity != identity for trial in trials):
             raise ValueError(f"{path} can hold only one code; simulate each into a file of its own")
-        self._trials: dict[_Key, AnyTrial] = {}
+        self._trials: dict[_Key, Trial] = {}
         self._points: dict[_Key, Point] = {}
         self._keys: dict[int, _Key] = {}
         for trial in trials:
@@ -75,7 +75,7 @@ class Campaign:
             if file and file.exists() and not (overwrite or self._points[key].frames):
                 raise ValueError(f"{file} exists; choose another folder or pass --overwrite")
 
-    def _add(self, trial: AnyTrial) -> None:
+    def _add(self, trial: Trial) -> None:
         point = trial.new_point()
         key = self._keys[id(trial)] = _key(point)
         first = self._trials.setdefault(key, trial)
@@ -120,7 +120,7 @@ class Campaign:
         ]
         self._fingerprints = earlier | self._fingerprints
 
-    def point_of(self, trial: AnyTrial) -> Point:
+    def point_of(self, trial: Trial) -> Point:
         return self._points[self._keys[id(trial)]]
 
     @property
@@ -142,9 +142,7 @@ class Campaign:
         if point and point.failed_frames and (file := self._failures_file(point)):
             earlier = load_failures(file).frames.tolist() if first_frame and file.exists() else []
             file.parent.mkdir(parents=True, exist_ok=True)
-            trial = self._trials[_key(point)]
-            assert isinstance(trial, Trial)
-            save_failures(trial, earlier + point.failed_frames, file)
+            save_failures(self._trials[_key(point)], earlier + point.failed_frames, file)
         points = [point for point in self._points.values() if point.frames]
         if self._writer and points != self._saved:
             own = " ".join(f"{name}:{value}" for name, value in self._fingerprints.items())

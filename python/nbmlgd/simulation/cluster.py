@@ -18,7 +18,7 @@ from .bursts import RECEIVER_REVISION
 from .own_code import blaming, modules_beside
 from .pickling import dump_trial, load_trial
 from .pool import ClusterError, Task, TimedOutcome, Workers, timed
-from .trials import AnyTrial
+from .trials import Trial
 
 #: Dask gives a task up after as many.
 _MAX_DEATHS = 4
@@ -36,7 +36,7 @@ _loading = threading.Lock()
 
 
 @lru_cache(maxsize=64)
-def _trial(pickled: bytes, _thread: int) -> AnyTrial:
+def _trial(pickled: bytes, _thread: int) -> Trial:
     """Each thread has its own, since a user's decoder may keep state."""
     return load_trial(pickled)
 
@@ -48,7 +48,7 @@ def _run_on_worker(pickled: bytes, first: int, count: int) -> TimedOutcome:
     return timed(trial, first, count)
 
 
-def _pickled(trial: AnyTrial) -> bytes:
+def _pickled(trial: Trial) -> bytes:
     with blaming(f"sending {' and '.join(trial.own_parts) or 'the trial'} to the cluster"):
         return dump_trial(trial, modules_beside(trial.own_parts.values()))
 
@@ -61,7 +61,7 @@ class Cluster:
         #: The threads of each such worker, by its address.
         self.threads: dict[str, int] = {}
         self._fits: dict[str, bool] = {}
-        self._last: tuple[AnyTrial, bytes] | None = None
+        self._last: tuple[Trial, bytes] | None = None
 
     @contextmanager
     def talking(self) -> Iterator[None]:
@@ -101,10 +101,10 @@ class Cluster:
             warnings.warn(f"a worker is left out: it needs {release()}, but {fault}", stacklevel=1)
         return max(sum(self.threads.values()), 1)
 
-    def seconds_per_task(self, trial: AnyTrial) -> float:
+    def seconds_per_task(self, trial: Trial) -> float:
         return 0.5
 
-    def submit(self, trial: AnyTrial, first: int, count: int, ended: threading.Event) -> Task:
+    def submit(self, trial: Trial, first: int, count: int, ended: threading.Event) -> Task:
         if not self._last or self._last[0] is not trial:
             self._last = trial, _pickled(trial)
         return _Task(self, (self._last[1], first, count)).result

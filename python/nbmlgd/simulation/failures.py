@@ -63,7 +63,7 @@ def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
         return
     sent = [trial.link.transmit(decoder, trial.level, number, 1) for number in numbers]
     facts: dict[str, Any] = {"code_name": decoder.code.name, "ebn0_db": trial.level}
-    if trial.link.has_probability:
+    if trial.link.channel.has_probability:
         facts |= {"ebn0_db": np.nan, "probability": trial.level}
     if isinstance(decoder, OwnDecoder):
         facts["own_decoder"] = decoder.algorithm

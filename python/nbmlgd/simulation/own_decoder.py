@@ -156,9 +156,6 @@ def takes_symbols(decoder: AnyDecoder) -> bool:
     return decoder.takes_symbols if isinstance(decoder, OwnDecoder) else decoder.passes_messages
 
 
-def revision_of(decoder: AnyDecoder) -> int:
-    return (
-        decoder.revision
-        if isinstance(decoder, OwnDecoder)
-        else ALGORITHMS[decoder.algorithm].revision
-    )
+def revision_of(decoder: Any) -> int:
+    """Ours have theirs in the table of algorithms."""
+    return (ALGORITHMS[decoder.algorithm] if isinstance(decoder, Decoder) else decoder).revision

@@ -16,7 +16,7 @@ import numpy as np
 from ..codes.code import Code
 from ..decoding.decoder import Decoder
 from .own_decoder import added_attributes
-from .trials import AnyTrial
+from .trials import Trial
 
 try:
     import cloudpickle
@@ -101,7 +101,7 @@ class _Reader(pickle.Unpickler):
         return _load_code(code)
 
 
-def dump_trial(trial: AnyTrial, copied: Iterable[str], refused: Collection[str] = ()) -> bytes:
+def dump_trial(trial: Trial, copied: Iterable[str], refused: Collection[str] = ()) -> bytes:
     """What it uses of the `copied` modules goes along as it is now. Workers import the others.
 
     It raises if the trial uses one of the `refused` modules.
@@ -119,8 +119,8 @@ def dump_trial(trial: AnyTrial, copied: Iterable[str], refused: Collection[str] 
     return file.getvalue()
 
 
-def load_trial(pickled: bytes) -> AnyTrial:
-    trial: AnyTrial = _Reader(io.BytesIO(pickled)).load()
+def load_trial(pickled: bytes) -> Trial:
+    trial: Trial = _Reader(io.BytesIO(pickled)).load()
     # A module that seeds these as it is imported has given every worker the same state.
     random.seed()
     np.random.seed()

@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Protocol
 
-from .trials import AnyTrial, Outcome
+from .modem import Outcome
+from .trials import Trial
 
 #: With the seconds that it took.
 TimedOutcome = tuple[Outcome, float]
@@ -23,13 +24,13 @@ class Workers(Protocol):
     def capacity(self) -> int:
         """How many ranges of frames can run at once, at this moment."""
 
-    def seconds_per_task(self, trial: AnyTrial) -> float:
+    def seconds_per_task(self, trial: Trial) -> float:
         """How long one range should take, to make its overhead small."""
 
-    def submit(self, trial: AnyTrial, first: int, count: int, ended: threading.Event) -> Task:
+    def submit(self, trial: Trial, first: int, count: int, ended: threading.Event) -> Task:
         """All ranges of a point share `ended`, which is set once no more of them are needed."""
 
 
-def timed(trial: AnyTrial, first: int, count: int, *poll: Callable[[], None]) -> TimedOutcome:
+def timed(trial: Trial, first: int, count: int, *poll: Callable[[], None]) -> TimedOutcome:
     start = time.perf_counter()
     return trial.run(first, count, *poll), time.perf_counter() - start

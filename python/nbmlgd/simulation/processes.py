@@ -33,7 +33,7 @@ from .. import _native
 from .own_code import OwnCodeError, blaming, compiled_modules, source_modules
 from .pickling import dump_trial, load_trial
 from .pool import TimedOutcome, timed
-from .trials import AnyTrial
+from .trials import Trial
 
 #: Without these, each worker's libraries would start a thread for every core.
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
@@ -79,7 +79,7 @@ def _start_worker(
 
 
 @lru_cache(maxsize=1)
-def _trial_in(folder: Path) -> AnyTrial:
+def _trial_in(folder: Path) -> Trial:
     with blaming("loading it"):
         return load_trial((folder / _TRIAL_FILE).read_bytes())
 
@@ -162,7 +162,7 @@ class ProcessPool:
         with self._manager:
             self._manager.submit(self._cleanup.close).result()
 
-    def send(self, trial: AnyTrial) -> None:
+    def send(self, trial: Trial) -> None:
         """Abandons the last trial, and makes this the one to run. Raises if that cannot be done."""
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)

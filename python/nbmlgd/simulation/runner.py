@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from .._checks import whole
 from .point import Point
 from .pool import Task, Workers
-from .trials import AnyTrial, count_outcome
+from .trials import Trial, count_outcome
 
 MAX_FRAMES = 10**12
 MAX_POINTS = 10_000
@@ -34,7 +34,7 @@ class Limits:
 
 
 def advance(
-    trial: AnyTrial, point: Point, limits: Limits, workers: Workers
+    trial: Trial, point: Point, limits: Limits, workers: Workers
 ) -> Generator[Point, None, None]:
     """Yields the point as it stands, and as it grows, until it is finished.
 
@@ -66,7 +66,7 @@ def advance(
         pending.clear()
 
 
-def run_point(trial: AnyTrial, limits: Limits, workers: Workers) -> Point:
+def run_point(trial: Trial, limits: Limits, workers: Workers) -> Point:
     steps = advance(trial, trial.new_point(), limits, workers)
     with closing(steps):
         return deque(steps, maxlen=1).pop()

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from .._checks import Array
 from ..codes.code import Code
 from ..decoding.decoder import Decoder
-from .link import Link
+from .link import frame_link
 
 
 def noisy_frames(code: Code, ebn0_db: float, count: int, quantized: bool = True) -> Array:
     """Different random codewords after BPSK over AWGN: the paper's int8, or floats."""
-    link = Link(seed=1, quantizer="fixed" if quantized else "none")
+    link = frame_link(seed=1, quantizer="fixed" if quantized else "none")
     return link.transmit(Decoder(code), ebn0_db, 0, count).received
 
 

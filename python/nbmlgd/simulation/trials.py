@@ -3,58 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
 import numpy as np
 
-from .._checks import Array
 from .._loader import __version__
-from ..codes.code import Code
+from .bursts import BurstDecoder
 from .link import Link
+from .modem import Outcome
 from .own_decoder import AnyDecoder, OwnDecoder, revision_of
 from .point import Point
 
 #: A periodic point closer than this many symbols to the codeword is at small distance.
 THETA = 8
 MAX_KEPT_FAILURES = 1000
-# Enough frames to fill the vector lanes, and few enough to stay in the cache.
-_BATCH_ITEMS = 1 << 21
-
-
-class Outcome(NamedTuple):
-    """The iterations of every frame, and the details of those with a wrong word."""
-
-    iterations: Array
-    wrong: Array
-    bit_errors: Array
-    distance: Array
-    ok: Array
-    period: Array
-
-
-class AnyTrial(Protocol):
-    """What a worker needs to simulate any frame or burst of a point."""
-
-    @property
-    def code(self) -> Code | None: ...
-
-    @property
-    def identity(self) -> dict[str, Any]:
-        """The settings that all points of one results file share."""
-
-    @property
-    def own_parts(self) -> dict[str, Any]:
-        """The user's decoder and channel, each under its description."""
-
-    @property
-    def is_compiled(self) -> bool:
-        """Whether nearly all the work is done outside the interpreter, and so suits threads."""
-
-    def new_point(self) -> Point:
-        """A point without counts. It raises if the trial cannot run."""
-
-    def run(self, first: int, count: int, poll: Callable[[], None] = ...) -> Outcome:
-        """`poll` may raise to stop it."""
 
 
 def written_settings(described: dict[str, Any]) -> dict[str, str]:
@@ -64,73 +26,70 @@ def written_settings(described: dict[str, Any]) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Trial:
-    """Frames of a code."""
+    """What a worker needs to simulate any frame of a point."""
 
-    decoder: AnyDecoder
+    decoder: AnyDecoder | BurstDecoder
     link: Link
+    #: The Eb/N0 in dB, or for a discrete channel the probability.
     level: float
 
     @property
-    def code(self) -> Code:
-        return self.decoder.code
-
-    @property
     def identity(self) -> dict[str, Any]:
-        return {"code_digest": self.code.digest, **self.link.settings}
+        """The settings that all points of one results file share."""
+        return self.link.modem.payload(self.decoder).identity | self.link.settings
 
     @property
     def own_parts(self) -> dict[str, Any]:
+        """The user's decoder and channel, each under its description."""
         parts = {}
         if isinstance(self.decoder, OwnDecoder):
             parts[f"the decoder {self.decoder.algorithm} {self._words}".strip()] = self.decoder.own
-        if callable(self.link.channel):
-            parts[f"the channel {self.link.channel_name}"] = self.link.channel
+        if (function := self.link.channel.own_function) is not None:
+            parts[f"the channel {self.link.channel.name}"] = function
         return parts
 
     @property
     def is_compiled(self) -> bool:
-        return not self.own_parts
+        """Whether nearly all the work is done outside the interpreter, and so suits threads."""
+        return self.link.modem.is_compiled and not self.own_parts
 
     @property
     def _words(self) -> str:
         return " ".join(f"{name}={value}" for name, value in self.decoder.settings.items())
 
     def new_point(self) -> Point:
-        code, link = self.code, self.link
-        link.receiver(self.decoder)
-        link.require_level(code, self.level)
+        """A point without counts. It raises if the trial cannot run."""
+        modem, channel = self.link.modem, self.link.channel
+        modem.set_up(self.decoder)
+        channel.require_level(self.level)
+        payload = modem.payload(self.decoder)
         return Point(
-            code.name,
+            payload.name,
             self.decoder.algorithm,
             self._words,
-            link.channel_name,
-            None if link.has_probability else self.level,
-            code.message_bits,
+            channel.name,
+            None if channel.has_probability else self.level,
+            payload.message_bits,
             revision=revision_of(self.decoder),
-            probability=self.level if link.has_probability else None,
-            settings=written_settings(
-                {"code": code.name, "code_bits": code.code_bits} | self.identity
-            ),
+            probability=self.level if channel.has_probability else None,
+            settings=written_settings(payload.facts | self.identity),
         )
 
     @cached_property
-    def set_decoder(self) -> AnyDecoder:
+    def set_decoder(self) -> Any:
         """The decoder, set up for the link."""
-        return self.link.receiver(self.decoder)
+        return self.link.modem.set_up(self.decoder)
 
     def run(self, first: int, count: int, poll: Callable[[], None] = lambda: None) -> Outcome:
-        decoder = self.set_decoder
-        batch, parts = max(_BATCH_ITEMS // self.link.frame_values(decoder), 1), []
+        """`poll` may raise to stop it."""
+        decoder, modem, parts = self.set_decoder, self.link.modem, []
+        batch = modem.batch_frames(decoder)
         for offset in range(0, count, batch):
             poll()
             size = min(batch, count - offset)
             sent = self.link.transmit(decoder, self.level, first + offset, size)
-            result = decoder._run(sent.received, (size,), sent.format, poll=poll)
-            wrong = np.flatnonzero((result.codewords ^ sent.codewords).max(axis=1))
-            flipped = np.unpackbits(result.messages[wrong] ^ sent.messages[wrong], axis=1)
-            distance = np.count_nonzero(result.codewords[wrong] != sent.codewords[wrong], axis=1)
-            details = (flipped.sum(axis=1), distance, result.ok[wrong], result.period[wrong])
-            parts.append((result.iterations, offset + wrong, *details))
+            outcome = modem.decode(decoder, sent, poll)
+            parts.append(outcome._replace(wrong=offset + outcome.wrong))
         return Outcome(*map(np.concatenate, zip(*parts)))
 
 

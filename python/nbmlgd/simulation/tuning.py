@@ -7,7 +7,7 @@ from typing import Any
 
 from .._checks import instance, real, whole
 from ..decoding.decoder import Decoder
-from .link import Link
+from .link import Link, frame_link
 from .own_decoder import adopted
 from .pool import Workers
 from .runner import Limits, run_point
@@ -101,9 +101,9 @@ def tune(
         raise ValueError(f"{decoder.algorithm} has nothing to tune; the majority-logic decoders do")
     if not 1e-7 <= real("bler", bler) <= 0.5:
         raise ValueError(f"bler must be from 1e-07 to 0.5, not {bler}")
-    errors, training = whole("errors", errors, 10, 10**5), Link(seed, **link)
-    if training.has_probability:
-        raise ValueError(f"tune searches along Eb/N0, which the channel {training.channel} lacks")
+    errors, training = whole("errors", errors, 10, 10**5), frame_link(seed, **link)
+    if (channel := training.channel).has_probability:
+        raise ValueError(f"tune searches along Eb/N0, which the channel {channel.name} lacks")
     validation = replace(training, seed=(training.seed + 1) % 2**64)
 
     with open_workers(workers) as pool:

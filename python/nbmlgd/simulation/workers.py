@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from .._checks import instance, whole
 from .pool import Task, TimedOutcome, Workers, timed
-from .trials import AnyTrial
+from .trials import Trial
 
 if TYPE_CHECKING:
     from .processes import ProcessPool
@@ -49,10 +49,10 @@ class LocalWorkers:
     def capacity(self) -> int:
         return self._count
 
-    def seconds_per_task(self, trial: AnyTrial) -> float:
+    def seconds_per_task(self, trial: Trial) -> float:
         return 0.05 if trial.is_compiled else 0.1
 
-    def submit(self, trial: AnyTrial, first: int, count: int, ended: threading.Event) -> Task:
+    def submit(self, trial: Trial, first: int, count: int, ended: threading.Event) -> Task:
         def poll() -> None:
             if ended.is_set():
                 raise CancelledError
@@ -68,20 +68,20 @@ class LocalWorkers:
         task = partial(self._processes.outcome, self._processes.submit(first, count), first)
         return partial(self._outcome, task, trial, first, count)
 
-    def _runs_here(self, trial: AnyTrial) -> bool:
+    def _runs_here(self, trial: Trial) -> bool:
         # A worker of multiprocessing.Pool is a daemon, and those may start no processes.
         alone = self._count == 1 or multiprocessing.current_process().daemon
         brief = not trial.own_parts and time.monotonic() < self._opened + _START_SECONDS
         return alone or brief or tuple(trial.own_parts) in self._kept_here
 
-    def _keep_here(self, trial: AnyTrial, error: Exception) -> None:
+    def _keep_here(self, trial: Trial, error: Exception) -> None:
         self._kept_here.add(tuple(trial.own_parts))
         self._note(
             f"{' with '.join(trial.own_parts) or 'the simulation'} runs in this process, on one "
             f"core, because it cannot be sent to a worker: {error}"
         )
 
-    def _send(self, trial: AnyTrial) -> None:
+    def _send(self, trial: Trial) -> None:
         from .processes import ProcessPool  # joblib takes a while to load
 
         self._processes = self._processes or ProcessPool(self._count)
@@ -90,7 +90,7 @@ class LocalWorkers:
         except Exception as error:  # pickling runs the user's code, which may raise anything
             self._keep_here(trial, error)
 
-    def _outcome(self, task: Task, trial: AnyTrial, first: int, count: int) -> TimedOutcome:
+    def _outcome(self, task: Task, trial: Trial, first: int, count: int) -> TimedOutcome:
         from .processes import WorkerTraceback
 
         if self._runs_here(trial):

@@ -1,6 +1,5 @@
-"""Every channel model, once. The simulator, the benchmarks and the tests take them from here.
+"""The channel models. Each is a `Channel`, and `table` makes one from its name and options.
 
-`gaussian`, `interference` and `discrete` act on frames, and draw from streams in which any frame
-can be found at once. `own` calls a user's function instead. `rough` adds what real receivers do to
-soft bits, and `air` acts on the samples of bursts.
+`gaussian`, `interference` and `discrete` act on `Symbols`, and `air` on `Baseband`. Through
+`own`, a user's function can take the place of either kind.
 """

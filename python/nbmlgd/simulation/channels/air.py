@@ -1,11 +1,11 @@
 """What happens to the samples of a burst between two radios.
 
-Time is counted in symbols, and frequency in cycles a symbol. A channel takes a complex burst of
+Time is counted in symbols, and frequency in cycles a symbol. An impairment takes a complex burst of
 mean power 1 with its margins, the time of each sample and a generator. Gaussian noise is added
-after it. Eb/N0 counts the whole burst's energy before the channel. Fading has a mean gain of 1, and
-a gain that only rises starts from 1.
+after it, and Eb/N0 counts the whole burst's energy before it. Fading has a mean gain of 1, and a
+gain that only rises starts from 1.
 
-`echo(-3, 4) + drift(1e-4)` is a channel, and `named_channel` reads the same from text.
+`echo(-3, 4) + drift(1e-4)` is a chain of impairments, and `named_channel` reads the same from text.
 """
 
 import math
@@ -21,8 +21,10 @@ from scipy import fft, special
 
 from ..._checks import Array, choice, flag, numeric, real, whole
 from .chain import Chain, maker, read_chain
+from .channel import Baseband, Channel, Received
+from .own import OwnFunction
 
-Channel = Callable[[Array, Array, Generator], Array]
+Impairment = Callable[[Array, Array, Generator], Array]
 
 #: The HF channels of ITU-R F.520: the delay between two equal paths in seconds, and their Doppler
 #: spread in hertz.
@@ -44,6 +46,7 @@ _RANGES = {
     "within": (0, 1e3),
 }
 _MAX_PARTS = 100
+_MAX_EBN0_DB = 100
 #: A fading gain is drawn this many times in the inverse of its spread, and so often at least.
 _FADING_STEPS, _FADING_DRAWS = 32, 1 << 14
 #: The interpolator's taps and fractions, and its Kaiser window. It is good to about -55 dB for a
@@ -256,7 +259,7 @@ def receive(
     samples_per_symbol: float,
     bits: int,
     ebn0_db: float,
-    channel: Channel,
+    channel: Impairment,
     rng: Generator,
     offset: float,
 ) -> Array:
@@ -276,58 +279,23 @@ def receive(
 
 
 @dataclass(frozen=True)
-class Case:
-    """A channel that the modem is to survive."""
+class Air(Channel):
+    """Takes Baseband through `receive`."""
 
-    name: str
-    channel: Chain
-    weak_db: float
-    #: The share that may be lost at `weak_db`.
-    lost: float = 0.02
-    size: int = 100
-    modulation: str = "bpsk"
-    rate: float = 1 / 2
+    impairments: Chain | OwnFunction
 
     @property
-    def points(self) -> tuple[tuple[float, float], ...]:
-        """Each Eb/N0, and the share that may be lost there. A strong signal must do no worse."""
-        return (self.weak_db, self.lost), (35, min(self.lost, 0.03))
+    def settings(self) -> dict[str, Any]:
+        return {}  # a chain's are in its name
 
+    @property
+    def own_function(self) -> Callable[..., Any] | None:
+        return self.impairments.function if isinstance(self.impairments, OwnFunction) else None
 
-PSK = [
-    Case("drift of 1e-4", drift(1e-4), 5),
-    Case("drift of 2e-5, rate 1/6", drift(2e-5), 4, rate=1 / 6),
-    Case("drift of 2e-6, 1,500 bytes", drift(2e-6), 4, size=1500, modulation="qpsk"),
-    Case("gain rises by 15 dB", ramp(15), 4),
-    Case("gain steps up by 12 dB", step(12, False), 5, modulation="qpsk"),
-    Case("phase steps", step(0, True), 7, 0.05),
-    Case("tumbling, a null in 3,000 symbols", tumbling(6000), 23, 0.05),
-    Case("echo of -3 dB", echo(-3, 4), 6),
-    Case("echo of -3 dB, QPSK", echo(-3, 4), 7, modulation="qpsk"),
-    Case("echo of -3 dB, QPSK 7/8", echo(-3, 4), 12, modulation="qpsk", rate=7 / 8),
-    Case("city, 1 symbol rms", paths(np.arange(8) / 2, 1e-5, 1.3), 15, 0.03, modulation="qpsk"),
-    Case("flat fading, 1 Hz at 1,600 baud", paths([0], 1 / 1600), 20, 0.05),
-    Case("moderate HF at 1,600 baud", ccir("moderate", 1600), 13, 0.05),
-    Case("poor HF at 1,600 baud", ccir("poor", 1600), 13, 0.07),
-    Case("carrier, +30 dB", carriers(1, 30), 5),
-    Case("pulse on 2.5%, +30 dB", pulse(0.025, 30), 5, 0.03),
-    Case("remote control, +20 dB", remote(0.15, 20), 9, 0.05),
-    Case("mirrored", mirrored, 4, modulation="qpsk"),
-]
+    def require_level(self, level: float) -> None:
+        if not abs(level) <= _MAX_EBN0_DB:
+            raise ValueError(f"ebn0_db must be from -{_MAX_EBN0_DB} to {_MAX_EBN0_DB}, not {level}")
 
-# 37 and 148 baud fill an SSB channel. The first seven stand beside codec2's datac4, datac3 and
-# datac13.
-FSK = [
-    Case("white noise", plain, 3.9, 0.1, 54, "64fsk"),
-    Case("moderate HF", ccir("moderate", 37), 8.3, 0.1, 54, "64fsk"),
-    Case("poor HF", ccir("poor", 37), 8.0, 0.1, 54, "64fsk"),
-    Case("flutter", ccir("flutter", 37), 7.6, 0.1, 54, "64fsk"),
-    Case("white noise, 16 tones", plain, 4.1, 0.1, 126, "16fsk"),
-    Case("poor HF, 16 tones", ccir("poor", 148), 8.8, 0.1, 126, "16fsk"),
-    Case("white noise, 14 bytes", plain, 6.5, 0.1, 14, "64fsk"),
-    Case("phase walk of 45 degrees", phase_walk(45), 5, modulation="64fsk"),
-    Case("drift of 7e-3", drift(7e-3), 5.5, modulation="64fsk"),
-    Case("three carriers, +20 dB", carriers(3, 20, 30), 6, modulation="64fsk"),
-    Case("pulse on 5%, +30 dB", pulse(0.05, 30), 5.5, 0.03, modulation="64fsk"),
-    Case("mirrored", mirrored, 4.5, modulation="64fsk"),
-]
+    def __call__(self, sent: Baseband) -> Received:
+        signal = sent.samples, sent.samples_per_symbol, sent.message_bits, sent.frames.level
+        return Received(receive(*signal, self.impairments, sent.rng, sent.max_offset))

@@ -1,62 +1,65 @@
 """Gaussian noise and block Rayleigh fading, by the compiled code that the channel blocks run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ... import _native
-from ..._checks import Array
+from ..._checks import Array, whole
+from .channel import Channel, Received, Symbols
 
 #: What a receiver does with the gain h that it knows, and the power of |h|^2 that then turns its
 #: samples into LLRs.
 CSI = {"equalize": 1, "match": 0, "none": 0.5}
 
 
-class Noise(NamedTuple):
-    """A level of noise, and the random stream from which a channel draws."""
+def in_gaussian_noise(
+    sent: Symbols, samples: Array, interference: Any = 0, weights: Callable[[], Array] | None = None
+) -> Received:
+    """Only a receiver that knows the noise is told the variance of the `interference`."""
 
-    ebn0_db: float
-    rate: float
-    seed: int
-    stream: int = 0
-    bits_per_sample: float = 1
+    def likelihoods(known_noise: bool) -> Array:
+        variance = sent.compiled_channel().sigma ** 2 + (interference if known_noise else 0)
+        scale = weights() if weights else np.ones((len(samples), 1), np.float32)
+        return sent.demap(samples, variance, scale, known_noise)
+
+    return Received(samples, likelihoods)
 
 
 @dataclass(frozen=True)
-class Gaussian:
-    """White noise. The other channels of frames build on it."""
+class Gaussian(Channel):
+    """White noise. The other channels with an Eb/N0 build on it."""
 
-    #: Whether native() is all that happens to the samples.
-    is_native: ClassVar[bool] = True
+    name: str = "awgn"
 
-    def native(self, noise: Noise, length: int, bins: int = 1) -> _native.Channel:
-        """For frames of `length` samples. A sample of FSK has a bin for each tone."""
-        return _native.Channel(*noise, 0, "none")
+    def __call__(self, sent: Symbols) -> Received:
+        return in_gaussian_noise(sent, sent.through(sent.compiled_channel(), is_last=True))
 
-    def disturb(self, samples: Array, noise: Noise, first: int) -> Any:
-        """Adds what native() does not, to frames `first` and on.
-
-        Returns its variance in each real dimension.
-        """
-        return 0
-
-    def weights(self, native: _native.Channel, first: int, count: int, length: int) -> Array:
-        """What the LLRs of these frames are, over those of plain noise: by frame, or by sample."""
-        return np.ones((count, 1), np.float32)
+    def require_level(self, level: float) -> None:
+        _native.Channel(level, 1, 0, 0, 1, 0, "none")
 
 
 @dataclass(frozen=True)
 class BlockRayleigh(Gaussian):
-    """A gain holds for `length` samples, or for a frame."""
+    """A gain holds for `fading_length` samples, or for a frame."""
 
-    length: int | None = None
-    csi: str = "equalize"
+    fading_length: int | None = None
 
-    def native(self, noise: Noise, length: int, bins: int = 1) -> _native.Channel:
-        return _native.Channel(*noise, (self.length or length) * bins, self.csi)
+    def __post_init__(self) -> None:
+        if self.fading_length is not None:
+            vars(self)["fading_length"] = whole("fading_length", self.fading_length, 1)
 
-    def weights(self, native: _native.Channel, first: int, count: int, length: int) -> Array:
-        places = first * length + np.arange(0, count * length, 1 if self.length else length)
-        gains = native.gain(places // (self.length or length)).astype(complex)
-        return (np.abs(gains) ** 2).astype(np.float32).reshape(count, -1) ** CSI[self.csi]
+    def __call__(self, sent: Symbols) -> Received:
+        first, count, length = sent.frames.first, sent.frames.count, sent.length
+        channel = sent.compiled_channel(span := self.fading_length or length)
+
+        def weights() -> Array:
+            """For each sample, or for each frame if that has one gain."""
+            step = 1 if self.fading_length else length
+            places = first * length + np.arange(0, count * length, step)
+            gains = channel.gain(places // span).astype(complex)
+            return (np.abs(gains) ** 2).astype(np.float32).reshape(count, -1) ** CSI[sent.csi]
+
+        return in_gaussian_noise(sent, sent.through(channel, is_last=True), weights=weights)

@@ -1,57 +1,50 @@
 """Another transmitter, as Gaussian noise on some of a frame's samples."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ... import _native
 from ..._checks import Array, real
-from ..source import uniform
-from .gaussian import Gaussian, Noise
+from ..source import PLACES, VALUES, Frames
+from .channel import Received, Symbols
+from .gaussian import Gaussian, in_gaussian_noise
 
 #: Each kind's default share of the samples, and power over the signal's in dB.
 INTERFERENCE = {"impulses": (0.01, 20.0), "bursts": (0.1, 10.0)}
-# Flipped in the number of the link's random stream, these give streams of their own.
-_PLACES, _VALUES = 1 << 62, 1 << 61
+_RANGES = {"interference_share": (0, 1), "interference_db": (-100, 100)}
 
 
 @dataclass(frozen=True)
 class Interference(Gaussian):
     """Impulses hit each sample by chance. A burst hits one stretch of each frame."""
 
-    is_native = False
+    interference_share: Any = None
+    interference_db: Any = None
 
-    kind: str
-    share: float
-    db: float
+    def __post_init__(self) -> None:
+        for (option, (low, high)), usual in zip(_RANGES.items(), INTERFERENCE[self.name]):
+            given = getattr(self, option)
+            vars(self)[option] = value = usual if given is None else real(option, given)
+            if not low <= value <= high:
+                raise ValueError(f"{option} must be from {low} to {high}, not {value}")
 
-    @staticmethod
-    def of(kind: str, share: float | None, db: float | None) -> "Interference":
-        share = INTERFERENCE[kind][0] if share is None else real("interference_share", share)
-        db = INTERFERENCE[kind][1] if db is None else real("interference_db", db)
-        if not 0 <= share <= 1:
-            raise ValueError(f"interference_share must be from 0 to 1, not {share}")
-        if not -100 <= db <= 100:
-            raise ValueError(f"interference_db must be from -100 to 100, not {db}")
-        return Interference(kind, share, db)
-
-    def _hits(self, seed: int, stream: int, first: int, count: int, length: int) -> Array:
-        if self.kind == "impulses":
-            return uniform(seed, stream ^ _PLACES, first, count, length) < self.share
-        span = round(self.share * length)
-        start = uniform(seed, stream ^ _PLACES, first, count, 1)
-        place = np.arange(length) - (start * (length - span + 1)).astype(int)
+    def _hits(self, frames: Frames, length: int) -> Array:
+        if self.name == "impulses":
+            return frames.uniform(PLACES, length) < self.interference_share
+        span = round(self.interference_share * length)
+        place = np.arange(length) - (frames.uniform(PLACES, 1) * (length - span + 1)).astype(int)
         return (place >= 0) & (place < span)
 
-    def disturb(self, samples: Array, noise: Noise, first: int) -> Array:
-        seed, stream = noise.seed, noise.stream
+    def __call__(self, sent: Symbols) -> Received:
+        samples, frames = sent.through(sent.compiled_channel(), is_last=False), sent.frames
         (count, length), bins = samples.shape[:2], samples[0, 0].size
         parts = 2 if np.iscomplexobj(samples) else 1
-        variance = (
-            10 ** (self.db / 10) / parts / bins * self._hits(seed, stream, first, count, length)
-        )
-        source = _native.Channel(0, 0.5, seed, stream ^ _VALUES, 1, 0, "none")  # of variance 1
-        values = source.apply(np.zeros(samples.size, np.complex64), first * length * bins)
+        variance = 10 ** (self.interference_db / 10) / parts / bins * self._hits(frames, length)
+        # At 0 dB and rate 1/2, the noise has a variance of 1.
+        source = _native.Channel(0, 0.5, frames.seed, frames.stream ^ VALUES, 1, 0, "none")
+        values = source.apply(np.zeros(samples.size, np.complex64), frames.first * length * bins)
         deviation = np.sqrt(variance).reshape(count, length, *[1] * (samples.ndim - 2))
         samples += deviation * (values if parts == 2 else values.real).reshape(samples.shape)
-        return variance
+        return in_gaussian_noise(sent, samples, interference=variance)

@@ -1,13 +1,15 @@
 """A user's function in the place of a channel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..._checks import Array, floats, numeric
 from ..own_code import OwnCodeError, blaming, checked_name, definition
+from .channel import Received, Symbols
+from .gaussian import Gaussian, in_gaussian_noise
 
 #: A call gets a fixed group of frames, so that its random numbers do not depend on how the work is
 #: divided. This many values make the call's overhead small.
@@ -15,7 +17,9 @@ _GROUP_VALUES, _MOST_FRAMES = 1 << 16, 64
 
 
 @dataclass(frozen=True)
-class OwnChannel:
+class OwnFunction:
+    """Names the function in its errors, and checks what it returns."""
+
     function: Callable[..., Any]
 
     def __post_init__(self) -> None:
@@ -45,20 +49,28 @@ class OwnChannel:
             raise OwnCodeError(f"{culprit} returned something wrong: {error}") from None
         return floats(received, np.complex64 if is_complex else np.float32)
 
-    def frames(
-        self,
-        sent: Callable[[int, int], Array],
-        values: int,
-        noise_power: float,
-        key: tuple[int, int],
-        first: int,
-        count: int,
-    ) -> Array:
-        """Frames `first` and on, of so many values each. `sent` gives any range of them."""
-        size = int(np.clip(_GROUP_VALUES // values, 1, _MOST_FRAMES))
-        groups = range(first // size, (first + count - 1) // size + 1)
-        received = [
-            self(sent(group * size, size), noise_power, np.random.default_rng([*key, group]))
-            for group in groups
-        ]
-        return np.concatenate(received)[first % size :][:count]
+
+@dataclass(frozen=True)
+class OwnChannel(Gaussian):
+    """A function of (sent, noise_power, rng). The receiver takes its noise to be Gaussian."""
+
+    function: OwnFunction = field(kw_only=True)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {}
+
+    @property
+    def own_function(self) -> Callable[..., Any]:
+        return self.function.function
+
+    def __call__(self, sent: Symbols) -> Received:
+        frames, modulation, received = sent.frames, sent.modulation, []
+        power = sent.compiled_channel().sigma ** 2 * (1 if modulation.name == "bpsk" else 2)
+        size = int(np.clip(_GROUP_VALUES // (sent.length * modulation.bins), 1, _MOST_FRAMES))
+        for group in range(frames.first // size, (frames.first + frames.count - 1) // size + 1):
+            _, words = replace(frames, first=group * size, count=size).encoded(sent.code)
+            rng = np.random.default_rng([frames.seed, frames.stream, group])
+            received.append(self.function(modulation.modulate(sent.code, words), power, rng))
+        samples = np.concatenate(received)[frames.first % size :][: frames.count]
+        return in_gaussian_noise(sent, samples)

@@ -1,4 +1,4 @@
-"""Soft bits as real receivers deliver them.
+"""Soft bits as real receivers deliver them, for the tests and the benchmarks.
 
 A channel takes sent values x (+1 for bit 1, a frame in each row), the variance of the Gaussian
 noise and a generator. It returns what the decoder gets, and the true LLRs of a receiver that knows
@@ -6,48 +6,64 @@ all about the channel.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from nbmlgd import Code, _native
+from nbmlgd._checks import Array
+from nbmlgd.simulation.channels.table import symbol_channel
+from nbmlgd.simulation.source import Frames
 from numpy.random import Generator
 from scipy.special import log_ndtr
-
-from ..._checks import Array
-from ...codes.code import Code
-from .gaussian import BlockRayleigh, Gaussian, Noise
-from .interference import Interference
 
 Received = tuple[Array, Array]
 Channel = Callable[[Array, float, Generator], Received]
 
 
-def _of(model: Gaussian) -> Channel:
+class _Values:
+    """Stands for the simulator's Symbols, which can only be a code's words."""
+
+    def __init__(self, x: Array, variance: float, csi: str, seed: int) -> None:
+        self.x, self.variance, self.csi = np.ascontiguousarray(x, np.float32), variance, csi
+        self.frames, self.length = Frames(seed, 0, 0, len(x)), x.shape[1]
+
+    def compiled_channel(self, fading_length: int = 0) -> _native.Channel:
+        noise = -10 * np.log10(2 * self.variance), 1, self.frames.seed, 0, 1
+        return _native.Channel(*noise, fading_length, self.csi)
+
+    def through(self, channel: _native.Channel, is_last: bool) -> Array:
+        return channel.apply_real(self.x.ravel(), 0).reshape(self.x.shape)
+
+    def demap(self, y: Array, variance: Any, weights: Array, known_noise: bool) -> Array:
+        return 2 * y / variance * weights
+
+
+def _of(name: str, csi: str = "none", **options: float) -> Channel:
     """One of the simulator's channels, with a seed from the generator."""
+    model = symbol_channel(name, **options)
 
     def channel(x: Array, variance: float, rng: Generator) -> Received:
-        noise = Noise(-10 * np.log10(2 * variance), 1, int(rng.integers(2**63)))
-        native = model.native(noise, x.shape[1])
-        y = native.apply_real(np.ascontiguousarray(x, np.float32).ravel(), 0).reshape(x.shape)
-        total = variance + model.disturb(y, noise, 0)
-        return y, 2 * y / total * model.weights(native, 0, *x.shape)
+        y, llrs = model(_Values(x, variance, csi, int(rng.integers(2**63))))
+        return y, llrs(True)
 
     return channel
 
 
-awgn = _of(Gaussian())
+awgn = _of("awgn")
 
 
 def burst(share: float, db: float) -> Channel:
     """Another transmitter, `db` above ours, covers this share of the frame."""
-    return _of(Interference("bursts", share, db))
+    return _of("bursts", interference_share=share, interference_db=db)
 
 
 def impulses(share: float, db: float) -> Channel:
-    return _of(Interference("impulses", share, db))
+    return _of("impulses", interference_share=share, interference_db=db)
 
 
 def fading(length: int, csi: str) -> Channel:
     """Rayleigh gains that hold for `length` samples, with `csi` as in our channel block."""
-    return _of(BlockRayleigh(length, csi))
+    return _of("rayleigh", csi, fading_length=length)
 
 
 def _in_the_receiver(change: Callable[[Array, Generator], Array], after: Channel) -> Channel:
