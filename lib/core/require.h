@@ -78,5 +78,5 @@ T require_range(std::string_view name, T value, Low low, High high)
 
 // Every folder uses these.
 namespace gr::nbmlgd {
-using core::join, core::require, core::require_range, core::text;
+using core::Argument, core::join, core::refuse, core::require, core::require_range, core::text;
 } // namespace gr::nbmlgd
