@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from .._errors import InputError, argument
 from ..codes.code import Code
 from ..decoding.decoder import ALGORITHMS, Decoder
-from ..simulation.own_code import blaming, is_file_reference, load_from_file
-from ..simulation.own_decoder import AnyDecoder, OwnDecoder, adopted
+from ..simulation.own_code import is_file_reference, load_from_file, user_errors
+from ..simulation.own_decoder import AnyDecoder, OwnDecoder, as_decoder
 
 MAX_DECODERS = 200
 DECODERS_HELP = "An algorithm, or your own decoder as FILE.py:NAME, or several between commas."
@@ -43,7 +43,7 @@ def _own(reference: str, code: Code | None, offered: Collection[str]) -> _Maker:
     """The file holds a decoder, or a class or function that makes one for a code."""
     found = load_from_file(reference)
     if not callable(found) or (hasattr(found, "decode") and not isinstance(found, type)):
-        decoder = adopted(found)
+        decoder = as_decoder(found)
         if code is not None and decoder.code != code:
             raise InputError(f"{reference} is for the code {decoder.code.name}, not {code.name}")
         return _Maker((), lambda: decoder)
@@ -52,9 +52,9 @@ def _own(reference: str, code: Code | None, offered: Collection[str]) -> _Maker:
 
     def make(**values: float) -> AnyDecoder:
         values = {name: int(x) if x.is_integer() else x for name, x in values.items()}
-        with blaming(reference):
+        with user_errors(reference):
             made = found(code, **values)
-        decoder = adopted(made)
+        decoder = as_decoder(made)
         if isinstance(decoder, OwnDecoder):
             decoder.settings |= {name: str(value) for name, value in values.items()}
         return decoder

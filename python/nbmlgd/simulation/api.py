@@ -16,7 +16,7 @@ from .bursts import BurstDecoder
 from .campaign import Campaign
 from .link import Link, burst_link, frame_link
 from .own_code import OwnCodeError
-from .own_decoder import adopted
+from .own_decoder import as_decoder
 from .point import Point
 from .results import Results, load_results
 from .runner import MAX_POINTS, Limits
@@ -50,7 +50,7 @@ def frame_trials(
     levels = _listed(name, given[name])
     if (count := len(decoders) * len(levels)) > MAX_POINTS:
         raise ValueError(f"the run has {count} points; the limit is {MAX_POINTS}")
-    return [Trial(each, link, level) for each in map(adopted, decoders) for level in levels]
+    return [Trial(each, link, level) for each in map(as_decoder, decoders) for level in levels]
 
 
 def _run(

@@ -19,7 +19,7 @@ from .runner import Limits, advance
 from .trials import Trial, written_settings
 
 _SECONDS_BETWEEN_SAVES = 5
-#: A point's key, after the digest of its code.
+#: The digest of a point's code, and then the point's own key.
 _Key = tuple[str | None, str, str, float, int]
 
 
@@ -69,7 +69,7 @@ class Campaign:
         self._fingerprints = {k: v for each in self._own.values() for k, v in each.items()}
         self.resumes = bool(path and path.is_file() and path.stat().st_size and not overwrite)
         if path and self.resumes:
-            self._adopt(load_results(path), list(identity))
+            self._resume(load_results(path), list(identity))
         for key in self._trials:
             file = self._failures_file(self._points[key])
             if file and file.exists() and not (overwrite or self._points[key].frames):
@@ -83,7 +83,7 @@ class Campaign:
             raise ValueError(f"two decoders are called {point.decoder!r}; give each its own name")
         self._points.setdefault(key, point)
 
-    def _adopt(self, stored: Results, identity: list[str]) -> None:
+    def _resume(self, stored: Results, identity: list[str]) -> None:
         advice = "choose another file or pass --overwrite"
         for name in identity:
             if stored.settings.get(name) != self.settings.get(name):

@@ -15,14 +15,14 @@ from typing import Any
 from .._loader import __version__
 from ..decoding.decoder import ALGORITHMS
 from .bursts import RECEIVER_REVISION
-from .own_code import blaming, modules_beside
+from .own_code import modules_beside, user_errors
 from .pickling import dump_trial, load_trial
 from .pool import ClusterError, Task, TimedOutcome, Workers, timed
 from .trials import Trial
 
-#: Dask gives a task up after as many.
+#: How many workers may die on one range of frames. Dask has the same limit by default.
 _MAX_DEATHS = 4
-# Only `eval` and this text cross to a new worker: one without this package could load nothing else.
+# A new worker is asked with `eval`, since one without this package cannot unpickle our functions.
 _RELEASE_EXPRESSION = f"__import__({__name__!r}, fromlist=['release']).release()"
 
 
@@ -43,13 +43,13 @@ def _trial(pickled: bytes, _thread: int) -> Trial:
 
 def _run_on_worker(pickled: bytes, first: int, count: int) -> TimedOutcome:
     # One thread at a time, so that the first builds the code for all.
-    with _loading, blaming("loading the trial on a worker"):
+    with _loading, user_errors("loading the trial on a worker"):
         trial = _trial(pickled, threading.get_ident())
     return timed(trial, first, count)
 
 
 def _pickled(trial: Trial) -> bytes:
-    with blaming(f"sending {' and '.join(trial.own_parts) or 'the trial'} to the cluster"):
+    with user_errors(f"sending {' and '.join(trial.own_parts) or 'the trial'} to the cluster"):
         return dump_trial(trial, modules_beside(trial.own_parts.values()))
 
 
@@ -60,11 +60,11 @@ class Cluster:
         self.client, self.address = client, address
         #: The threads of each such worker, by its address.
         self.threads: dict[str, int] = {}
-        self._fits: dict[str, bool] = {}
+        self._has_release: dict[str, bool] = {}
         self._last: tuple[Trial, bytes] | None = None
 
     @contextmanager
-    def talking(self) -> Iterator[None]:
+    def scheduler_errors(self) -> Iterator[None]:
         """Names the cause when the scheduler is gone, which Dask reports in many ways."""
         lost = ClusterError(f"lost the Dask scheduler at {self.address!r}")
         if self.client.status != "running":
@@ -82,18 +82,18 @@ class Cluster:
     def look_for_workers(self) -> list[str]:
         """Updates `threads`, and says what is wrong with each new worker that does not fit."""
         faults = []
-        with self.talking():
+        with self.scheduler_errors():
             present = self.client.nthreads()
-            new = [worker for worker in present if worker not in self._fits]
+            new = [worker for worker in present if worker not in self._has_release]
             answers = new and self.client.run(
                 eval, _RELEASE_EXPRESSION, workers=new, on_error="return"
             )
         for worker, answer in dict(answers).items():
             if not isinstance(answer, OSError):  # else it has just died, or will be asked again
-                self._fits[worker] = answer == release()
+                self._has_release[worker] = answer == release()
                 found = answer if isinstance(answer, str) else repr(answer)
                 faults += [f"{worker} gave {found}"] * (answer != release())
-        self.threads = {worker: n for worker, n in present.items() if self._fits.get(worker)}
+        self.threads = {worker: n for worker, n in present.items() if self._has_release.get(worker)}
         return faults
 
     def capacity(self) -> int:
@@ -111,30 +111,30 @@ class Cluster:
 
 
 class _Task:
-    """A range of frames. It goes to new workers when all that it was offered to have died."""
+    """A range of frames. It goes to new workers when all that it was submitted to have died."""
 
     def __init__(self, cluster: Cluster, arguments: tuple[bytes, int, int]) -> None:
         self._cluster, self._arguments = cluster, arguments
         self._future: Any = None
         self._workers: set[str] = set()
-        self._offers = 0
-        self._keep_on_offer()
+        self._submissions = 0
+        self._submit_if_lost()
 
-    def _keep_on_offer(self) -> None:
+    def _submit_if_lost(self) -> None:
         present = set(self._cluster.threads)
         if present & self._workers:
             return
-        if self._offers == _MAX_DEATHS:
-            raise self._deadly()
+        if self._submissions == _MAX_DEATHS:
+            raise self._death_error()
         if not present:
             return
-        self._workers, self._offers = present, self._offers + 1
-        with self._cluster.talking():
+        self._workers, self._submissions = present, self._submissions + 1
+        with self._cluster.scheduler_errors():
             self._future = self._cluster.client.submit(
                 _run_on_worker, *self._arguments, workers=list(present), pure=False
             )
 
-    def _deadly(self) -> ClusterError:
+    def _death_error(self) -> ClusterError:
         return ClusterError(
             f"one worker after another died while running the frames from {self._arguments[1]} "
             "on; see the workers' logs, and check their memory limit"
@@ -151,19 +151,19 @@ class _Task:
         """None if the worker has died with the result in hand."""
         from distributed import KilledWorker
 
-        with self._cluster.talking():
+        with self._cluster.scheduler_errors():
             try:
                 found: TimedOutcome = self._future.result(timeout=5)
             except (TimeoutError, asyncio.TimeoutError):
                 return None
             except KilledWorker:
-                raise self._deadly() from None
+                raise self._death_error() from None
         return found
 
     def result(self) -> TimedOutcome:
         idle_seconds = 0
         while True:
-            self._keep_on_offer()
+            self._submit_if_lost()
             if found := self._wait() and self._fetch():
                 return found
             self._cluster.capacity()
@@ -206,7 +206,7 @@ def open_cluster(address: str) -> Iterator[Workers]:
     client.loop.asyncio_loop.set_exception_handler(lambda _loop, _context: None)
     with _without_dasks_log(), client:
         cluster = Cluster(client, address)
-        with cluster.talking():
+        with cluster.scheduler_errors():
             try:
                 client.wait_for_workers(1, timeout=30)
             except (TimeoutError, asyncio.TimeoutError):

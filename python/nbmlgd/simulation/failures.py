@@ -17,7 +17,7 @@ from ..codes.formats.own_note import version as note_version
 from ..codes.formats.source import MAX_FILE_BYTES
 from ..codes.formats.writing import npz_members
 from ..decoding.decoder import Decoder, DecodeResult
-from .own_decoder import OwnDecoder, adopted
+from .own_decoder import OwnDecoder, as_decoder
 from .trials import MAX_KEPT_FAILURES, Trial
 
 #: Version 2 is written for a code whose matrix file has version 2, and differs only in that.
@@ -42,12 +42,12 @@ class Failures:
 
     def replay(self, decoder: Any) -> DecodeResult:
         """`decoder` is any that `simulate` takes."""
-        chosen, by_symbol = adopted(decoder), self.received.ndim == 3
+        chosen, by_symbol = as_decoder(decoder), self.received.ndim == 3
         if isinstance(chosen, Decoder):
             return (chosen.decode_symbols if by_symbol else chosen.decode)(self.received)
         if by_symbol and not chosen.takes_symbols:
             raise ValueError(
-                f"these frames are symbol likelihoods, and {chosen.culprit} has no decode_symbols"
+                f"these frames are symbol likelihoods, and {chosen.description} has no decode_symbols"
             )
         kind = Format.likelihoods if by_symbol else Format.float32
         return chosen._run(self.received.copy(), self.sent.shape[:1], kind)

@@ -28,8 +28,17 @@ from .own_decoder import added_attributes
 
 _PLAIN = (numbers.Number, str, bytes, np.generic, range, types.NoneType)
 #: Their objects differ from run to run, or from one release to the next, with no change of result.
-_VOLATILE = ("random", "numpy.random", "datetime", "uuid", "tempfile", "multiprocessing")
-_VOLATILE += ("logging", "matplotlib", *OUR_PACKAGES)
+_VOLATILE = (
+    "random",
+    "numpy.random",
+    "datetime",
+    "uuid",
+    "tempfile",
+    "multiprocessing",
+    "logging",
+    "matplotlib",
+    *OUR_PACKAGES,
+)
 
 
 def _written(value: object) -> bytes:

@@ -30,8 +30,8 @@ def checked_name(kind: str, name: object) -> str:
 
 
 @contextmanager
-def blaming(culprit: str) -> Iterator[None]:
-    """Turns whatever is raised into an error that names the culprit and the line."""
+def user_errors(description: str) -> Iterator[None]:
+    """Turns whatever is raised into an error that has this description and the line."""
     try:
         yield
     except (Exception, SystemExit) as error:
@@ -39,7 +39,9 @@ def blaming(culprit: str) -> Iterator[None]:
         frames = traceback.extract_tb(error.__traceback__)[2:]
         own = [frame for frame in frames if frame.filename == frames[0].filename]
         place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-        raise OwnCodeError(f"{culprit} raised {type(error).__name__}: {error}{place}") from error
+        raise OwnCodeError(
+            f"{description} raised {type(error).__name__}: {error}{place}"
+        ) from error
 
 
 def definition(item: object) -> Any:
@@ -116,7 +118,7 @@ def load_from_file(reference: str) -> Any:
     module.__file__, sys.modules[module.__name__] = str(path), module
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
-    with blaming(file):
+    with user_errors(file):
         exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
     if not hasattr(module, name):
         own = [

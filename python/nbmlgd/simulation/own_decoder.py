@@ -12,7 +12,7 @@ from .._native import Format
 from ..codes.code import Code
 from ..decoding.decoder import ALGORITHMS, Decoder, DecodeResult, overridden
 from ..decoding.samples import BITS
-from .own_code import OwnCodeError, blaming, checked_name
+from .own_code import OwnCodeError, checked_name, user_errors
 
 
 def _word(value: object) -> str:
@@ -53,12 +53,14 @@ class OwnDecoder:
                 f"{type(own).__name__} {own!r:.60} has no {' and no '.join(missing)}"
             )
         self.algorithm = checked_name("decoder", getattr(own, "name", type(own).__name__))
-        self.culprit = f"the decoder {self.algorithm!r}"
+        self.description = f"the decoder {self.algorithm!r}"
         if not isinstance(own.code, Code):
-            raise TypeError(f"the code of {self.culprit} must be a Code, not {own.code!r:.60}")
+            raise TypeError(f"the code of {self.description} must be a Code, not {own.code!r:.60}")
         self.code: Code = own.code
         usual = ALGORITHMS[own.algorithm].revision if self.base else 1
-        self.revision = whole(f"the revision of {self.culprit}", getattr(own, "revision", usual), 1)
+        self.revision = whole(
+            f"the revision of {self.description}", getattr(own, "revision", usual), 1
+        )
         given = getattr(own, "settings", {})
         self.settings = {
             _word(name): _word(value)
@@ -90,12 +92,12 @@ class OwnDecoder:
         poll: Callable[[], None] | None = None,
     ) -> DecodeResult:
         method = self.own.decode_symbols if kind == Format.likelihoods else self.own.decode
-        with blaming(self.culprit):
+        with user_errors(self.description):
             returned = method(array)
         try:
             return self._checked(returned, len(array))
         except (TypeError, ValueError) as error:
-            raise OwnCodeError(f"{self.culprit} returned something wrong: {error}") from None
+            raise OwnCodeError(f"{self.description} returned something wrong: {error}") from None
 
     def _checked(self, returned: Any, frames: int) -> DecodeResult:
         code = self.code
@@ -144,7 +146,7 @@ def _messages(code: Code, words: Array) -> Array:
 AnyDecoder = Decoder | OwnDecoder
 
 
-def adopted(decoder: object) -> AnyDecoder:
+def as_decoder(decoder: object) -> AnyDecoder:
     if isinstance(decoder, OwnDecoder):
         return decoder
     if isinstance(decoder, Decoder) and not (hasattr(decoder, "name") or overridden(decoder)):

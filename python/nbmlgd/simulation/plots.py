@@ -153,7 +153,7 @@ def _code_bits(settings: dict[str, str], point: Point) -> int:
 
 
 def _draw_bounds(axes: Axes, runs: Runs, first_curves: dict[int, int]) -> None:
-    """One for each size of code and modulation. Several take the colours of their first curves."""
+    """A bound for each code size and modulation. If several, each has its first curve's colour."""
     sizes: dict[tuple[int, int, str], int] = {}
     for number, index in first_curves.items():
         settings, points = runs[number]
@@ -196,7 +196,7 @@ def analyses_of(runs: Runs, known: Sequence[Code] = ()) -> list[Analysis]:
 
 
 def _draw_floor(axes: Axes, runs: Runs, curves: list[int], analysis: Analysis) -> None:
-    """`curves` has the run of each curve. The floor takes the colour of its code's first."""
+    """`curves` has each curve's run. A floor has the colour of its code's first curve."""
     digest, name = analysis.code.digest, analysis.code.name
     own = [number for number in curves if runs[number][0].get("code_digest", digest) == digest]
     if not own:
@@ -258,7 +258,7 @@ def plot_runs(
     bound: bool = False,
     floors: Sequence[Analysis] = (),
 ) -> None:
-    """Plots (settings, points) of several runs. Labels say what differs; the title, the rest.
+    """Plots several runs. The title has what all curves share, and the labels what differs.
 
     `bound` adds the normal approximation for each size of code. `floors` go with their codes.
     """
@@ -284,7 +284,7 @@ def plot_runs(
     axes = _axes_for(runs, ", ".join(shared), quantity)
     for index, (key, points) in enumerate(curves.items()):
         siblings = [other for other in curves if other[1] == key[1]]
-        # The channel and the modulation bring settings of their own, which need no mention.
+        # A label leaves out the settings that follow from its channel and modulation.
         alike = [words[other] for other in siblings if facts[other][-2:] == facts[key][-2:]]
         own = [
             word

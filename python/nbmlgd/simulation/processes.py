@@ -30,7 +30,7 @@ from joblib.externals.loky.backend import fork_exec, resource_tracker
 from joblib.externals.loky.backend.context import LokyContext
 
 from .. import _native
-from .own_code import OwnCodeError, blaming, compiled_modules, source_modules
+from .own_code import OwnCodeError, compiled_modules, source_modules, user_errors
 from .pickling import dump_trial, load_trial
 from .pool import TimedOutcome, timed
 from .trials import Trial
@@ -80,7 +80,7 @@ def _start_worker(
 
 @lru_cache(maxsize=1)
 def _trial_in(folder: Path) -> Trial:
-    with blaming("loading it"):
+    with user_errors("loading it"):
         return load_trial((folder / _TRIAL_FILE).read_bytes())
 
 
@@ -176,7 +176,7 @@ class ProcessPool:
             self._wait(self._started.result())
         except BrokenProcessPool:
             raise OSError("the workers ended as they started") from None
-        self._culprit = " or ".join(trial.own_parts) or "the simulation"
+        self._description = " or ".join(trial.own_parts) or "the simulation"
         self._folder = self._root / str(next(self._numbers))
         self._folder.mkdir()
         (self._folder / _TRIAL_FILE).write_bytes(pickled)
@@ -206,7 +206,7 @@ class ProcessPool:
             errno = self._wait(task)
         except BrokenProcessPool:
             raise OwnCodeError(
-                f"{self._culprit} crashed its process, or that was killed or ran out of memory"
+                f"{self._description} crashed its process, or that was killed or ran out of memory"
             ) from None
         assert self._folder
         file = self._folder / str(first)

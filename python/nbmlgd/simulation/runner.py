@@ -13,6 +13,7 @@ from .trials import Trial, count_outcome
 
 MAX_FRAMES = 10**12
 MAX_POINTS = 10_000
+#: A compiled decoder's first range fills the vector lanes. The largest bounds an outcome's size.
 _FIRST_TASK_FRAMES, _MAX_TASK_FRAMES = 32, 1 << 17
 
 
@@ -25,7 +26,7 @@ class Limits:
         for name in ("max_frames", "max_errors"):
             object.__setattr__(self, name, whole(name, getattr(self, name), 1, MAX_FRAMES))
 
-    def judged(self, point: Point) -> Point:
+    def with_stop_reason(self, point: Point) -> Point:
         """The point with its stop reason."""
         if point.frame_errors >= self.max_errors:
             return replace(point, stop_reason="max_errors")
@@ -41,7 +42,7 @@ def advance(
     Ranges of frames run in any order but are counted in order, so every yielded point is one that
     a single core would have passed through. Close the generator to abandon the work under way.
     """
-    point = limits.judged(point)
+    point = limits.with_stop_reason(point)
     yield point
     if point.stop_reason != "unfinished":
         return
@@ -59,7 +60,7 @@ def advance(
             frames = len(outcome.iterations)
             fitting = int(frames * workers.seconds_per_task(trial) / max(seconds, 1e-6))
             size = max(1, min(fitting, 4 * frames, _MAX_TASK_FRAMES))
-            point = limits.judged(count_outcome(point, outcome, limits.max_errors))
+            point = limits.with_stop_reason(count_outcome(point, outcome, limits.max_errors))
             yield point
     finally:
         ended.set()

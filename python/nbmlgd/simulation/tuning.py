@@ -8,7 +8,7 @@ from typing import Any
 from .._checks import instance, real, whole
 from ..decoding.decoder import Decoder
 from .link import Link, frame_link
-from .own_decoder import adopted
+from .own_decoder import as_decoder
 from .pool import Workers
 from .runner import Limits, run_point
 from .trials import Trial
@@ -92,7 +92,7 @@ def tune(
     All candidates see the same frames, enough for about `errors` errors. `report` is told of each
     improvement. The link's options are those of `simulate`.
     """
-    if adopted(instance("decoder", decoder, Decoder)) is not decoder:
+    if as_decoder(instance("decoder", decoder, Decoder)) is not decoder:
         raise TypeError(
             f"tune takes our decoders, and would not call those of {type(decoder).__name__}"
         )
@@ -110,7 +110,7 @@ def tune(
         start_db = threshold(decoder, validation, bler, errors, pool)
         best = decoder
         for factor in _FACTORS:
-            # Move along with the curve, or a large gain would leave too few errors to compare.
+            # Find that Eb/N0 again, since a large gain leaves too few errors at the last one.
             ebn0_db = round(threshold(best, training, bler, errors // 4, pool), 2)
             frames, tried = math.ceil(errors / bler), [best.parameters]
             fewest = run_point(

@@ -91,7 +91,7 @@ def fading(t: Array, spread: float, rng: Generator) -> Array:
     return np.asarray(np.interp(places, np.arange(size), slow / np.sqrt(np.mean(abs(slow) ** 2))))
 
 
-def somewhere(t: Array, rng: Generator) -> float:
+def _random_time(t: Array, rng: Generator) -> float:
     """A time within the burst."""
     return float(rng.uniform(0.05, 0.95) * (t[-1] + t[0]))
 
@@ -108,7 +108,7 @@ def _ramp(x: Array, t: Array, rng: Generator, db: float = 15) -> Array:
 
 def _step(x: Array, t: Array, rng: Generator, db: float = 12, phase: bool = False) -> Array:
     """An AGC or an antenna switches."""
-    return x * np.where(t < somewhere(t, rng), 1, 10 ** (db / 20) * (turn(rng) if phase else 1))
+    return x * np.where(t < _random_time(t, rng), 1, 10 ** (db / 20) * (turn(rng) if phase else 1))
 
 
 def _tumbling(x: Array, t: Array, rng: Generator, period: float = 6000) -> Array:
@@ -154,7 +154,7 @@ def _carriers(
 
 def _pulse(x: Array, t: Array, rng: Generator, share: float = 0.025, db: float = 30) -> Array:
     """Wide noise on a share of the burst."""
-    hit = np.abs(t - somewhere(t, rng)) < share * (t[-1] + t[0]) / 2
+    hit = np.abs(t - _random_time(t, rng)) < share * (t[-1] + t[0]) / 2
     return np.asarray(x + 10 ** (db / 20) * hit * gaussian(len(x), rng))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array, floats, numeric
-from ..own_code import OwnCodeError, blaming, checked_name, definition
+from ..own_code import OwnCodeError, checked_name, definition, user_errors
 from .channel import Received, Symbols
 from .gaussian import Gaussian, in_gaussian_noise
 
@@ -36,8 +36,12 @@ class OwnFunction:
 
     def __call__(self, sent: Array, *others: Any) -> Array:
         """The function's answer, once it is known to be like `sent`."""
-        culprit, shape, is_complex = f"the channel {self.name!r}", sent.shape, np.iscomplexobj(sent)
-        with blaming(culprit):
+        description, shape, is_complex = (
+            f"the channel {self.name!r}",
+            sent.shape,
+            np.iscomplexobj(sent),
+        )
+        with user_errors(description):
             returned = self.function(sent, *others)
         try:
             if returned is None:
@@ -46,7 +50,7 @@ class OwnFunction:
             if received.shape != shape:
                 raise ValueError(f"it was sent the shape {shape}, and gave {received.shape}")
         except (TypeError, ValueError) as error:
-            raise OwnCodeError(f"{culprit} returned something wrong: {error}") from None
+            raise OwnCodeError(f"{description} returned something wrong: {error}") from None
         return floats(received, np.complex64 if is_complex else np.float32)
 
 
