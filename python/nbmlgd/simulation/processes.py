@@ -9,6 +9,7 @@ import itertools
 import multiprocessing.resource_tracker
 import os
 import pickle
+import queue
 import shutil
 import signal
 import subprocess
@@ -152,6 +153,9 @@ class ProcessPool:
         return self._executor.submit(int)
 
     def _end_workers(self) -> None:
+        with suppress(queue.Empty):  # newer lokys raise KeyError on tasks that they have not begun
+            while True:
+                self._executor._work_ids.get_nowait()
         self._executor.shutdown(kill_workers=True)
         for process in self._context.processes:  # left only if the pool could not start them all
             if process.is_alive():
