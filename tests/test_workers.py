@@ -128,7 +128,7 @@ def test_a_worker_gets_the_users_objects_as_they_are_now(as_file, tmp_path):
             assert os.getpid() != PARENT and nbmlgd.instruction_set() == chosen
             assert (helper.gain(), Slicer.code.table, inner.itself) == (5, [7], inner)
             assert (dataclasses.asdict(Settings()), Settings().twice) == ({"step": 3}, 6)
-            assert np.ones(1) / 0 == np.inf
+            assert np.ones(1) / 0 == np.inf and "gnuradio.gr" not in sys.modules
 
         assert run(Slicer(check)) == run(Slicer(), 1)
     """

@@ -47,7 +47,8 @@ class Failures:
             return (chosen.decode_symbols if by_symbol else chosen.decode)(self.received)
         if by_symbol and not chosen.takes_symbols:
             raise ValueError(
-                f"these frames are symbol likelihoods, and {chosen.description} has no decode_symbols"
+                f"these frames are symbol likelihoods, and {chosen.description} has no "
+                "decode_symbols"
             )
         kind = Format.likelihoods if by_symbol else Format.float32
         return chosen._run(self.received.copy(), self.sent.shape[:1], kind)
