@@ -6,6 +6,7 @@ messages stay short enough for the system to write them in one piece.
 """
 
 import itertools
+import math
 import multiprocessing.resource_tracker
 import os
 import pickle
@@ -26,7 +27,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib.externals.loky import ProcessPoolExecutor, cpu_count
+from joblib.externals.loky import ProcessPoolExecutor, cpu_count, process_executor
 from joblib.externals.loky.backend import fork_exec, resource_tracker
 from joblib.externals.loky.backend.context import LokyContext
 
@@ -72,6 +73,8 @@ def _start_worker(
     threading.Thread(target=follow_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us
     os.environ.pop("PYTHONSAFEPATH", None)
+    # loky would restart a worker that has grown by 300 MB, and so discard a decoder's tables.
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
     _native.set_instruction_set(instruction_set)
     np.seterr(**float_errors)
     warnings.resetwarnings()
