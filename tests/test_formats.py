@@ -163,7 +163,7 @@ def test_any_damage_gives_a_code_or_an_error_that_names_the_file(read, kind, edi
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", nbmlgd.MatrixFileWarning)
             code = read(damaged(BINARIES.get(kind) or TEXTS[kind].encode(), edits))
-    except ValueError as error:
+    except nbmlgd.InputError as error:
         assert re.search(r"matrix\.bin(, line \d+)?: ", str(error))
     else:
         assert not code.syndrome(code.encode(np.ones(code.k, int))).any()

@@ -287,7 +287,7 @@ def code_or_named_error(read, data, options):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", nbmlgd.MatrixFileWarning)
             code = read(data, **options)
-    except ValueError as error:
+    except nbmlgd.InputError as error:
         assert re.search(r"\.(bin|txt)(, line \d+)?: ", str(error))
     else:
         assert not code.syndrome(code.encode(np.ones(code.k, int))).any()

@@ -110,7 +110,7 @@ def test_any_damage_gives_samples_or_an_error(data, edits):
     data = damaged(data[:90], edits) + data[90:]
     try:
         assert len(read(data)[0]) <= len(data)
-    except ValueError as error:
+    except nbmlgd.InputError as error:
         assert "WAV" in str(error)
 
 

@@ -97,7 +97,7 @@ def test_a_damaged_note_gives_a_code_or_an_error_that_names_the_file(tmp_path_fa
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", nbmlgd.MatrixFileWarning)
             code = nbmlgd.load_code(path)
-    except ValueError as error:
+    except nbmlgd.InputError as error:
         assert re.search(r"noted(, line \d+)?: ", str(error))
     else:
         assert not code.syndrome(code.encode(np.ones(code.k, int))).any()

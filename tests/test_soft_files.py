@@ -100,7 +100,7 @@ def test_any_damage_to_a_wav_header_gives_samples_or_an_error(edits):
     data = pcm(2)
     try:
         assert len(read(damaged(data[:44], edits) + data[44:], "wav")) <= len(data)
-    except ValueError as error:
+    except nbmlgd.InputError as error:
         assert "WAV" in str(error)
 
 

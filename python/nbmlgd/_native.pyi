@@ -149,7 +149,7 @@ class Decoder:
     passes_messages: bool
     max_iterations: int
     def __init__(
-        self, code: Code, algorithm: str, parameters: dict[str, float], max_iterations: int
+        self, code: Code, algorithm: bytes, parameters: dict[str, float], max_iterations: int
     ) -> None: ...
     def decode(
         self,

@@ -138,6 +138,8 @@ def tnc(
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise InputError(f"cannot listen on {host}, port {port}: {cause}") from None
+    except TypeError:  # the socket module's answer to a name that it cannot encode
+        raise InputError(f"--host {host!r:.80} is not a host's name") from None
     with _closing_on_signals(outbox), closing(log), closing(server):
         log.note(f"KISS on {host}, port {server.port}")
         outbox.run(server.serve)

@@ -144,7 +144,7 @@ class Decoder:
         given = {name: real(name, value) for name, value in parameters.items() if value is not None}
         self._native = _native.Decoder(
             code._native,
-            algorithm,
+            algorithm.encode(errors="backslashreplace"),  # a command line may hold any bytes
             given,
             whole("max_iterations", max_iterations),
         )

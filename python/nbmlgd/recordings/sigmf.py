@@ -35,6 +35,8 @@ _DAMAGE = (
     zipfile.BadZipFile,
     gzip.BadGzipFile,
     EOFError,
+    NotImplementedError,  # a version or a feature of zip that does not exist
+    UnicodeDecodeError,
     zlib.error,
     lzma.LZMAError,
 )

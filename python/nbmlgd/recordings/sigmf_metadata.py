@@ -19,6 +19,7 @@ _SETTINGS = {
     "tones": int,
     "numbered": bool,
 }
+_FILE_NAME = re.compile(r"[^/\0\ud800-\udfff]*")
 #: Recordings from before the extension have their one setting in the description.
 _DESCRIBED = re.compile(r"gr-nbmlgd bursts: \w+, rate \S+, (\d+\.?\d*) samples a symbol")
 
@@ -97,7 +98,7 @@ def parse(data: bytes) -> Metadata:
     rate, dataset = facts.get("core:sample_rate"), facts.get("core:dataset")
     if rate is not None and not (isinstance(rate, int | float) and 0 <= rate < 1e15):
         raise InputError(f"core:sample_rate must be a positive number, not {rate!r:.40}")
-    if dataset is not None and not (isinstance(dataset, str) and re.fullmatch(r"[^/\0]*", dataset)):
+    if dataset is not None and not (isinstance(dataset, str) and _FILE_NAME.fullmatch(dataset)):
         raise InputError(f"core:dataset must name a file in the same folder, not {dataset!r:.60}")
 
     # Indices count from core:offset. Those of a recorder that counts from 0 anyway lie below it.
