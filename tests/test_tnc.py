@@ -17,7 +17,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from nbmlgd.bursts import kiss, kiss_server
-from nbmlgd.bursts.outbox import Outbox, Outgoing
+from nbmlgd.bursts.transmit_queue import Outgoing, TransmitQueue
 
 from flowgraphs import TIMEOUT, wait_until
 from support import COMMAND, command
@@ -56,13 +56,13 @@ def frames_of(client):
 
 @pytest.fixture
 def server():
-    outbox, lines = Outbox(), []
+    tx_queue, lines = TransmitQueue(), []
     with closing(
-        kiss_server.KissServer("127.0.0.1", 0, outbox, lines.append, lines.append)
+        kiss_server.KissServer("127.0.0.1", 0, tx_queue, lines.append, lines.append)
     ) as made:
-        outbox.run(made.serve)
-        made.items, made.count = outbox.items(wait=True), lambda word: str(lines).count(word)
-        made.waiting = outbox.__len__
+        tx_queue.run(made.serve)
+        made.items, made.count = tx_queue.items(wait=True), lambda word: str(lines).count(word)
+        made.waiting = tx_queue.__len__
         yield made
 
 

@@ -29,7 +29,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     """All of a file or a pipe. A file past the limit is refused unread."""
     with Path(path).open("rb") as file:
         size = os.fstat(file.fileno()).st_size
-        # A read takes memory for all that it asks for, so only a pipe is asked for the limit.
+        # read(n) allocates n bytes, so it gets the file's size where that is known.
         if size > limit or len(data := file.read(size or limit + 1)) > limit:
             raise InputError(too_large(limit))
     return data

@@ -1,4 +1,4 @@
-"""Serves KISS over TCP: frames from any client go to an outbox, and received ones to all."""
+"""Serves KISS over TCP: any client's frames are transmitted, and received ones go to all."""
 
 import queue
 import socket
@@ -8,10 +8,10 @@ from contextlib import suppress
 
 from . import kiss
 from .modem import MAX_BURST_BYTES
-from .outbox import Outbox, Outgoing
+from .transmit_queue import Outgoing, TransmitQueue
 
 MAX_CLIENTS = 32
-#: How many received frames wait for one client. Further ones pass it by.
+#: How many received frames wait for one client. Further ones are dropped for that client.
 MAX_BACKLOG = 2000
 #: How long the clients have to take their last frames.
 _CLOSING_SECONDS = 2.0
@@ -42,11 +42,11 @@ class KissServer:
         self,
         host: str,
         port: int,
-        outbox: Outbox,
+        tx_queue: TransmitQueue,
         note: Callable[[str], None],
         warn: Callable[[str], None],
     ) -> None:
-        self._outbox, self._note, self._warn = outbox, note, warn
+        self._tx_queue, self._note, self._warn = tx_queue, note, warn
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         self._listener = socket.create_server((host, port), family=family)
         self.port: int = self._listener.getsockname()[1]
@@ -54,7 +54,7 @@ class KissServer:
         self._lead_in: float | None = None
         self._closed = False
         #: Set once a client has connected.
-        self.visited = threading.Event()
+        self.client_connected = threading.Event()
 
     def serve(self) -> None:
         """Accepts clients until `close`."""
@@ -76,7 +76,7 @@ class KissServer:
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, True)
             self._clients.add(client := _Client(connection, name))
             self._note(f"{name} has connected")
-            self.visited.set()
+            self.client_connected.set()
             threading.Thread(target=self._read, args=(client,), daemon=True).start()
 
     def _read(self, client: _Client) -> None:
@@ -102,7 +102,7 @@ class KissServer:
         elif frame.data is None:
             self._warn(f"a frame from {sender} is dropped: it has over {MAX_BURST_BYTES} bytes")
         else:
-            self._outbox.put(Outgoing(frame.data, self._lead_in))
+            self._tx_queue.put(Outgoing(frame.data, self._lead_in))
 
     def broadcast(self, payload: bytes) -> None:
         """Never waits for a client."""

@@ -9,18 +9,18 @@ from ..bursts.settings import WAVEFORMS
 from ..bursts.survey import Signal, Survey
 from ..recordings import iq
 from ..recordings.sample_types import SAMPLE_TYPES
-from .air import Air
+from .air import ModemSettings
 
 #: How much of an input's start is kept, to try other settings on.
 _HEAD_BYTES = 1 << 20
-#: A larger share of clipped values is worth a word. A clean FSK burst has about 3%.
+#: A larger share of clipped values is reported. A clean FSK burst has about 3%.
 _CLIPPED = 0.1
 #: A signal is as wide as the settings say if it is within this factor.
 _WIDTH_TOLERANCE = 1.25
 _SIGNALS_NAMED = 3
 
 
-def _decodes(samples: Array, air: Air) -> bool:
+def _decodes(samples: Array, air: ModemSettings) -> bool:
     try:
         finder = replace(air, real_time=False).finder()
     except InputError:  # these settings do not go together
@@ -29,7 +29,7 @@ def _decodes(samples: Array, air: Air) -> bool:
 
 
 def _hertz(value: float) -> str:
-    """As the options take it."""
+    """A frequency in the form that the options take, such as 48k."""
     scale, prefix = (
         (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e4 else (1, "")
     )
@@ -39,7 +39,7 @@ def _hertz(value: float) -> str:
 class Advisor:
     """Keeps an input's start, and a survey of all of it."""
 
-    def __init__(self, reader: iq.IqReader, air: Air, samples_per_symbol: float) -> None:
+    def __init__(self, reader: iq.IqReader, air: ModemSettings, samples_per_symbol: float) -> None:
         self._reader, self._air, self._sps = reader, air, samples_per_symbol
         self._width = air.waveform.bandwidth / samples_per_symbol
         self._head, self._survey = b"", Survey(self._width, air.real)
@@ -48,7 +48,7 @@ class Advisor:
         self._head += data[: _HEAD_BYTES - len(self._head)]
         self._survey.add(samples)
 
-    def _alternatives(self) -> Iterator[tuple[Array, Air, str]]:
+    def _alternatives(self) -> Iterator[tuple[Array, ModemSettings, str]]:
         reader, air, head = self._reader, self._air, self._head
         for kind in SAMPLE_TYPES if reader.kind in SAMPLE_TYPES else ():
             if kind != reader.kind:

@@ -16,8 +16,8 @@ from .values import COUNT, HERTZ
 
 
 @dataclass(frozen=True)
-class Air:
-    """None stands for what the user has not said."""
+class ModemSettings:
+    """The modem's options. None means that the user has not given one."""
 
     samples_per_symbol: float | None = None
     sample_rate: float | None = None
@@ -32,14 +32,14 @@ class Air:
         if self.sample_rate is not None and not 1 <= self.sample_rate <= 1e9:
             raise InputError(f"--sample-rate must be from 1 to 1e9, not {self.sample_rate:g}")
 
-    def completed(self, **told: Any) -> "Air":
-        """With what a recording tells, where the user has said nothing."""
+    def completed(self, **told: Any) -> "ModemSettings":
+        """A copy in which a recording's settings fill in the options that were not given."""
         names = {each.name for each in fields(self) if getattr(self, each.name) is None}
         if not names >= (speed := {"samples_per_symbol", "symbol_rate"}):
             names -= speed
         return replace(self, **{name: told[name] for name in names & set(told)})
 
-    def for_modulation(self, modulation: str | None) -> "Air":
+    def for_modulation(self, modulation: str | None) -> "ModemSettings":
         if modulation is None:
             return self
         if self.tones not in (None, TONES[modulation]):
@@ -100,7 +100,7 @@ air_options = opt.stacked(
     click.option("--center", type=HERTZ, help="Where the signal lies in the band.  [default: 0]"),
     click.option("--real", is_flag=True, help="The samples are audio, not I and Q."),
     click.option("--tones", type=COUNT, help="16 or 64, for FSK."),
-    gathered(Air, "air"),
+    gathered(ModemSettings, "air"),
 )
 search_options = opt.stacked(
     click.option(

@@ -9,7 +9,7 @@ from .console import Table
 
 
 def payload_text(payload: bytes, limit: int | None = None) -> str:
-    """In quotes, with escapes for all but printable UTF-8, so that no terminal obeys it."""
+    """In quotes, with escapes for all but printable UTF-8, so that it cannot control a terminal."""
 
     def shown(character: str) -> str:
         if character.isprintable():

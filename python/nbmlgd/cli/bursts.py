@@ -12,12 +12,12 @@ from .._checks import whole
 from .._errors import InputError
 from ..bursts import MAX_BURST_BYTES
 from ..bursts.numbering import MAX_DATA_BYTES, is_numbered, numbered_payloads
-from ..bursts.outbox import Outgoing, without_waiting
 from ..bursts.payloads import cut
 from ..bursts.reassembly import MAX_FILL_BYTES, NumberedWriter
 from ..bursts.settings import TONES
+from ..bursts.transmit_queue import Outgoing, without_waiting
 from ..recordings.byte_stream import file_chunks
-from .air import Air, air_options, search_options
+from .air import ModemSettings, air_options, search_options
 from .pipes import ends, is_named_file, reading, require_target, writing_late
 from .process import warn
 from .reception import Reception
@@ -47,7 +47,7 @@ def transmit(
     numbered: bool,
     lines: bool,
     payload_bytes: int,
-    air: Air,
+    air: ModemSettings,
     sending: Sending,
     kind: str | None,
 ) -> None:
@@ -136,7 +136,7 @@ def receive(
     keep_failed: bool,
     max_iterations: int,
     kind: str | None,
-    air: Air,
+    air: ModemSettings,
 ) -> None:
     """Find bursts in samples, and write their payloads.
 

@@ -43,7 +43,7 @@ def require_target(target: str | Path, overwrite: bool, *inputs: os.stat_result)
     if target == "-" and sys.__stdout__ is None:
         raise InputError("standard output is closed; name an output file")
     if target != "-":
-        # A run that found nothing leaves an empty file, and the next try loses nothing there.
+        # An empty file, as a run that found nothing leaves it, may be replaced without --overwrite.
         is_empty = os.path.isfile(target) and not os.path.getsize(target)
         opt.require_writable(Path(target), overwrite or is_empty)
         if os.path.isfile(target) and any(os.path.samestat(i, os.stat(target)) for i in inputs):
@@ -61,7 +61,7 @@ def writing(target: str) -> Iterator[BinaryIO]:
 
 @contextmanager
 def writing_late(target: str) -> Iterator[Callable[[], BinaryIO]]:
-    """Opens the target at the first call, so that input of the wrong kind leaves an old file."""
+    """Opens the target only at the first call, so an old file survives if the input is refused."""
     with ExitStack() as files:
         opened = functools.cache(lambda: files.enter_context(writing(target)))
         yield opened

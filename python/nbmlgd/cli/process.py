@@ -25,7 +25,7 @@ class Terminated(KeyboardInterrupt):
 
 
 def say(message: str) -> None:
-    """One line on standard error. It may quote a file, so no terminal must obey it."""
+    """One line on standard error. It may quote a file, so control characters are escaped."""
     text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(message.split()))
     click.echo(f"nbmlgd: {text}", err=True)
 
@@ -35,7 +35,7 @@ def warn(message: str) -> None:
 
 
 def open_missing_streams() -> None:
-    """Some launchers close them. The next file that is opened would then get their output."""
+    """Opens /dev/null for a closed standard stream, or the next file would get its descriptor."""
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode, errors="replace"))  # noqa: SIM115
@@ -73,7 +73,7 @@ def terminate(number: int, _frame: object = None) -> None:
 
 @contextmanager
 def handling(handler: Callable[[int, object], None], *others: signal.Signals) -> Iterator[None]:
-    """For the signals that end a process, and `others`. What nohup has switched off stays so."""
+    """Handles the signals that end a process, and `others`, unless they are ignored (nohup)."""
     numbers = [n for n in (*_ENDING_SIGNALS, *others) if signal.getsignal(n) != signal.SIG_IGN]
     if threading.current_thread() is not threading.main_thread():  # only that one gets signals
         numbers = []
@@ -87,7 +87,7 @@ def handling(handler: Callable[[int, object], None], *others: signal.Signals) ->
 
 @contextmanager
 def running_command() -> Iterator[None]:
-    """Holds all of a command's writes, its last words included."""
+    """Surrounds a command and its error message. Late output is discarded only until its end."""
     _command_ended.clear()
     try:
         yield

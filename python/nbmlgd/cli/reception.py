@@ -76,7 +76,7 @@ class Reception:
             return self._released(self._finder.finish(), math.inf)
 
     def bursts(self) -> Generator[Burst, None, None]:
-        """Those that wait also come out before an error in the source, or Ctrl-C, is raised."""
+        """Bursts that are held back for ordering come out before a read error or Ctrl-C."""
         with self._bar if self._shows_bar else nullcontext():
             try:
                 for data in self._reader.sample_chunks():
@@ -87,5 +87,5 @@ class Reception:
             yield from self._finish()
 
     def stop(self) -> None:
-        """Holds up the thread that runs `bursts` for good, at a place where the program can end."""
+        """Blocks the thread that runs `bursts` outside the compiled code, so Python can exit."""
         self._busy.acquire()

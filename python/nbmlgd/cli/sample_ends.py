@@ -19,7 +19,7 @@ from ..recordings.foreign import refuse_name
 from ..recordings.sample_types import SAMPLE_TYPES, item_type
 from ..recordings.sigmf_metadata import Description
 from ..recordings.wav import WAV_TYPES
-from .air import Air
+from .air import ModemSettings
 from .pipes import is_named_file, reading, require_target, writing
 from .process import warn
 
@@ -46,7 +46,7 @@ format_option = click.option(
 class Source(NamedTuple):
     reader: iq.IqReader
     #: The user's settings, and those that the recording adds.
-    air: Air
+    air: ModemSettings
     #: In bytes; None for a live stream.
     size: int | None
     files: list[os.stat_result]
@@ -58,7 +58,7 @@ class Source(NamedTuple):
         return any(stat.S_ISFIFO(f.st_mode) or stat.S_ISSOCK(f.st_mode) for f in self.files)
 
 
-def _channels(air: Air) -> int:
+def _channels(air: ModemSettings) -> int:
     return 1 if air.real else 2
 
 
@@ -71,7 +71,7 @@ def _is_sigmf_source(name: str, kind: str | None) -> bool:
 
 
 @contextmanager
-def _sigmf_source(name: str, air: Air) -> Iterator[Source]:
+def _sigmf_source(name: str, air: ModemSettings) -> Iterator[Source]:
     if name == "-":
         raise InputError("a SigMF recording cannot come through a pipe; name its file")
     with sigmf.open_recording(name) as (metadata, chunks, size, files):
@@ -84,14 +84,14 @@ def _sigmf_source(name: str, air: Air) -> Iterator[Source]:
 
 
 @contextmanager
-def _card_source(name: str, air: Air) -> Iterator[Source]:
+def _card_source(name: str, air: ModemSettings) -> Iterator[Source]:
     air = replace(air, sample_rate=(rate := air.sample_rate or _AUDIO_RATE), real_time=True)
     with sound_card.recording(name, rate, _channels(air)) as chunks:
         yield Source(iq.IqReader(chunks, sound_card.KIND, air.real), air, None, [])
 
 
 @contextmanager
-def _stream_source(name: str, kind: str | None, air: Air) -> Iterator[Source]:
+def _stream_source(name: str, kind: str | None, air: ModemSettings) -> Iterator[Source]:
     with reading(name) as file:
         named = iq.format_by_ending(name)
         if named == "wav" and kind in SAMPLE_TYPES:  # its header decides, if it has one
@@ -108,7 +108,7 @@ def _stream_source(name: str, kind: str | None, air: Air) -> Iterator[Source]:
 
 @contextmanager
 def open_source(
-    name: str, kind: str | None, air: Air, usual_rate: float | None = None
+    name: str, kind: str | None, air: ModemSettings, usual_rate: float | None = None
 ) -> Iterator[Source]:
     """`usual_rate` is the sample rate if neither the user nor the source tells one."""
     if sound_card.is_card(name):
@@ -127,8 +127,8 @@ def open_source(
         yield source._replace(air=air)
 
 
-def source_air(name: str, kind: str | None, air: Air) -> Air:
-    """With what the source tells, as far as that can be had without waiting for it."""
+def source_air(name: str, kind: str | None, air: ModemSettings) -> ModemSettings:
+    """The settings, completed from the source's header unless reading that could block."""
     if sound_card.is_card(name):
         return air.completed(sample_rate=_AUDIO_RATE)
     if name == "-" or (os.path.exists(name) and not os.path.isfile(name)):
@@ -137,8 +137,8 @@ def source_air(name: str, kind: str | None, air: Air) -> Air:
         return source.air
 
 
-def _shorten(pipe: BinaryIO, size: int) -> None:
-    """Silence that waits in a pipe delays the next burst."""
+def _shrink_pipe(pipe: BinaryIO, size: int) -> None:
+    """Makes a pipe's buffer smaller, because buffered silence delays the next burst."""
     with suppress(OSError):  # it is no pipe
         if size < fcntl.fcntl(pipe, fcntl.F_GETPIPE_SZ):
             fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, size)
@@ -147,7 +147,7 @@ def _shorten(pipe: BinaryIO, size: int) -> None:
 class Target:
     """Refuses what cannot be written when it is made, and opens nothing before `write`."""
 
-    def __init__(self, name: str, kind: str | None, air: Air, continuous: bool) -> None:
+    def __init__(self, name: str, kind: str | None, air: ModemSettings, continuous: bool) -> None:
         self._name, self._is_card = name, sound_card.is_card(name)
         named = iq.format_by_ending(name)
         if self._is_card:
@@ -202,7 +202,7 @@ class Target:
         ) as file:
             if self.continuous:
                 sample_bytes = _channels(air) * item_type(self._kind).itemsize
-                _shorten(file, int(_PIPE_SECONDS * rate * sample_bytes))
+                _shrink_pipe(file, int(_PIPE_SECONDS * rate * sample_bytes))
             if self._is_wav:
                 iq.write_wav(file, parts, self._kind, _channels(air), round(rate))
             else:

@@ -10,9 +10,9 @@ import numpy as np
 from .._checks import Array, whole
 from .._errors import InputError, message_of
 from ..bursts.modem import MODULATIONS
-from ..bursts.outbox import Outgoing
+from ..bursts.transmit_queue import Outgoing
 from . import options as opt
-from .air import Air, gathered
+from .air import ModemSettings, gathered
 from .values import COUNT, SECONDS
 
 _PIECE_SAMPLES = 1 << 16
@@ -58,7 +58,7 @@ sending_options = opt.stacked(
 class Sender:
     """Refuses bad settings when it is made."""
 
-    def __init__(self, sending: Sending, air: Air) -> None:
+    def __init__(self, sending: Sending, air: ModemSettings) -> None:
         self._gap = whole("--gap", sending.gap, 0, 10**9)
         self._pad_to = whole("--pad-to", sending.pad_to, 1, 10**9)
         modulation = sending.modulation or air.usual_modulation
@@ -82,7 +82,7 @@ class Sender:
             return self._maker.pieces(item.payload)
 
     def samples(self, items: Iterable[Outgoing | None]) -> Iterator[Array]:
-        """None stands for a moment in which nothing waits."""
+        """The bursts' samples. An item of None gives a short stretch of silence."""
         for item in items:
             if item is None:
                 yield from self._silence(self._idle)

@@ -30,7 +30,7 @@ def _frames(chunks: Iterator[bytes], frame_bytes: int) -> Iterator[bytes]:
         yield data
 
 
-def _pump(
+def _convert_stream(
     convert: Callable[[Iterator[bytes]], Iterator[Array]], source: str, target: str, overwrite: bool
 ) -> None:
     with reading(source) as file:
@@ -95,7 +95,7 @@ def encode(code: Code, kind: str, packed: bool, **files: Any) -> None:
         return values[kind][code.to_bits(code.encode(code.to_symbols(bits).reshape(-1, code.k)))]
 
     frames = _unpacked if packed else _frames
-    _pump(lambda chunks: map(convert, frames(chunks, code.message_bits)), **files)
+    _convert_stream(lambda chunks: map(convert, frames(chunks, code.message_bits)), **files)
 
 
 def decoding_format(head: bytes, named: str, decoder: Decoder, invert: bool | str) -> str | None:
@@ -124,7 +124,7 @@ def _check_format(
         raise InputError("the input holds only bytes of 0 and 1, not floats; pass --hard")
     if not decodes and (other := decoding_format(head, kind, decoder, sign)):
         raise InputError(f"the input fails as {kind} but decodes as {other}; pass --format {other}")
-    # Bytes read with the wrong zero have the opposite sign, and that can decode.
+    # int8 read as uint8, or the reverse, has the opposite sign, and may still decode.
     sign_is_open = sign == "auto" or decoder.code.contains_inverses
     if (not decodes or (sign_is_open and "int8" in kind)) and (other := likely_format(head, kind)):
         advice = f"; try --format {other}" if other in FORMATS else ""
@@ -187,7 +187,7 @@ def decode(
             totals[:] += len(soft), *(count.sum() for count in counts)
             yield code.to_bits(result.messages)
 
-    _pump((lambda chunks: _packed(convert(chunks))) if packed else convert, **others)
+    _convert_stream((lambda chunks: _packed(convert(chunks))) if packed else convert, **others)
     frames, failed, inverted, iterations = totals
     click.echo(
         f"{frames} frames, {failed} failed, {f'{inverted} inverted, ' * auto_invert}"

@@ -11,8 +11,8 @@ import click
 from .._checks import whole
 from .._errors import InputError
 from ..bursts.kiss_server import KissServer
-from ..bursts.outbox import Outbox
-from .air import Air, air_options, search_options
+from ..bursts.transmit_queue import TransmitQueue
+from .air import ModemSettings, air_options, search_options
 from .options import overwrite_option
 from .pipes import PATH
 from .process import handling, terminate, warn
@@ -47,7 +47,7 @@ class _Log:
 
 
 @contextmanager
-def _closing_on_signals(outbox: Outbox) -> Iterator[None]:
+def _closing_on_signals(tx_queue: TransmitQueue) -> Iterator[None]:
     """A signal ends the TNC in order, so that its recording is whole. A second one is abrupt."""
     received: list[int] = []
 
@@ -55,7 +55,7 @@ def _closing_on_signals(outbox: Outbox) -> Iterator[None]:
         if received:
             terminate(received[0])
         received.append(number)
-        outbox.close()
+        tx_queue.close()
         signal.alarm(_GRACE_SECONDS)
 
     with handling(handle, signal.SIGALRM):
@@ -72,17 +72,17 @@ class _Receiver:
         self._opening, self._max_iterations = opening, max_iterations
         self._reception: Reception | None = None
 
-    def run(self, server: KissServer, outbox: Outbox, log: _Log) -> None:
+    def run(self, server: KissServer, tx_queue: TransmitQueue, log: _Log) -> None:
         with self._opening as source:
             if source.size:  # a recording would be over before anyone listens
-                server.visited.wait()
+                server.client_connected.wait()
             self._reception = Reception(source, self._max_iterations, in_order=False, bar=False)
             for burst in self._reception.bursts():
                 if burst.ok:
                     server.broadcast(burst.payload)
         log.note("the source has ended")
         if source.is_pipe:
-            outbox.close()
+            tx_queue.close()
 
     def stop(self) -> str:
         """Returns the totals."""
@@ -113,7 +113,7 @@ def tnc(
     overwrite: bool,
     port: int,
     host: str,
-    air: Air,
+    air: ModemSettings,
     sending: Sending,
     max_iterations: int,
     kind: str | None,
@@ -126,7 +126,7 @@ def tnc(
     """
     air = source_air(source, kind, air.for_modulation(sending.modulation))
     output = Target(target, kind, air, sending.continuous)
-    sender, outbox, log = Sender(sending, output.air), Outbox(), _Log()
+    sender, tx_queue, log = Sender(sending, output.air), TransmitQueue(), _Log()
     output.air.finder(max_iterations)  # refuses bad settings before anything is written
     inputs = []
     with suppress(OSError):
@@ -134,20 +134,20 @@ def tnc(
     output.require_free(overwrite, *inputs)
     receiver = _Receiver(open_source(source, kind, air, output.air.sample_rate), max_iterations)
     try:
-        server = KissServer(host, whole("--port", port, 0, 65535), outbox, log.note, log.warn)
+        server = KissServer(host, whole("--port", port, 0, 65535), tx_queue, log.note, log.warn)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise InputError(f"cannot listen on {host}, port {port}: {cause}") from None
     except TypeError:  # the socket module's answer to a name that it cannot encode
         raise InputError(f"--host {host!r:.80} is not a host's name") from None
-    with _closing_on_signals(outbox), closing(log), closing(server):
+    with _closing_on_signals(tx_queue), closing(log), closing(server):
         log.note(f"KISS on {host}, port {server.port}")
-        outbox.run(server.serve)
+        tx_queue.run(server.serve)
         # Opening a named pipe waits for its other end, so neither side may wait for the other.
-        outbox.run(lambda: receiver.run(server, outbox, log))
+        tx_queue.run(lambda: receiver.run(server, tx_queue, log))
         try:
-            output.write(sender.samples(outbox.items(wait=not output.continuous)), sender.mode)
+            output.write(sender.samples(tx_queue.items(wait=not output.continuous)), sender.mode)
         finally:
             log.note(f"sent {sender.bursts} bursts; received {receiver.stop()}")
-            if len(outbox):
+            if len(tx_queue):
                 log.warn("frames that still waited were not sent")

@@ -1,4 +1,4 @@
-"""Decoding to a syndrome: some word that has it turns the task into ordinary decoding."""
+"""Decoding to a syndrome: subtracting any word with that syndrome leaves ordinary decoding."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -291,7 +291,7 @@ class Decoder:
         candidates: int = 0,
         syndrome: ArrayLike | None = None,
     ) -> DecodeResult:
-        """With `poll`, which may raise to stop, the caller is the simulator and wants no hints."""
+        """`poll` is called during long work, and may raise. With it, no diagnosis is logged."""
         count = whole("candidates", candidates, 0, MAX_CANDIDATES)
         offsets = None if syndrome is None else self._cosets.offsets(syndrome, shape)
         threads, posteriors = whole("threads", threads), flag("posteriors", posteriors)

@@ -58,13 +58,13 @@ def _normalized(samples: Array) -> tuple[Array, Array]:
     return floats(clipped / size), floats(np.clip(scaled / size, -_LARGEST, _LARGEST))
 
 
-def _llr_scale(samples: Array, hints: Array) -> Array:
+def _llr_scale(samples: Array, priors: Array) -> Array:
     """The expected factor from each row of normalized samples to LLRs, given other LLRs of them."""
     present = np.count_nonzero(samples, axis=1)
     scales = 2 * np.sqrt(_SNRS * (1 + _SNRS))
     fits = np.empty((len(_SNRS), len(samples)))
     for fit, snr, scale in zip(fits, _SNRS, scales):
-        sizes = np.abs(scale * samples + hints)
+        sizes = np.abs(scale * samples + priors)
         either_bit = (sizes / 2 + np.log1p(np.exp(-sizes))).sum(axis=1, dtype=float)
         fit[:] = either_bit + present * (np.log1p(snr) / 2 - snr)
     chances = np.exp(fits - fits.max(axis=0))
@@ -82,9 +82,11 @@ class SoftBuffer:
     def __init__(self, decoder: Decoder) -> None:
         compiled_decoder(decoder, "SoftBuffer")
         self._given = decoder
-        self._is_told = "llr_scale" in decoder.parameters
-        self._decoder = self._llr_decoder = decoder if self._is_told else decoder.replace(step=None)
-        if decoder.passes_messages and not self._is_told:
+        self._has_llr_scale = "llr_scale" in decoder.parameters
+        self._decoder = self._llr_decoder = (
+            decoder if self._has_llr_scale else decoder.replace(step=None)
+        )
+        if decoder.passes_messages and not self._has_llr_scale:
             self._llr_decoder = self._decoder.replace(llr_scale=1)
         self._estimator = Decoder(decoder.code, "fft-qspa", _FEEDBACK_ITERATIONS, llr_scale=1)
         self.clear()
@@ -120,7 +122,7 @@ class SoftBuffer:
             array.reshape(-1, array.shape[-1]).astype(float), posinf=_LARGEST, neginf=-_LARGEST
         )
         bits = slice(start, start + array.shape[-1])
-        both = (floats(rows),) * 2 if self._is_told else _normalized(rows)
+        both = (floats(rows),) * 2 if self._has_llr_scale else _normalized(rows)
         self._parts.append(_Part(bits, *both))
 
     def _sum(self, frames: Array, scales: list[Array], raw: bool = False) -> Array:
@@ -169,9 +171,9 @@ class SoftBuffer:
             """The decoder makes its own LLRs of these, as it does without a buffer."""
             return lambda frames: run(self._decoder, self._sum(frames, weights, raw=True))
 
-        if self._is_told or len(self._parts) == 1:
+        if self._has_llr_scale or len(self._parts) == 1:
             yield _Attempt(as_samples(equal))
-            if not self._is_told:
+            if not self._has_llr_scale:
                 yield from map(_Attempt, [as_gaussian, *[with_feedback] * _RETRIES])
             return
         yield _Attempt(as_gaussian)

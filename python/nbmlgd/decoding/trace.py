@@ -54,7 +54,7 @@ class TraceStep:
 def _run(
     decoder: Any, frame: Array, kind: Format, sign: Sign = Sign.plain, posteriors: bool = False
 ) -> Any:
-    """Without the hints for a stream that keeps failing."""
+    """Decodes one frame, without logging a diagnosis if it fails."""
     return decoder._run(frame, (), kind, sign=sign, posteriors=posteriors, poll=lambda: None)
 
 

@@ -32,7 +32,7 @@ def item_type(kind: str) -> np.dtype[np.generic]:
 
 
 def _zero(item: np.dtype[np.generic]) -> float:
-    """An RTL-SDR's bytes have theirs at 127.5."""
+    """The value that stands for zero. In an RTL-SDR's bytes it is 127.5."""
     return (256.0**item.itemsize - 1) / 2 if item.kind == "u" else 0
 
 

@@ -32,7 +32,7 @@ class Metadata(NamedTuple):
     real: bool
     sample_rate: float | None
     dataset: str | None
-    #: Before which samples there are bytes that are no samples, and how many.
+    #: For each header within the data: the index of the sample after it, and its bytes.
     headers: list[tuple[int, int]]
     trailing_bytes: int
     #: How many samples the captures and annotations speak of.

@@ -1,4 +1,4 @@
-"""WAV files as a stream. The libraries want a file that they can seek in, and a pipe is none."""
+"""WAV files as a stream. The libraries need a seekable file, so they cannot read a pipe."""
 
 import re
 import struct
@@ -15,14 +15,14 @@ _MARKS, MARK_BYTES = (b"RIFF", b"RF64", b"BW64"), 12
 #: The raw types that a WAV file can hold as they are.
 WAV_TYPES = ("int16", "uint8", "float32", "float64")
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
-#: A chunk that holds no samples is smaller. That also tells its header from samples.
+#: The largest chunk of metadata. Bytes that state a larger one are taken for samples.
 _MAX_NOTE_BYTES = 16 << 20
 #: A size in a header is counted modulo this.
 _WRAP = 2**32
 _NEAR_WRAP = _WRAP - 0x10000
 #: The length of an ID3 tag of version 1, which taggers put behind any file.
 _TAG_BYTES = 128
-#: How one of version 2 starts.
+#: The start of an ID3 tag of version 2.
 _TAG = re.compile(rb"ID3[\x02-\x04]\0")
 
 
@@ -30,7 +30,7 @@ def is_wav(head: bytes) -> bool:
     return head[:4] in _MARKS and head[8:12] == b"WAVE"
 
 
-def _is_open(size: int) -> bool:
+def _is_placeholder(size: int) -> bool:
     """A recorder that is still running, or writes to a pipe, states a size near a limit."""
     return 0x7FFF0000 <= size <= 0x80000000 or _NEAR_WRAP <= size < _WRAP or size >= 2**62
 
@@ -80,7 +80,7 @@ class WavReader:
         while len(head := self._stream.peek(8)) == 8 and not _TAG.match(head):
             name, size = struct.unpack("<4sI", head)
             if name in _MARKS:  # the file's start, or that of another one that was joined to it
-                self._stated_end = 0 if _is_open(size) else self._stream.position + 8 + size
+                self._stated_end = 0 if _is_placeholder(size) else self._stream.position + 8 + size
                 self._stream.skip(MARK_BYTES)
                 continue
             if name != b"data" and (size >= _MAX_NOTE_BYTES or not any(name)):
@@ -119,7 +119,7 @@ class WavReader:
         while size is not None and self._notes[b"fmt "] == self._layout:
             count += 1
             if lacking := (yield from self._stream.take(size)):
-                if not _is_open(size):
+                if not _is_placeholder(size):
                     _warn_cut(lacking)
                 return
             while self._samples_go_on(size):

@@ -58,7 +58,7 @@ def _is_dense_and_systematic(matrix: sparse.csr_matrix) -> bool:
     return any((part != sparse.eye(m)).nnz == 0 for part in (matrix[:, :m], matrix[:, -m:]))
 
 
-def _doubt_generator(matrix: sparse.csr_matrix, file_name: str, notes: Notes) -> None:
+def _warn_if_generator(matrix: sparse.csr_matrix, file_name: str, notes: Notes) -> None:
     variable = (notes.variable or "").rpartition(".")[2]
     named_h = variable in ("H", "h") or "H" in re.findall("[a-zA-Z0-9]+", file_name)
     if GENERATOR_NAME.fullmatch(variable):
@@ -79,7 +79,7 @@ def _doubt_generator(matrix: sparse.csr_matrix, file_name: str, notes: Notes) ->
 
 
 def _checks_of(generator: sparse.csr_matrix, field: Field) -> sparse.csr_matrix:
-    """The words that a generator's rows are checks on are the checks of its code."""
+    """H for a generator matrix: a basis of the dual code, which has the generator as checks."""
     dual = Code(generator, field.q, field.polynomial)
     messages = sparse.eye(dual.k, dtype=np.uint8, format="csr")
     step = max((1 << 24) // dual.n, 1)
@@ -104,7 +104,7 @@ def check_matrix(
         notes.details.append("rows first" if notes.either_way else "transposed")
         matrix = matrix.T.tocsr()
     if not notes.matrix:
-        _doubt_generator(matrix, file_name, notes)
+        _warn_if_generator(matrix, file_name, notes)
     return matrix
 
 

@@ -18,7 +18,7 @@ from .source import Reader, Source
 _BITS = re.compile(r"(?m)^[ \t]*([01]{4,})[ \t]*$")
 
 
-def _counts(values: Array) -> bool:
+def _is_counter(values: Array) -> bool:
     return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
 
 
@@ -45,12 +45,12 @@ def _without_counters(matrix: Array, lines: list[Line], notes: Notes) -> tuple[A
 
     def is_label(first: Array, rest: Array, what: str) -> bool:
         # Sorted rows keep their labels, and a header may have a cell for those.
-        shuffled = len(first) >= 8 and any(map(_counts, (np.sort(first), first[1:])))
-        if len(first) < 3 or not rest.size or not (shuffled or _counts(first)):
+        shuffled = len(first) >= 8 and any(map(_is_counter, (np.sort(first), first[1:])))
+        if len(first) < 3 or not rest.size or not (shuffled or _is_counter(first)):
             return False
-        # A row of a Reed-Solomon matrix may hold each element, but a label stands beside zeros.
+        # A dense Reed-Solomon matrix may have each element in a row, so that alone is no label.
         sparse = 2 * np.count_nonzero(rest > 0) <= rest.size
-        if not (_counts(first) or sparse):
+        if not (_is_counter(first) or sparse):
             return False
         label = len(first) >= 8 or bool(rest.max() <= 1)
         if label or len(first) > 3:
@@ -102,8 +102,8 @@ def _names_columns(title: str, rows: list[Line]) -> bool:
     """Whether a title has a name for each column but the first, as R and pandas write it."""
     separator = re.search(r"[,;\t]", title)
     cells = [cell.strip("\"' ") for cell in title.split(separator and separator[0])]
-    counted = _counts(np.array([row.values[0] for row in rows]))
-    # A title of as many words may stand above a small matrix whose first column counts by chance.
+    counted = _is_counter(np.array([row.values[0] for row in rows]))
+    # In a small matrix the first column may count by chance, so the names must end in digits.
     likely = counted and (len(rows) > 4 or all(cell[-1:].isdigit() for cell in cells))
     return sum(map(bool, cells)) == len(rows[0].values) - 1 > 1 and (likely or not cells[0])
 
@@ -112,7 +112,7 @@ def _numbers_columns(header: Line, rows: list[Line]) -> bool:
     """Whether a line counts the columns, but for the first."""
     labelled = bool(rows[0].label)
     width = len(rows[0].values) - (not labelled)
-    if len(header.values) != width or width < 3 or not _counts(header.values):
+    if len(header.values) != width or width < 3 or not _is_counter(header.values):
         return False
     return labelled or all(len(row.values) == width + 1 for row in rows)
 
@@ -136,15 +136,17 @@ def _require_different(labels: Iterable[object], lines: list[Line]) -> None:
 
 def _read_labelled(source: Source, notes: Notes) -> Listing:
     head = source.head
-    has_header = len(head) > 1 and len(head[0].values) > 1 and _counts(head[0].values)
+    has_header = len(head) > 1 and len(head[0].values) > 1 and _is_counter(head[0].values)
     matrix, lines = stacked(itertools.islice(source.lines(), has_header, None))
     if any(line.label for line in lines):
         if bare := [line for line in lines if not line.label]:
             raise FormatError("the row has no label, but others have", bare[0].number)
         _require_different((line.label for line in lines), lines)
-    elif _counts(matrix[:, -1]) and not (_counts(matrix[:, 0]) or _is_labelled(source, notes)):
+    elif _is_counter(matrix[:, -1]) and not (
+        _is_counter(matrix[:, 0]) or _is_labelled(source, notes)
+    ):
         matrix = matrix[:, :-1]
-    elif _is_labelled(source, notes) or not has_header or _counts(matrix[:, 0]):
+    elif _is_labelled(source, notes) or not has_header or _is_counter(matrix[:, 0]):
         _require_different(matrix[:, 0], lines)
         matrix = matrix[:, 1:]
     return table_listing(matrix, lines, notes)

@@ -29,7 +29,7 @@ def _bounded(source: Source) -> list[Line]:
     return found
 
 
-def _rises(groups: Array) -> Array:
+def _is_ascending(groups: Array) -> Array:
     return (np.diff(groups) > 0).all(axis=-1) & (groups[..., 0] >= 0)
 
 
@@ -43,7 +43,7 @@ def strip_width(lines: list[Line]) -> int:
     for length, count in itertools.product(lengths, range(min(len(lines), 8), 2, -1)):
         if not any(len(line.values) % length for line in lines[:count]):
             groups = np.concatenate([line.values for line in lines[:count]]).reshape(-1, length)
-            if len(groups) >= 6 and 6 * np.count_nonzero(_rises(groups)) >= 5 * len(groups):
+            if len(groups) >= 6 and 6 * np.count_nonzero(_is_ascending(groups)) >= 5 * len(groups):
                 return length
     return 0
 
@@ -65,7 +65,7 @@ def _strips(lines: list[Line], weight: int) -> tuple[Array, Array]:
 
 
 def _from_zero(columns: Array) -> tuple[Array, int]:
-    """Columns that count from 0 or from 1, from 0, and how many there are. Each must occur."""
+    """The columns as 0-based indices, and n. They may count from 0 or 1, and each must occur."""
     if not columns.size or columns.min() < 0:
         raise FormatError("its columns must be numbered from 0 or from 1")
     base = min(int(columns.min()), 1)
@@ -78,7 +78,7 @@ def _from_zero(columns: Array) -> tuple[Array, int]:
 
 def _are_columns(groups: Array) -> bool:
     """Nearly all groups of columns rise, and few groups of elements do."""
-    return 4 * int(np.count_nonzero(_rises(groups))) > 3 * len(groups)
+    return 4 * int(np.count_nonzero(_is_ascending(groups))) > 3 * len(groups)
 
 
 def index_and_elements(lines: list[Line], notes: Notes) -> Listing:
@@ -113,7 +113,7 @@ def index_and_elements(lines: list[Line], notes: Notes) -> Listing:
 
 
 def _without_page_numbers(lines: list[Line]) -> list[Line]:
-    """Nor a line of sizes, which says nothing new."""
+    """Drops the lines of up to three numbers: page numbers, and a line of sizes."""
     return [line for line in lines if len(line.values) > 3]
 
 
@@ -160,12 +160,12 @@ def _size_lines(lists: list[Array]) -> int:
             sizes, body = _sizes_of(lists[count:]), lists[count:]
             fits = _gives_shape(stated, sizes) and set(stated) <= set(sizes)
             is_shorter = max(map(len, lists[:count])) < min(map(len, body))
-            if fits and (is_shorter or not all(map(_rises, lists[:count]))):
+            if fits and (is_shorter or not all(map(_is_ascending, lists[:count]))):
                 return count
     return 0
 
 
-def _doubt_size_lines(lists: list[Array], lines: list[Line], notes: Notes) -> None:
+def _warn_if_size_lines(lists: list[Array], lines: list[Line], notes: Notes) -> None:
     """Warns of a first or last line that is less like a check than like sizes."""
     for ordered, line in ((lists, lines[0]), (lists[::-1], lines[-1])):
         counts = range(1, min(_MAX_SIZES, len(lists) - 2) + 1)
@@ -189,7 +189,7 @@ def _is_lists(source: Source, notes: Notes) -> bool:
     """Nearly every line rises, which tells this from BeiDou's tables with one row to a line."""
 
     def rises(line: Line) -> bool:
-        return bool(_rises(np.trim_zeros(line.values, "b"))) if line.values.any() else False
+        return bool(_is_ascending(np.trim_zeros(line.values, "b"))) if line.values.any() else False
 
     head = source.head
     if notes.circulant or len(head) < 4 or max(source.widths) < 4 or not rises(head[-1]):
@@ -211,7 +211,7 @@ def _read_lists(source: Source, notes: Notes) -> Listing:
         lists, lines = lists[count:], lines[count:]
         notes.details.append("after its sizes")
     elif not numbered and not notes.read_as:
-        _doubt_size_lines(lists, lines, notes)
+        _warn_if_size_lines(lists, lines, notes)
     columns, n = _from_zero(np.concatenate(lists))
     rows = np.repeat(np.arange(len(lists)), list(map(len, lists)))
     places = np.array([line.number for line in lines])[rows]
@@ -241,7 +241,7 @@ def _stated_shape(first: list[int], table: Array, notes: Notes) -> tuple[int, in
 
 
 def _require_no_lost_line(first: Line, width: int, shape: tuple[int, int]) -> None:
-    """So short a line with one bad cell passes for a title, unless that gives the matrix's size."""
+    """Refuses a title that looks like a first triplet with one bad cell, and states no size."""
     words = re.findall(r"[^\s,;\"']+", first.title)
     numbers = {int(word) for word in words if re.fullmatch("[0-9]{1,9}", word)}
     others = [word for word in words if not re.fullmatch("[0-9]{1,9}", word)]

@@ -26,7 +26,7 @@ class Listing:
     columns: Array
     numbers: Array
     #: What such numbers usually are, and whether that is safe to assume.
-    custom: str = "values"
+    usual_entries: str = "values"
     certain: bool = True
     lines: Array | None = None
     #: Another reading, to be named if the numbers do not fit the field.
@@ -70,7 +70,7 @@ def expanded(shifts: Listing, notes: Notes) -> Listing:
     )
 
 
-def _doubt_shifts(table: Array, notes: Notes) -> None:
+def _warn_of_other_conventions(table: Array, notes: Notes) -> None:
     """Warns of the ways in which published tables depart from our reading of shifts."""
     assert notes.circulant
     if table.min() >= 0 and not notes.entries and 2 * np.count_nonzero(table) < table.size:
@@ -107,7 +107,7 @@ def dense_listing(matrix: Array, notes: Notes, lines: Array | None = None) -> Li
     places = None if lines is None else lines[rows]
     listing = Listing((m, n), rows, columns, matrix[rows, columns], entries, True, places)
     if notes.circulant:
-        _doubt_shifts(matrix, notes)
+        _warn_of_other_conventions(matrix, notes)
         return expanded(listing, notes)
     if has_gaps or (2 * len(rows) > m * n and listing.numbers.max() > 1):
         listing.advice = "; if it is " + _SHIFTS
@@ -153,20 +153,22 @@ def expand_starts(starts: Array, count: int, entries: int) -> Array:
 
 def _kind_of_entries(listing: Listing, notes: Notes) -> str:
     if notes.entries or listing.certain:
-        return notes.entries or listing.custom
+        return notes.entries or listing.usual_entries
     if (listing.numbers == 0).any():
         return "exponents"
-    if notes.q == 2 or (listing.custom != "exponents+1" and (listing.numbers + 1 == notes.q).any()):
+    if notes.q == 2 or (
+        listing.usual_entries != "exponents+1" and (listing.numbers + 1 == notes.q).any()
+    ):
         return "values"
-    others = " or ".join(f'`entries`="{kind}"' for kind in ENTRIES if kind != listing.custom)
+    others = " or ".join(f'`entries`="{kind}"' for kind in ENTRIES if kind != listing.usual_entries)
     notes.guesses.append(
         naming(
             "It does not say what its entries are, so they were read as "
-            f'`entries`="{listing.custom}", its layout\'s custom. If that is wrong this is another '
-            f"code: pass {others}."
+            f'`entries`="{listing.usual_entries}", its layout\'s custom. If that is wrong this '
+            f"is another code: pass {others}."
         )
     )
-    return listing.custom
+    return listing.usual_entries
 
 
 def _smallest_field(largest_value: float, notes: Notes) -> int:

@@ -144,7 +144,7 @@ def _variable(text: str, literal: _Literal) -> Variable:
     return Variable(matrix.shape, matrix, listing)
 
 
-def _owns(source: Source, _notes: Notes) -> bool:
+def _detects(source: Source, _notes: Notes) -> bool:
     """Titles may stand within the brackets of a lone table, and page numbers within BeiDou's."""
     text = _without_comments(source.text)
     try:
@@ -190,4 +190,4 @@ def _read(source: Source, notes: Notes) -> Listing:
     return chosen_listing(variables, notes)
 
 
-LITERAL = Reader("brackets", "a matrix in brackets", _owns, _read)
+LITERAL = Reader("brackets", "a matrix in brackets", _detects, _read)

@@ -128,7 +128,7 @@ def _variables(
         yield name or _word(elements[1][1]), object_variable(_word(elements[3][1]))
         return
     shape, parts = tuple(map(int, _numbers(elements[1], order, "iu"))), elements[3:]
-    # What has no name is MATLAB's own record of the objects in the file.
+    # An element without a name is MATLAB's own record of the objects in the file.
     if not (name := name or _word(elements[2][1])) or min(shape, default=-1) < 0:
         return
     if len(shape) != 2 and kind not in (_CELL, _STRUCTURE):

@@ -89,7 +89,7 @@ def _real(section: _Section) -> Variable:
     def refuse(_notes: Notes) -> Listing:
         raise fault
 
-    # Fractions rule a variable out. Any other fault may have struck the matrix that is wanted.
+    # Fractions rule a variable out. Any other fault may be damage to H, so it is kept.
     shape = tuple(section.sizes.get(name, 1) for name in ("rows", "columns"))
     fractional = re.search(r"\.[0-9]*[1-9]|NaN|NA\b", section.text)
     if "ndims" in section.sizes:
@@ -120,10 +120,10 @@ def _read(source: Source, notes: Notes) -> Listing:
     return chosen_listing(dict(found), notes)
 
 
-def _owns(source: Source, _notes: Notes) -> bool:
+def _detects(source: Source, _notes: Notes) -> bool:
     start = _START.search(source.text, 0, 4096)
     sized = _SIZE.search(source.text) or "Created by Octave" in source.text[:4096]
     return bool(start and sized)
 
 
-OCTAVE = Reader("octave", "Octave's text format", _owns, _read)
+OCTAVE = Reader("octave", "Octave's text format", _detects, _read)

@@ -93,15 +93,15 @@ def adopt_note(text: str, notes: Notes) -> None:
 
 
 def sum_line(code: Code) -> str:
-    """For a file that ends in a number, this shows whether all of that is there."""
+    """A checksum line, which shows whether the file's last number was cut short."""
     return f"nbmlgd-sum {code.H.data.sum(dtype=int)}"
 
 
 def require_whole(text: str, listing: Listing, notes: Notes) -> None:
-    """We end every text with a newline. An editor may drop that, but so does a cut."""
+    """Refuses a truncated file of ours. A missing last newline alone may be an editor's."""
     if not notes.is_ours or not (last := text.rpartition("\n")[2]):
         return
-    if last.endswith("entries=exponents") and listing.custom == "exponents+1":
+    if last.endswith("entries=exponents") and listing.usual_entries == "exponents+1":
         raise FormatError("it is cut short inside its note of the field", text.count("\n") + 1)
     if "nbmlgd-" in last or not last[-1].isdigit() or not len(listing.numbers):
         return

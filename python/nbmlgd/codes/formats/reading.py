@@ -1,4 +1,4 @@
-"""Opens a matrix file, and hands it to the first reader that calls it its own."""
+"""Opens a matrix file, and hands it to the first reader that detects its layout."""
 
 import re
 import struct
@@ -34,11 +34,11 @@ _CIRCULANT_IN_TITLE = re.compile(
 )
 
 
-def _refused(description: str, owns: Callable[[Source, Notes], object], advice: str) -> Reader:
+def _refused(description: str, detects: Callable[[Source, Notes], object], advice: str) -> Reader:
     def refuse(_source: Source, _notes: Notes) -> Listing:
         raise FormatError(advice)
 
-    return Reader("", description, owns, refuse)
+    return Reader("", description, detects, refuse)
 
 
 def _is_matlab_4(source: Source, _notes: Notes) -> bool:
@@ -67,7 +67,7 @@ _BINARY_READERS = (
         "it is neither text nor a NumPy, MATLAB, .pchk or gzip file",
     ),
 )
-#: A text with a mark of its own comes first, and the dense table takes what is left.
+#: Layouts with a signature or a syntax of their own are tried first, and the dense table last.
 _MARKED_READERS = (MATRIX_MARKET, OCTAVE, LITERAL)
 _PLAIN_READERS = (
     BITS,
@@ -91,7 +91,7 @@ READ_AS = tuple(sorted(_BY_NAME))
 
 def _reader(source: Source, notes: Notes) -> Reader:
     def first(readers: tuple[Reader, ...]) -> Reader | None:
-        return next((reader for reader in readers if reader.owns(source, notes)), None)
+        return next((reader for reader in readers if reader.detects(source, notes)), None)
 
     if binary := first(_BINARY_READERS):
         if notes.read_as and binary.name:

@@ -134,7 +134,7 @@ def bare_shifts(matrix: Array, lines: list[Line], notes: Notes) -> tuple[Array, 
 def _has_shifts(source: Source, notes: Notes) -> bool:
     """The third number in a header may also be the field, or the count of nonzero entries."""
     if not (count := header_lines(source, notes)):
-        # A table as narrow as its header shows only by the file's ending.
+        # If the table is as narrow as its header, only the file's ending can tell.
         return source.ending == "qc" and source.widths[:1] == [3] and max(source.widths) == 3
     header = _header(source.head[:count])
     body = np.concatenate([line.values for line in source.head[count:]])

@@ -71,7 +71,7 @@ class Reader(NamedTuple):
     name: str
     description: str
     #: Whether a file is meant to be of this layout. It may still be damaged.
-    owns: Callable[[Source, Notes], object]
+    detects: Callable[[Source, Notes], object]
     read: Callable[[Source, Notes], Listing]
 
 

@@ -137,7 +137,7 @@ def _is_alist(source: Source, notes: Notes) -> bool:
     return not field or (len(widths) > 2 and widths[1] == 2 and (n != 2 or widths[2] == 2 != m))
 
 
-def _opening(source: Source, notes: Notes, is_alist: bool) -> tuple[Numbers, Array, Array]:
+def _body_and_weights(source: Source, notes: Notes, is_alist: bool) -> tuple[Numbers, Array, Array]:
     """What follows the weights, the column weights and the row weights."""
     header, lines = source.first_and_rest()
     if len(header.values) not in (2, 3):
@@ -165,7 +165,7 @@ def _opening(source: Source, notes: Notes, is_alist: bool) -> tuple[Numbers, Arr
 
 
 def _read_alist(source: Source, notes: Notes) -> Listing:
-    body, by_column, by_row = _opening(source, notes, is_alist=True)
+    body, by_column, by_row = _body_and_weights(source, notes, is_alist=True)
     notes.either_way = True
     # A binary file has two numbers for each entry, and a non-binary one up to four.
     if len(source.head[0].values) == 3 or np.count_nonzero(body.values) > 2.5 * by_row.sum():
@@ -177,7 +177,7 @@ def _read_alist(source: Source, notes: Notes) -> Listing:
 
 def _read_rows_or_tables(source: Source, notes: Notes) -> Listing:
     """Both have the same count of numbers, but only one gives each column its weight."""
-    body, by_column, by_row = _opening(source, notes, is_alist=False)
+    body, by_column, by_row = _body_and_weights(source, notes, is_alist=False)
     _, lengths = body.line_lengths()
     pairs = (
         len(lengths)

@@ -1,4 +1,4 @@
-"""Payloads on their way from other threads to the one that makes their samples."""
+"""A queue of payloads, from the threads that read them to the one that modulates them."""
 
 import queue
 import threading
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 #: A sender waits when this many payloads do, so a slow link costs neither memory nor a payload.
 _CAPACITY = 64
-#: How soon an idle reader sees that the outbox is closed.
+#: How soon an idle reader sees that the queue is closed.
 _POLL_SECONDS = 0.1
 
 
@@ -17,7 +17,7 @@ class Outgoing(NamedTuple):
     lead_in: float | None = None
 
 
-class Outbox:
+class TransmitQueue:
     def __init__(self) -> None:
         self._queue: queue.Queue[Outgoing] = queue.Queue(_CAPACITY)
         self._closed = False
@@ -59,12 +59,12 @@ class Outbox:
 
 def without_waiting(items: Iterable[Outgoing]) -> Iterator[Outgoing | None]:
     """The same items, with None whenever the next is not there yet."""
-    outbox = Outbox()
+    tx_queue = TransmitQueue()
 
     def feed() -> None:
         for item in items:
-            outbox.put(item)
-        outbox.close()
+            tx_queue.put(item)
+        tx_queue.close()
 
-    outbox.run(feed)
-    return outbox.items(wait=False)
+    tx_queue.run(feed)
+    return tx_queue.items(wait=False)
