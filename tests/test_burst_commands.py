@@ -133,7 +133,7 @@ def test_bad_sigmf_is_named(cli, tmp_path, facts, cause):
     [
         ("transmit sent new --rate 1/6 --modulation qpsk", "rate must be one of"),
         ("transmit sent new --payload-bytes 1501", "--payload-bytes"),
-        ("transmit sent new --sps 1", "samples_per_symbol"),
+        ("transmit sent new --sps 1", "--samples-per-symbol must"),
         ("transmit sent new --format mp3", "--format must be"),
         ("transmit sent new.wav --format int8", "a WAV file holds"),
         ("transmit sent new.sigmf --format wav", "a SigMF recording holds"),
