@@ -95,7 +95,7 @@ def test_any_damage_gives_sound_contents_or_an_error_that_names_the_file(path, n
             assert all(0 <= point.bler <= 1 for point in nbmlgd.load_results(path).points)
         else:
             assert len(nbmlgd.load_failures(path).sent) >= 3
-    except ValueError as error:
+    except nbmlgd.InputError as error:
         assert str(error).startswith(f"{path}: ")
 
 

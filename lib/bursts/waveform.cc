@@ -50,7 +50,7 @@ void require_fit(const Waveform& waveform, const Band& band)
             ". Lower the ", Argument{"symbol_rate"});
     require(band.center >= lowest - (slack - 1) * half && band.center <= highest * slack,
             "the signal is ", spoken(band, 2 * half), " wide, so ", band.real ? "in audio " : "",
-            "at this ", Argument{"sample_rate"}, " the ", Argument{"center"}, " must be from ",
+            "at this ", Argument{"sample_rate"}, ", the ", Argument{"center"}, " must be from ",
             spoken(band, lowest), " to ", spoken(band, highest), ", not ",
             spoken(band, band.center));
 }

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import click
 
-from .._errors import message_of
+from .._errors import InputError, message_of
 from .._loader import __version__
 from . import (
     analyze,
@@ -117,7 +117,7 @@ def main() -> None:
         sys.exit(done.exit_code)
     except click.ClickException as error:
         _stop(BAD_INPUT, f"error: {error.format_message()}")
-    except (ValueError, TypeError) as error:
+    except InputError as error:
         _stop(BAD_INPUT, f"error: {_with_flags(error)}")
     except BrokenPipeError:
         _stop(FAILED, "error: the output pipe was closed")

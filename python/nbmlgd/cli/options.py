@@ -131,7 +131,7 @@ def _channel(text: str) -> Any:
     if not is_file_reference(text):
         return text
     file, _, name = text.rpartition(":")
-    if "+" in name or ("+" in file and not Path(file).expanduser().exists()):
+    if "+" in name or ("+" in file and not os.path.exists(os.path.expanduser(file))):
         raise InputError(
             f"your own channel cannot be part of a sum, as in {text!r}; "
             "let the function apply all of it"

@@ -9,6 +9,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from .._errors import InputError, message_of
 from ..codes.code import Code
 from ..simulation.api import frame_trials
 from ..simulation.bursts import BurstDecoder, BurstModem
@@ -89,7 +90,7 @@ def _refuse_given(names: Sequence[str], reason: str) -> None:
             option.name in names
             and context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT
         ):
-            raise ValueError(f"{option.opts[0]} {reason}")
+            raise InputError(f"{option.opts[0]} {reason}")
 
 
 def _burst_trials(
@@ -99,7 +100,7 @@ def _burst_trials(
     of_frames = ["code", "decoder", "probability", "save_failures", *(options.keys() - own)]
     _refuse_given(of_frames, "is for a code's frames, not for --burst")
     if ebn0 is None:
-        raise ValueError("bursts need --ebn0")
+        raise InputError("bursts need --ebn0")
     limits = options.pop("max_iterations") or [BurstDecoder.max_iterations]
     given = {name: value for name, value in options.items() if name in own}
     link = burst_link(payload_bytes=payload_bytes, **given)
@@ -115,14 +116,10 @@ def _frame_trials(
 ) -> list[Trial]:
     _refuse_given(_OF_BURSTS, "is for --burst")
     if code is None and names == "auto":
-        raise ValueError("give --code to simulate a code's frames, or --burst for the modem")
+        raise InputError("give --code to simulate a code's frames, or --burst for the modem")
     decoders = swept_decoders(code, names, opt.take_parameters(options))
     link = frame_link(**{name: value for name, value in options.items() if name not in _OF_BURSTS})
-    try:
-        return frame_trials(decoders, link, ebn0, probability)
-    except ValueError as error:
-        text = str(error).replace(" ebn0_db", " --ebn0").replace(" probability", " --probability")
-        raise ValueError(text) from None
+    return frame_trials(decoders, link, ebn0, probability)
 
 
 @click.command(epilog=f"A burst's channel is a sum of these: {', '.join(MODELS)}.")
@@ -212,9 +209,9 @@ def simulate(
         trials = _burst_trials(burst, ebn0, others)
     campaign = Campaign(trials, Limits(max_frames, max_errors), output, overwrite, save_failures)
     if resume and not campaign.resumes:
-        raise ValueError("--resume needs an --output that holds a run, and no --overwrite")
+        raise InputError("--resume needs an --output that holds a run, and no --overwrite")
     if (bound or floor) and not plot:
-        raise ValueError(
+        raise InputError(
             f"--{'bound' if bound else 'floor'} draws into a plot; name one with --plot"
         )
     if output:
@@ -229,7 +226,7 @@ def simulate(
             plots.require_floor(campaign.settings)
         opt.require_writable(plot, may_exist=overwrite or campaign.resumes)
         if output and plot.resolve() == output.resolve():
-            raise ValueError("--output and --plot name the same file")
+            raise InputError("--output and --plot name the same file")
 
     with open_workers(workers, scheduler, comment) as pool:
         if campaign.resumes:
@@ -247,7 +244,7 @@ def simulate(
             stop.args = (advice,) * bool(output)
             raise
         except (ClusterError, OwnCodeError) as error:
-            raise type(error)(f"{error}. {advice}" if output else error) from None
+            raise type(error)(message_of(error) + f". {advice}" * bool(output)) from None
     if plot:
         runs, codes = [(campaign.settings, campaign.points)], filter(None, [trials[0].decoder.code])
         floors = plots.analyses_of(runs, list(codes)) if floor else []

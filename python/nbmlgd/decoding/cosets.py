@@ -42,7 +42,7 @@ class Cosets:
         given = integers("syndrome", syndrome, 0, self._q - 1)
         try:
             if given.shape[-1:] != (self._length,):
-                raise ValueError
+                raise InputError
             rows = np.broadcast_to(given, (*shape, self._length)).reshape(-1, self._length)
         except ValueError:
             raise InputError(

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._checks import flag, instance, real
+from .._errors import InputError, InputTypeError, argument, naming
 from .._files import PathLike
 from ..codes.analysis import Analysis
 from .bursts import BurstDecoder
@@ -32,7 +33,7 @@ def _listed(name: str, given: Any) -> list[float]:
         len(values := list(itertools.islice([given] if single else given, MAX_POINTS + 1)))
         > MAX_POINTS
     ):
-        raise ValueError(f"{name} has more values than the limit of {MAX_POINTS}")
+        raise InputError(argument(name) + f" has more values than the limit of {MAX_POINTS}")
     return [real(name, value) for value in values]
 
 
@@ -43,13 +44,13 @@ def frame_trials(
     given = {"ebn0_db": ebn0_db, "probability": probability}
     name, other = reversed(given) if link.channel.has_probability else given
     if given[name] is None or given[other] is not None:
-        raise ValueError(
-            f"the channel {link.channel.name} needs {name}"
-            + f", not {other}" * (given[other] is not None)
+        raise InputError(
+            f"the channel {link.channel.name} needs "
+            + naming(f"`{name}`" + f", not `{other}`" * (given[other] is not None))
         )
     levels = _listed(name, given[name])
     if (count := len(decoders) * len(levels)) > MAX_POINTS:
-        raise ValueError(f"the run has {count} points; the limit is {MAX_POINTS}")
+        raise InputError(f"the run has {count} points; the limit is {MAX_POINTS}")
     return [Trial(each, link, level) for each in map(as_decoder, decoders) for level in levels]
 
 
@@ -199,5 +200,5 @@ def _points_in(results: Any) -> list[Point]:
     if isinstance(results, Results):
         return results.points
     if not isinstance(results, Iterable):
-        raise TypeError(f"results must be points or results files, not {results!r:.60}")
+        raise InputTypeError(f"results must be points or results files, not {results!r:.60}")
     return [point for each in results for point in _points_in(each)]

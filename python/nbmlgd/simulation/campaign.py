@@ -9,6 +9,7 @@ from contextlib import closing, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 
+from .._errors import InputError
 from .failures import load_failures, save_failures
 from .fingerprint import fingerprints
 from .point import Point
@@ -51,7 +52,7 @@ class Campaign:
         self.limits, self._path, self._failures_folder = limits, path, failures_folder
         identity = trials[0].identity
         if path and any(trial.identity != identity for trial in trials):
-            raise ValueError(f"{path} can hold only one code; simulate each into a file of its own")
+            raise InputError(f"{path} can hold only one code; simulate each into a file of its own")
         self._trials: dict[_Key, Trial] = {}
         self._points: dict[_Key, Point] = {}
         self._keys: dict[int, _Key] = {}
@@ -73,21 +74,21 @@ class Campaign:
         for key in self._trials:
             file = self._failures_file(self._points[key])
             if file and file.exists() and not (overwrite or self._points[key].frames):
-                raise ValueError(f"{file} exists; choose another folder or pass --overwrite")
+                raise InputError(f"{file} exists; choose another folder or pass --overwrite")
 
     def _add(self, trial: Trial) -> None:
         point = trial.new_point()
         key = self._keys[id(trial)] = _key(point)
         first = self._trials.setdefault(key, trial)
         if list(map(id, first.own_parts.values())) != list(map(id, trial.own_parts.values())):
-            raise ValueError(f"two decoders are called {point.decoder!r}; give each its own name")
+            raise InputError(f"two decoders are called {point.decoder!r}; give each its own name")
         self._points.setdefault(key, point)
 
     def _resume(self, stored: Results, identity: list[str]) -> None:
         advice = "choose another file or pass --overwrite"
         for name in identity:
             if stored.settings.get(name) != self.settings.get(name):
-                raise ValueError(
+                raise InputError(
                     f"{self._path} holds a run with {name} {stored.settings.get(name)}, not "
                     f"{self.settings.get(name)}; {advice}"
                 )
@@ -96,7 +97,7 @@ class Campaign:
                 point.frames > self.limits.max_frames or point.frame_errors > self.limits.max_errors
             )
             if past and _key(point) in self._trials:
-                raise ValueError(f"{self._path} holds a run with higher limits; {advice}")
+                raise InputError(f"{self._path} holds a run with higher limits; {advice}")
         revisions = {p.key[:-1]: p.revision for p in self._points.values()}
         changed = Counter(
             (p.decoder, p.revision, revisions[p.key[:-1]])

@@ -12,6 +12,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from .._errors import InputError
 from .._loader import __version__
 from ..decoding.decoder import ALGORITHMS
 from .bursts import RECEIVER_REVISION
@@ -195,11 +196,11 @@ def open_cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("a scheduler needs Dask: install python3-distributed") from None
+        raise InputError("a scheduler needs Dask: install python3-distributed") from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise ValueError(f"no Dask scheduler answers at {address!r} ({error})") from None
+        raise InputError(f"no Dask scheduler answers at {address!r} ({error})") from None
 
     # The client stops its own event loop with timers pending. If one has just fired, the loop would
     # log "exception was never retrieved" whenever that is collected, long after the run.
@@ -210,7 +211,7 @@ def open_cluster(address: str) -> Iterator[Workers]:
             try:
                 client.wait_for_workers(1, timeout=30)
             except (TimeoutError, asyncio.TimeoutError):
-                raise ValueError(f"the Dask scheduler at {address!r} has no workers") from None
+                raise InputError(f"the Dask scheduler at {address!r} has no workers") from None
         if faults := cluster.look_for_workers():
-            raise ValueError(f"every worker needs {release()}, but {', and '.join(faults)}")
+            raise InputError(f"every worker needs {release()}, but {', and '.join(faults)}")
         yield cluster

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
+from .._errors import InputError
 from .._files import PathLike, read_bytes, replacing
 from .._native import Format
 from ..codes.formats.arrays import npz_arrays, npz_listing
@@ -16,7 +18,7 @@ from ..codes.formats.notes import Notes
 from ..codes.formats.own_note import version as note_version
 from ..codes.formats.source import MAX_FILE_BYTES
 from ..codes.formats.writing import npz_members
-from ..decoding.decoder import Decoder, DecodeResult
+from ..decoding.decoder import PARAMETERS, Decoder, DecodeResult
 from .own_decoder import OwnDecoder, as_decoder
 from .trials import MAX_KEPT_FAILURES, Trial
 
@@ -46,7 +48,7 @@ class Failures:
         if isinstance(chosen, Decoder):
             return (chosen.decode_symbols if by_symbol else chosen.decode)(self.received)
         if by_symbol and not chosen.takes_symbols:
-            raise ValueError(
+            raise InputError(
                 f"these frames are symbol likelihoods, and {chosen.description} has no "
                 "decode_symbols"
             )
@@ -84,32 +86,41 @@ def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
         )
 
 
+def _array(arrays: dict[str, Array], name: str, kinds: str, *dimensions: int) -> Any:
+    if (array := arrays[name]).dtype.kind not in kinds or array.ndim not in dimensions:
+        raise InputError(f"it is damaged: its {name} holds {array.dtype} of shape {array.shape}")
+    return array if array.ndim else array.item()
+
+
 def load_failures(path: PathLike) -> Failures:
     """Reads a file that `nbmlgd simulate --save-failures` wrote."""
     try:
         arrays, notes = npz_arrays(read_bytes(path, MAX_FILE_BYTES)), Notes()
-        if (version := arrays["failures_version"].item()) not in range(1, FORMAT_VERSION + 1):
-            raise ValueError(
+        get = partial(_array, arrays)
+        if (version := get("failures_version", "iuf", 0)) not in range(1, FORMAT_VERSION + 1):
+            raise InputError(
                 f"it has format version {version}, and this gr-nbmlgd reads up to version "
                 f"{FORMAT_VERSION}"
             )
         code = build_code(*to_matrix(npz_listing(arrays, notes), notes), notes)
-        settings = dict(
-            zip(arrays["parameter_names"].tolist(), arrays["parameter_values"].tolist())
-        )
-        frames, sent, received = (arrays[name] for name in ("frames", "sent", "received"))
+        names, values = get("parameter_names", "U", 1), get("parameter_values", "iuf", 1)
+        settings = dict(zip(names.tolist(), values.tolist()))
+        if unknown := settings.keys() - {"max_iterations", *PARAMETERS}:
+            raise InputError(f"no decoder has its parameter {unknown.pop()!r:.40}")
+        frames, sent = get("frames", "iu", 1), get("sent", "iu", 2)
+        received = get("received", "iuf", 2, 3)
         if sent.shape != (len(frames), code.n) or len(received) != len(frames):
-            raise ValueError("its arrays differ in length")
+            raise InputError("its arrays differ in length")
         if "code_name" in arrays:
-            code.name = str(arrays["code_name"].item())
-        decoder = Decoder(code, arrays["algorithm"].item(), **settings)
-        probability = float(arrays["probability"]) if "probability" in arrays else None
-        ebn0_db = float(arrays["ebn0_db"]) if probability is None else None
-        own = str(arrays["own_decoder"].item()) if "own_decoder" in arrays else None
+            code.name = get("code_name", "U", 0)
+        decoder = Decoder(code, get("algorithm", "U", 0), **settings)
+        probability = float(get("probability", "iuf", 0)) if "probability" in arrays else None
+        ebn0_db = float(get("ebn0_db", "iuf", 0)) if probability is None else None
+        own = get("own_decoder", "U", 0) if "own_decoder" in arrays else None
         return Failures(decoder, ebn0_db, frames, sent, received, probability, own)
     except KeyError as error:
-        raise ValueError(
+        raise InputError(
             f"{path}: it is not a file of failing frames, as it lacks {error}"
         ) from None
-    except (ValueError, TypeError) as error:
-        raise ValueError(f"{path}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

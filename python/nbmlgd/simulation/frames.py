@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _native
 from .._checks import choice, flag
+from .._errors import InputError, argument, naming
 from .._native import Format
 from ..decoding.samples import STEP, native_quantizer
 from .channels.channel import Received, Symbols
@@ -60,14 +61,20 @@ class IdealModem(FrameModem):
         choice("demap", self.demap, DEMAPPING)
         choice("quantizer", self.quantizer, QUANTIZERS)
         if tones and self.csi == "match":
-            raise ValueError("csi 'match' needs the phase, which a receiver of tones lacks")
+            raise InputError(
+                argument("csi") + " 'match' needs the phase, which a receiver of tones lacks"
+            )
         if tones:  # one that estimates the noise needs it equally strong in every sample
             vars(self)["csi"] = "equalize" if self.known_noise else "none"
         demaps = self.modulation != "bpsk" or self.demap == "symbols"
         if demaps and self.quantizer == "fixed":
-            raise ValueError("quantizer 'fixed' is for BPSK samples, not for a demapper's output")
+            raise InputError(
+                argument("quantizer") + " 'fixed' is for BPSK samples, not for a demapper's output"
+            )
         if demaps and not tones and self.csi != "equalize":
-            raise ValueError(f"csi '{self.csi}' is for BPSK samples; a demapper needs 'equalize'")
+            raise InputError(
+                argument("csi") + f" '{self.csi}' is for BPSK samples; a demapper needs 'equalize'"
+            )
 
     def _modulation(self, decoder: AnyDecoder) -> Modulation:
         by_symbol = self.demap == "symbols"
@@ -92,14 +99,18 @@ class IdealModem(FrameModem):
             need = (
                 "a method decode_symbols" if isinstance(decoder, OwnDecoder) else "message passing"
             )
-            raise ValueError(f"{decoder.algorithm} works on bits; demap 'symbols' needs {need}")
+            raise InputError(
+                decoder.algorithm + naming(f" works on bits; `demap` 'symbols' needs {need}")
+            )
         modulation.require_fit(decoder.code)
         if not (self._gives_llrs(decoder) and decoder.passes_messages):
             return decoder
         if self._quantizer(decoder) or "step" in decoder.parameters:
-            raise ValueError(
-                "with the noise known, message passing takes LLRs: leave out the step and the "
-                "fixed quantizer"
+            raise InputError(
+                naming(
+                    "with the noise known, message passing takes LLRs: leave out the `step` "
+                    "and the fixed quantizer"
+                )
             )
         return decoder if "llr_scale" in decoder.parameters else decoder.replace(llr_scale=1)
 

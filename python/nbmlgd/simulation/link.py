@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .._checks import random_seed
+from .._errors import InputError
 from .bursts import BurstModem
 from .channels.channel import Channel
 from .channels.discrete import Discrete
@@ -44,7 +45,7 @@ def frame_link(seed: int = 0, channel: Any = "awgn", **options: Any) -> Link:
     given = {f.name: options.pop(f.name) for f in fields(IdealModem) if f.name in options}
     chosen, modulation = symbol_channel(channel, **options), str(given.get("modulation", "bpsk"))
     if chosen.has_probability and modulation != "bpsk":
-        raise ValueError(f"the channel {chosen.name} has no modulation")
+        raise InputError(f"the channel {chosen.name} has no modulation")
     if given.get("demap", "auto") == "auto":
         gains = modulation in TONES or (isinstance(chosen, Discrete) and chosen.has_symbol_errors)
         given["demap"] = "auto" if gains else "bits"

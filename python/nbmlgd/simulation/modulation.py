@@ -8,6 +8,7 @@ from scipy import special
 
 from .. import _native
 from .._checks import Array, floats
+from .._errors import InputError, argument
 from ..codes.code import Code
 from ..decoding.samples import demap
 from ..decoding.tones import demap_tones, joined_likelihoods
@@ -65,8 +66,9 @@ class Modulation:
 
     def require_fit(self, code: Code) -> None:
         if self.by_symbol and not self.fits_symbols(code):
-            raise ValueError(
-                f"demap 'symbols' needs whole points per symbol, but {self.name} carries "
+            raise InputError(
+                argument("demap")
+                + f" 'symbols' needs whole points per symbol, but {self.name} carries "
                 f"{self.bits} bits and GF({code.q}) has {code.bits_per_symbol}"
             )
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import os
 import sys
 import traceback
 import types
@@ -11,11 +12,13 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
+from .._errors import InputError
+
 MAX_NAME = 100
 OUR_PACKAGES = ("gnuradio", "nbmlgd")
 
 
-class OwnCodeError(ValueError):
+class OwnCodeError(InputError):
     """A user's decoder or channel has failed. From `simulate`, `points` has the counts so far."""
 
     points: list[Any]
@@ -23,7 +26,7 @@ class OwnCodeError(ValueError):
 
 def checked_name(kind: str, name: object) -> str:
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name.strip()) <= MAX_NAME:
-        raise ValueError(
+        raise InputError(
             f"a {kind}'s name must be a line of 1 to {MAX_NAME} characters, not {name!r:.120}"
         )
     return " ".join(name.split())
@@ -111,8 +114,8 @@ def load_from_file(reference: str) -> Any:
     """What FILE.py:NAME stands for. The file is run, and can import the modules beside it."""
     file, _, name = reference.rpartition(":")
     if not file.lower().endswith(".py") or not name:
-        raise ValueError(f"{reference!r} must name something in the file, as in mine.py:Layered")
-    path = Path(file).expanduser().resolve()
+        raise InputError(f"{reference!r} must name something in the file, as in mine.py:Layered")
+    path = Path(os.path.expanduser(file)).resolve()
     source = path.read_bytes()
     module = types.ModuleType(f"_nbmlgd_own_{hashlib.sha256(bytes(path)).hexdigest()[:8]}")
     module.__file__, sys.modules[module.__name__] = str(path), module
@@ -124,5 +127,5 @@ def load_from_file(reference: str) -> Any:
         own = [
             k for k, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__
         ]
-        raise ValueError(f"{file} has no {name}" + f"; it has {', '.join(own)}" * bool(own))
+        raise InputError(f"{file} has no {name}" + f"; it has {', '.join(own)}" * bool(own))
     return getattr(module, name)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, integers, numeric, whole
+from .._errors import InputError, InputTypeError, argument
 from .._native import Format
 from ..codes.code import Code
 from ..decoding.decoder import ALGORITHMS, Decoder, DecodeResult, overridden
@@ -45,17 +46,20 @@ class OwnDecoder:
     def __init__(self, own: Any) -> None:
         self.own, self.base = own, own if isinstance(own, Decoder) else None
         if isinstance(own, type):
-            raise TypeError(f"{own.__name__} is a class; a decoder is an object made from it")
+            raise InputTypeError(f"{own.__name__} is a class; a decoder is an object made from it")
         needed = ("code", "decode") if self.base else ("name", "code", "decode")
         if missing := [name for name in needed if not hasattr(own, name)]:
-            raise TypeError(
-                "decoder must be a Decoder or an object with name, code and decode, but "
+            raise InputTypeError(
+                argument("decoder")
+                + " must be a Decoder or an object with name, code and decode, but "
                 f"{type(own).__name__} {own!r:.60} has no {' and no '.join(missing)}"
             )
         self.algorithm = checked_name("decoder", getattr(own, "name", type(own).__name__))
         self.description = f"the decoder {self.algorithm!r}"
         if not isinstance(own.code, Code):
-            raise TypeError(f"the code of {self.description} must be a Code, not {own.code!r:.60}")
+            raise InputTypeError(
+                f"the code of {self.description} must be a Code, not {own.code!r:.60}"
+            )
         self.code: Code = own.code
         usual = ALGORITHMS[own.algorithm].revision if self.base else 1
         self.revision = whole(
@@ -102,13 +106,13 @@ class OwnDecoder:
     def _checked(self, returned: Any, frames: int) -> DecodeResult:
         code = self.code
         if returned is None:
-            raise TypeError("None, in place of the codewords")
+            raise InputTypeError("None, in place of the codewords")
         if isinstance(returned, Iterator):
-            raise TypeError("an iterator, in place of a list or an array of the codewords")
+            raise InputTypeError("an iterator, in place of a list or an array of the codewords")
         words = numeric("codewords", _field(returned, "codewords", returned))
         if words.shape != (frames, code.n):
             bits = code.q > 2 and words.shape[-1:] == (code.code_bits,)
-            raise ValueError(
+            raise InputError(
                 f"the codewords must have the shape {(frames, code.n)}, of frames and symbols, "
                 f"not {words.shape}" + "; code.to_symbols makes symbols of bits" * bits
             )
@@ -118,7 +122,7 @@ class OwnDecoder:
             given = _field(returned, name, None)
             values = numeric(name, usual() if given is None else given)
             if values.shape not in ((), (frames,)) or not np.all((values >= 0) & (values < 2**31)):
-                raise ValueError(f"{name} must hold a count for each frame, not {values!r:.60}")
+                raise InputError(f"{name} must hold a count for each frame, not {values!r:.60}")
             return np.broadcast_to(values, frames).astype(np.int64)
 
         return DecodeResult(

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from .._errors import InputTypeError
 from ..codes.code import Code
 from ..decoding.decoder import Decoder
 from .own_decoder import added_attributes
@@ -73,7 +74,7 @@ class _Writer(cloudpickle.CloudPickler):  # type: ignore[misc]
         is_module = isinstance(item, types.ModuleType)
         home = str(item.__name__ if is_module else getattr(item, "__module__", None))
         if home in self._refused:
-            raise TypeError(f"what the compiled module {home} holds cannot be copied")
+            raise InputTypeError(f"what the compiled module {home} holds cannot be copied")
         for base in (Code, Decoder):
             if isinstance(item, base) and _pickles_as(item, base):
                 state = item.__getstate__(), added_attributes(item)

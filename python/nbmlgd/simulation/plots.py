@@ -12,6 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from .._checks import choice
+from .._errors import InputError
 from .._files import replacing
 from ..codes.analysis import Analysis, analyze
 from ..codes.bound import bound_bler, bound_ebn0_db
@@ -61,7 +62,7 @@ QUANTITIES = {
 def plot_format(path: Path) -> str:
     ending = path.suffix.lower()[1:]
     if ending not in FORMATS:
-        raise ValueError(f"the plot {path} must end in .{', .'.join(FORMATS)}")
+        raise InputError(f"the plot {path} must end in .{', .'.join(FORMATS)}")
     return ending
 
 
@@ -132,9 +133,9 @@ def _of_bursts(settings: dict[str, str]) -> bool:
 def require_bound(settings: dict[str, str]) -> None:
     """Raises unless the normal approximation holds for a run with these settings."""
     if _of_bursts(settings):
-        raise ValueError("the normal approximation is for a code's frames, not for bursts")
+        raise InputError("the normal approximation is for a code's frames, not for bursts")
     if (channel := settings.get("channel", "awgn")) != "awgn":
-        raise ValueError(
+        raise InputError(
             f"the normal approximation is for Gaussian noise (awgn), not for the channel {channel}"
         )
 
@@ -146,7 +147,7 @@ def _code_bits(settings: dict[str, str], point: Point) -> int:
         code = load_code(point.code)
         if code.digest == settings.get("code_digest"):
             return code.code_bits
-    raise ValueError(
+    raise InputError(
         f"the results for {point.code} do not give the code's length, which the normal "
         "approximation needs; run the same `nbmlgd simulate` again, which adds it to the file"
     )
@@ -171,7 +172,7 @@ def _draw_bounds(axes: Axes, runs: Runs, first_curves: dict[int, int]) -> None:
 def require_floor(settings: dict[str, str]) -> None:
     link = settings.get("modulation", "bpsk"), settings.get("channel", "awgn")
     if _of_bursts(settings) or link not in (("bpsk", "awgn"), ("qpsk", "awgn")):
-        raise ValueError(
+        raise InputError(
             "the floor is estimated for a code's frames as BPSK or QPSK in Gaussian noise"
         )
 
@@ -186,7 +187,7 @@ def analyses_of(runs: Runs, known: Sequence[Code] = ()) -> list[Analysis]:
         if digest not in codes and (named := named_code(name)):
             codes[named.digest] = named
         if digest not in codes:
-            raise ValueError(
+            raise InputError(
                 f"the floor needs the code {name} itself"
                 + "".join(f", and {code.name} is another code" for code in known)
                 + ": give --code, or floor=analyze(code)"
@@ -200,10 +201,10 @@ def _draw_floor(axes: Axes, runs: Runs, curves: list[int], analysis: Analysis) -
     digest, name = analysis.code.digest, analysis.code.name
     own = [number for number in curves if runs[number][0].get("code_digest", digest) == digest]
     if not own:
-        raise ValueError(f"no results are for {name}, whose floor was given")
+        raise InputError(f"no results are for {name}, whose floor was given")
     require_floor(runs[own[0]][0])
     if not analysis.spectrum:
-        raise ValueError(f"the search found no codeword of {name}, so there is no floor to draw")
+        raise InputError(f"the search found no codeword of {name}, so there is no floor to draw")
     levels = [point.level for number in own for point in runs[number][1]]
     x = np.linspace(min(levels), max(levels) + 0.5, 40)
     colour, label = COLOURS[curves.index(own[0]) % len(COLOURS)], f"floor of {name}, from a search"
@@ -243,7 +244,7 @@ def _axes_for(runs: Runs, title: str, quantity: str) -> Axes:
     axes = new_axes(title, "Share of bursts lost" if lost else QUANTITIES[quantity].label)
     if any(point.ebn0_db is None for point in points):
         if any(point.ebn0_db is not None for point in points):
-            raise ValueError("results by Eb/N0 and results by probability need separate plots")
+            raise InputError("results by Eb/N0 and results by probability need separate plots")
         axes.set_xlabel("Probability")
         levels = [point.level for point in points]
         if 0 < min(levels) * _LOGARITHMIC_SPAN < max(levels):
@@ -264,16 +265,16 @@ def plot_runs(
     """
     choice("quantity", quantity, QUANTITIES)
     if bound and quantity != "bler":
-        raise ValueError(f"the normal approximation gives the bler, not the {quantity}")
+        raise InputError(f"the normal approximation gives the bler, not the {quantity}")
     if floors and quantity != "bler":
-        raise ValueError(f"the floor is one of the bler, not of the {quantity}")
+        raise InputError(f"the floor is one of the bler, not of the {quantity}")
     curves: dict[tuple[int, str, str], list[Point]] = {}
     for number, (_, points) in enumerate(runs):
         for point in points:
             settings = f"{point.parameters} revision={point.revision}"
             curves.setdefault((number, point.decoder, settings), []).append(point)
     if not curves:
-        raise ValueError("there are no points to plot")
+        raise InputError("there are no points to plot")
 
     facts = {key: _facts(runs[key[0]][0], points[0]) for key, points in curves.items()}
     shared = [fact for fact in next(iter(facts.values())) if all(fact in f for f in facts.values())]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import quote, unquote
 
+from .._errors import InputError
 from .._files import PathLike, decode_text, read_bytes, replacing
 from .point import STOP_REASONS, Point
 
@@ -102,13 +103,13 @@ def _number(cells: dict[str, str], name: str) -> float:
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise ValueError(f"{name} is {cells[name]!r:.40}, not a number")
+        raise InputError(f"{name} is {cells[name]!r:.40}, not a number")
     return value
 
 
 def _count(cells: dict[str, str], name: str) -> int:
     if not (found := _COUNT_PATTERN.fullmatch(cells[name])):
-        raise ValueError(f"{name} is {cells[name]!r:.40}, not a count in plain digits")
+        raise InputError(f"{name} is {cells[name]!r:.40}, not a count in plain digits")
     return int(re.sub("[^0-9]", "", found[1]))
 
 
@@ -120,12 +121,12 @@ def _point(cells: dict[str, str], version: int) -> Point:
         values |= {name: values[name].lower() for name in _PATTERNS}
     unprintable = next((name for name in _PATTERNS if not values[name].isprintable()), None)
     if name := _unusual_text(values) if version < 3 else unprintable:
-        raise ValueError(f"{name} is {cells[name]!r:.40}, which no simulation writes")
+        raise InputError(f"{name} is {cells[name]!r:.40}, which no simulation writes")
     level = "probability" if cells["probability"] and not cells["ebn0_db"] else "ebn0_db"
     values |= dict.fromkeys(_LEVELS) | {level: _number(cells, level)}
     p = Point(**values)
     if p.stop_reason not in STOP_REASONS:
-        raise ValueError(
+        raise InputError(
             f"stop_reason is {p.stop_reason!r:.40}, not one of {', '.join(STOP_REASONS)}"
         )
     consistent = (
@@ -145,19 +146,19 @@ def _point(cells: dict[str, str], version: int) -> Point:
         for name, written in _row(p).items()
         if name in ("bler", "ber", "mean_iterations")
     ):
-        raise ValueError("the row's counts and rates contradict each other")
+        raise InputError("the row's counts and rates contradict each other")
     return p
 
 
 def _parse(text: str) -> Results:
     if not (title := _TITLE_PATTERN.search(text)):
-        raise ValueError("it is not a gr-nbmlgd results file: the format version line is missing")
+        raise InputError("it is not a gr-nbmlgd results file: the format version line is missing")
     if (version := int(title[1])) not in _COLUMNS_OF:
-        raise ValueError(
+        raise InputError(
             f"it has format version {version}, and this gr-nbmlgd reads 1 to {FORMAT_VERSION}"
         )
     if not (found := re.search(r"""(?i)ebn0_db["' ]*([,;\t])|([,;\t])["' ]*ebn0_db""", text)):
-        raise ValueError("the header line is missing")
+        raise InputError("the header line is missing")
 
     results, keys = Results(version=version), set()
     header: list[str] = []
@@ -176,22 +177,22 @@ def _parse(text: str) -> Results:
                 names = [cell.lower() for cell in cells]
                 header = names if "ebn0_db" in names else []
                 if header and (missing := [x for x in _COLUMNS_OF[version] if x not in header]):
-                    raise ValueError(f"the header lacks {', '.join(missing)}, of version {version}")
+                    raise InputError(f"the header lacks {', '.join(missing)}, of version {version}")
             elif cells:
                 if len(cells) != len(header):
-                    raise ValueError(
+                    raise InputError(
                         f"the row has {len(cells)} cells, but the header has {len(header)}"
                     )
                 named = {"revision": "1", "probability": ""} | dict(zip(header, cells))
                 results.points.append(_point(named, version))
                 results.points[-1].settings = results.settings
                 if results.points[-1].key in keys:
-                    raise ValueError("the row repeats an earlier point")
+                    raise InputError("the row repeats an earlier point")
                 keys.add(results.points[-1].key)
-    except (ValueError, csv.Error) as error:
-        raise ValueError(f"line {rows.line_num}: {error}") from None
+    except (InputError, csv.Error) as error:
+        raise InputError(f"line {rows.line_num}: {error}") from None
     if not header:
-        raise ValueError("the header line is missing")
+        raise InputError("the header line is missing")
     return results
 
 
@@ -199,5 +200,5 @@ def load_results(path: PathLike) -> Results:
     """The `settings` and `points` of a file that `nbmlgd simulate` wrote."""
     try:
         return _parse(decode_text(read_bytes(path, MAX_RESULTS_BYTES)))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

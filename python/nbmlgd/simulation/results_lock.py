@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from .._errors import InputError
 from .._files import replacing
 from .results import MAX_RESULTS_BYTES, Results, results_bytes
 
@@ -32,7 +33,7 @@ class ResultsWriter:
 
     def save(self, results: Results) -> None:
         if (found := self._content()) and found not in self._known:
-            raise ValueError(f"another run or program has changed {self._path}; {_ADVICE}")
+            raise InputError(f"another run or program has changed {self._path}; {_ADVICE}")
         # Ctrl-C may come before the file is replaced, or after.
         self._known = [found, results_bytes(results)]
         with replacing(self._path) as file:
@@ -67,7 +68,7 @@ def locked(path: Path) -> Iterator[None]:
                 while not _take(lock, held):
                     held.close()
             except BlockingIOError:
-                raise ValueError(f"another run is writing {path}; {_ADVICE}") from None
+                raise InputError(f"another run is writing {path}; {_ADVICE}") from None
             except OSError:  # the folder is read-only, or its file system has no locks
                 pass
             held.callback(_remove, lock)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._checks import instance, real, whole
+from .._errors import InputError, InputTypeError, argument
 from ..decoding.decoder import Decoder
 from .link import Link, frame_link
 from .own_decoder import as_decoder
@@ -44,7 +45,7 @@ def threshold(decoder: Decoder, link: Link, bler: float, errors: int, workers: W
 
     low, high = -3.2, 48.0
     if excess(high, 20) > 0:
-        raise ValueError(f"{decoder.algorithm} does not reach a BLER of {bler:g} on this link")
+        raise InputError(f"{decoder.algorithm} does not reach a BLER of {bler:g} on this link")
     while high - low > 0.11:
         middle = round((low + high) / 2, 6)
         low, high = (middle, high) if excess(middle, 20) > 0 else (low, middle)
@@ -93,17 +94,17 @@ def tune(
     improvement. The link's options are those of `simulate`.
     """
     if as_decoder(instance("decoder", decoder, Decoder)) is not decoder:
-        raise TypeError(
+        raise InputTypeError(
             f"tune takes our decoders, and would not call those of {type(decoder).__name__}"
         )
     names = [name for name in _TUNABLE if name in decoder.parameters]
     if not names:
-        raise ValueError(f"{decoder.algorithm} has nothing to tune; the majority-logic decoders do")
+        raise InputError(f"{decoder.algorithm} has nothing to tune; the majority-logic decoders do")
     if not 1e-7 <= real("bler", bler) <= 0.5:
-        raise ValueError(f"bler must be from 1e-07 to 0.5, not {bler}")
+        raise InputError(argument("bler") + f" must be from 1e-07 to 0.5, not {bler}")
     errors, training = whole("errors", errors, 10, 10**5), frame_link(seed, **link)
     if (channel := training.channel).has_probability:
-        raise ValueError(f"tune searches along Eb/N0, which the channel {channel.name} lacks")
+        raise InputError(f"tune searches along Eb/N0, which the channel {channel.name} lacks")
     validation = replace(training, seed=(training.seed + 1) % 2**64)
 
     with open_workers(workers) as pool:

@@ -12,6 +12,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from .._checks import instance, whole
+from .._errors import InputError, naming
 from .pool import Task, TimedOutcome, Workers, timed
 from .trials import Trial
 
@@ -118,7 +119,7 @@ def open_workers(
         count = core_count() if workers is None else whole("workers", workers, 1, 1024)
         return closing(LocalWorkers(count, note))
     if workers is not None:
-        raise ValueError("give workers or a scheduler, not both")
+        raise InputError(naming("give `workers` or a `scheduler`, not both"))
     from .cluster import open_cluster
 
     return open_cluster(instance("scheduler", scheduler, str))

@@ -20,6 +20,7 @@ from numpy.random import Generator
 from scipy import fft, special
 
 from ..._checks import Array, choice, flag, numeric, real, whole
+from ..._errors import InputError, argument
 from .chain import Chain, maker, read_chain
 from .channel import Baseband, Channel, Received
 from .own import OwnFunction
@@ -180,7 +181,7 @@ def _checked(name: str, value: Any) -> Any:
     def ranged(number: Any) -> float:
         low, high = _RANGES[name]
         if not low <= real(name, number) <= high:
-            raise ValueError(f"{name} must be from {low:g} to {high:g}, not {number}")
+            raise InputError(f"{name} must be from {low:g} to {high:g}, not {number}")
         return float(number)
 
     if name == "kind":
@@ -294,7 +295,10 @@ class Air(Channel):
 
     def require_level(self, level: float) -> None:
         if not abs(level) <= _MAX_EBN0_DB:
-            raise ValueError(f"ebn0_db must be from -{_MAX_EBN0_DB} to {_MAX_EBN0_DB}, not {level}")
+            raise InputError(
+                argument("ebn0_db")
+                + f" must be from -{_MAX_EBN0_DB} to {_MAX_EBN0_DB}, not {level}"
+            )
 
     def __call__(self, sent: Baseband) -> Received:
         signal = sent.samples, sent.samples_per_symbol, sent.message_bits, sent.frames.level

@@ -10,6 +10,7 @@ from typing import Any
 from numpy.random import Generator
 
 from ..._checks import Array
+from ..._errors import InputError, InputTypeError
 
 MAX_TEXT = 2000
 _OPERATORS = {ast.Div: operator.truediv, ast.Mult: operator.mul}
@@ -60,8 +61,12 @@ def maker(function: Callable[..., Array], check: Callable[[str, Any], Any]) -> C
 
     def make(*values: Any, **named: Any) -> Chain:
         try:
-            return Chain((step_of(signature.bind(*values, **named), check),))
-        except (TypeError, ValueError) as error:
+            try:
+                bound = signature.bind(*values, **named)
+            except TypeError as error:
+                raise InputTypeError(str(error)) from None
+            return Chain((step_of(bound, check),))
+        except InputError as error:
             usual = step_of(signature.bind(), check)
             raise type(error)(f"{error}; the channel's usual settings are {usual}") from None
 
@@ -94,16 +99,16 @@ def _terms(node: ast.expr) -> list[tuple[str, list[Any], dict[str, Any]]]:
 def read_chain(text: str, makers: Mapping[str, Callable[..., Chain]]) -> Chain:
     """Reads text such as "echo(db=-6) + drift(1e-4)". Nothing in it is run."""
     if len(text) > MAX_TEXT:
-        raise ValueError(f"the channel's text is longer than the limit of {MAX_TEXT} characters")
+        raise InputError(f"the channel's text is longer than the limit of {MAX_TEXT} characters")
     try:
         terms = _terms(ast.parse(text.replace("\u2212", "-").strip(), mode="eval").body)
     except (SyntaxError, ValueError, TypeError, ArithmeticError, RecursionError, MemoryError):
-        raise ValueError(
+        raise InputError(
             f'cannot read the channel {text!r:.80}; write it like "echo(db=-6) + drift(1e-4)"'
         ) from None
     chain = Chain()
     for name, values, named in terms:
         if name not in makers:
-            raise ValueError(f"a burst's channel is made of {', '.join(makers)}, not of {name!r}")
+            raise InputError(f"a burst's channel is made of {', '.join(makers)}, not of {name!r}")
         chain += makers[name](*values, **named)
     return chain

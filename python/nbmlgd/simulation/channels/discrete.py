@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._checks import Array, choice
+from ..._errors import InputError, argument
 from ..source import PLACES, VALUES
 from .channel import Channel, Received, Symbols
 
@@ -32,7 +33,7 @@ class Discrete(Channel):
 
     def require_level(self, level: float) -> None:
         if not 0 <= level <= 1:
-            raise ValueError(f"probability must be from 0 to 1, not {level}")
+            raise InputError(argument("probability") + f" must be from 0 to 1, not {level}")
 
     @property
     def has_symbol_errors(self) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import _native
 from ..._checks import Array, real
+from ..._errors import InputError, argument
 from ..source import PLACES, VALUES, Frames
 from .channel import Received, Symbols
 from .gaussian import Gaussian, in_gaussian_noise
@@ -28,7 +29,7 @@ class Interference(Gaussian):
             given = getattr(self, option)
             vars(self)[option] = value = usual if given is None else real(option, given)
             if not low <= value <= high:
-                raise ValueError(f"{option} must be from {low} to {high}, not {value}")
+                raise InputError(argument(option) + f" must be from {low} to {high}, not {value}")
 
     def _hits(self, frames: Frames, length: int) -> Array:
         if self.name == "impulses":

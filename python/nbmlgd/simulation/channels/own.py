@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array, floats, numeric
+from ..._errors import InputError, InputTypeError
 from ..own_code import OwnCodeError, checked_name, definition, user_errors
 from .channel import Received, Symbols
 from .gaussian import Gaussian, in_gaussian_noise
@@ -24,7 +25,7 @@ class OwnFunction:
 
     def __post_init__(self) -> None:
         if isinstance(self.function, type):
-            raise TypeError(
+            raise InputTypeError(
                 f"{self.function.__name__} is a class; a channel is a function, or an object that "
                 "can be called"
             )
@@ -45,10 +46,10 @@ class OwnFunction:
             returned = self.function(sent, *others)
         try:
             if returned is None:
-                raise TypeError("None, in place of the samples")
+                raise InputTypeError("None, in place of the samples")
             received = numeric("what is received", returned, "iufc" if is_complex else "iuf")
             if received.shape != shape:
-                raise ValueError(f"it was sent the shape {shape}, and gave {received.shape}")
+                raise InputError(f"it was sent the shape {shape}, and gave {received.shape}")
         except (TypeError, ValueError) as error:
             raise OwnCodeError(f"{description} returned something wrong: {error}") from None
         return floats(received, np.complex64 if is_complex else np.float32)

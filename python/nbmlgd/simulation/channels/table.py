@@ -4,6 +4,7 @@ from dataclasses import fields
 from typing import Any
 
 from ..._checks import choice, instance
+from ..._errors import InputError, InputTypeError, argument
 from .air import MODELS, Air, named_channel
 from .chain import Chain
 from .channel import Channel
@@ -28,15 +29,15 @@ def _channels_with(option: str) -> list[str]:
 def symbol_channel(given: Any, **options: Any) -> Channel:
     """An option that is None keeps its default."""
     if isinstance(given, Chain) or str(given).split("(")[0] in MODELS.keys() - CHANNELS:
-        raise ValueError(f"the channel {given} is for bursts, not for a code's frames")
+        raise InputError(f"the channel {given} is for bursts, not for a code's frames")
     own = OwnFunction(given) if callable(given) else None
     name = own.name if own else choice("channel", given, CHANNELS)
     for option, value in options.items():
         if not (users := _channels_with(option)):
-            raise TypeError(f"a link has no option {option!r}")
+            raise InputTypeError(f"a link has no option {option!r}")
         if value is not None and (own or name not in users):
             wanted = f"channels {' and '.join(users)}" if users[1:] else f"channel {users[0]!r}"
-            raise ValueError(f"{option} is for the {wanted}, not {name}")
+            raise InputError(argument(option) + f" is for the {wanted}, not {name}")
     if own:
         return OwnChannel(name, function=own)
     return CHANNELS[name](name, **{k: v for k, v in options.items() if v is not None})
