@@ -20,7 +20,7 @@ function(link_package package)
 endfunction()
 
 function(add_bindings name package library)
-    file(GLOB source CONFIGURE_DEPENDS python/${package}/bindings/*.cc)
+    nbmlgd_unity_source(source all${name} python/${package}/bindings)
     pybind11_add_module(${name} NO_EXTRAS ${source})
     target_link_libraries(${name} PRIVATE ${library})
     # With one identity, the blocks take the other module's objects and derive from GNU Radio's.

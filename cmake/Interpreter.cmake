@@ -1,14 +1,4 @@
-# Finds what the build needs, and says what to install when something is missing.
-
-# GNU Radio's configuration still uses FindPythonInterp, and works with Boost's own configuration.
-if(POLICY CMP0148)
-    set(CMAKE_WARN_DEPRECATED OFF) # CMake 4 warns of this, and only GNU Radio can change it
-    cmake_policy(SET CMP0148 OLD)
-    unset(CMAKE_WARN_DEPRECATED)
-endif()
-if(POLICY CMP0167)
-    cmake_policy(SET CMP0167 NEW)
-endif()
+# Finds the Python and the pybind11 to build for. With the blocks, those are GNU Radio's.
 
 macro(nbmlgd_require package hint)
     find_package(${package} ${ARGN} QUIET)
@@ -17,27 +7,26 @@ macro(nbmlgd_require package hint)
     endif()
 endmacro()
 
-find_package(Threads REQUIRED)
-nbmlgd_require(hwy "Install Google Highway 1.0.3 or later (Debian: libhwy-dev)." CONFIG)
-if(NBMLGD_CORE_ONLY)
-    return()
-endif()
-
-# GNU Radio's own configuration sets Python variables too, so note the user's choices first.
 set(candidates ${NBMLGD_PYTHON})
 if(NOT candidates)
-    set(candidates ${Python_EXECUTABLE})
+    set(candidates ${user_python})
 endif()
-set(user_python_dir "${GR_PYTHON_DIR}")
-set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's C++ test helpers, which this module does not use")
-# The fec component alone fails: its target needs gnuradio-blocks.
-nbmlgd_require(Gnuradio "Install GNU Radio 3.10 with its headers (Debian: gnuradio-dev)."
-               3.10 COMPONENTS blocks fec)
+
+if(NOT NBMLGD_BLOCKS)
+    message(STATUS "Building without GNU Radio: the package nbmlgd and its commands, but no blocks")
+    if(candidates)
+        set(Python_EXECUTABLE ${candidates})
+    endif()
+    nbmlgd_require(Python "Install Python 3.10 or later with its headers (Debian: python3-dev)."
+                   3.10 COMPONENTS Interpreter Development.Module)
+    nbmlgd_require(pybind11 "Install it (Debian: pybind11-dev)." CONFIG)
+    return()
+endif()
 
 if(SKBUILD)
     # pip hides the system's packages from the build, through PYTHONPATH or an environment of its own.
     unset(ENV{PYTHONPATH})
-    get_filename_component(base_python ${Python_EXECUTABLE} REALPATH)
+    get_filename_component(base_python ${user_python} REALPATH)
     list(APPEND candidates ${base_python})
 elseif(NOT candidates)
     set(candidates ${PYTHON_EXECUTABLE} python3 /usr/bin/python3)
@@ -53,7 +42,8 @@ if(NOT found)
     message(FATAL_ERROR
         "GNU Radio does not import in this Python: ${candidates}\n"
         "With pip, make the environment with `/usr/bin/python3 -m venv --system-site-packages` "
-        "and keep the system's NumPy. With CMake, pass -DNBMLGD_PYTHON=/path/to/python3.\n${why}")
+        "and keep the system's NumPy. With CMake, pass -DNBMLGD_PYTHON=/path/to/python3. "
+        "${without_blocks}\n${why}")
 endif()
 set(Python_EXECUTABLE ${found})
 nbmlgd_require(Python "Install the headers of ${found} (Debian: python3-dev)."
