@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-nbmlgd VERSION 1.0.0 LANGUAGES CXX C
+project(gr-nbmlgd VERSION 1.1.0 LANGUAGES CXX C
         DESCRIPTION "Non-binary LDPC codes for GNU Radio")
 
 option(NBMLGD_BLOCKS "Build the GNU Radio blocks. Nothing else needs GNU Radio" ON)

@@ -27,6 +27,10 @@ function(path_between result from to)
 endfunction()
 
 foreach(package nbmlgd gnuradio/nbmlgd)
+    if(NOT SKBUILD)
+        install(CODE "nbmlgd_remove_stale([[${python_dir}/${package}]]
+                                          [[${PROJECT_SOURCE_DIR}/python/${package}]])")
+    endif()
     install(DIRECTORY python/${package}/ DESTINATION ${python_dir}/${package} FILES_MATCHING
             PATTERN *.py PATTERN *.pyi PATTERN *.csv PATTERN py.typed
             PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
@@ -43,7 +47,6 @@ install_module(_native nbmlgd)
 if(NBMLGD_BLOCKS)
     install_module(_native_blocks gnuradio/nbmlgd)
     set_target_properties(gnuradio-nbmlgd PROPERTIES INSTALL_RPATH "$ORIGIN")
-    install(TARGETS gnuradio-nbmlgd EXPORT targets LIBRARY DESTINATION ${library_dir})
     install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks FILES_MATCHING PATTERN *.yml
             PATTERN decoder_definitions EXCLUDE PATTERN __pycache__ EXCLUDE)
     install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/nbmlgd FILES_MATCHING
@@ -51,6 +54,9 @@ if(NBMLGD_BLOCKS)
 endif()
 if(SKBUILD)
     install(TARGETS nbmlgd LIBRARY DESTINATION ${library_dir})
+    if(NBMLGD_BLOCKS)
+        install(TARGETS gnuradio-nbmlgd LIBRARY DESTINATION ${library_dir})
+    endif()
     return()
 endif()
 
@@ -63,6 +69,7 @@ if(NOT NBMLGD_BLOCKS)
     return()
 endif()
 
+install_library(gnuradio-nbmlgd targets)
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-nbmlgd)
 write_basic_package_version_file(gnuradio-nbmlgdConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(EXPORT targets NAMESPACE gnuradio:: FILE gnuradio-nbmlgdTargets.cmake DESTINATION ${config_dir})

@@ -1,7 +1,7 @@
 # For rattler-build. docs/install.md has the command.
 package:
   name: gnuradio-nbmlgd
-  version: 1.0.0
+  version: 1.1.0
 
 source:
   path: ..
