@@ -2,6 +2,7 @@
 // of log2(2 P(bit)). Input that has nothing to do with a word reaches a sum of I with a probability
 // of at most 2^-I, whatever its magnitudes are. So with 2^K words to choose from, a sum of K + T is
 // reached by chance at most once in 2^T frames, and the search rarely finds even that word.
+// benchmarks/fit_evidence.py measures what the constants stand for, and says how near it comes.
 #include "decoders/input/evidence.h"
 #include "decoders/input/evidence_kernels.h"
 #include "decoders/input/unbalanced.h"

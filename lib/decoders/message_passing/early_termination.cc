@@ -6,6 +6,7 @@ namespace {
 
 // These were fitted to 24 codes over GF(2) to GF(256), with column weights from 2 to 16, so that
 // about one frame is given up wrongly for each hundred that fail anyway.
+// benchmarks/fit_early_termination.py fits them anew, and says how near it comes.
 
 /// The threshold at column weight 2, in bits of movement for each bit of a failed check.
 constexpr double least_progress = 0.1;
