@@ -35,7 +35,10 @@ def _ours(name: str, code: Code | None) -> _Maker:
 
 
 def _keywords(function: Callable[..., Any], offered: Collection[str]) -> Collection[str]:
-    taken = inspect.signature(function).parameters
+    try:
+        taken = inspect.signature(function).parameters
+    except ValueError:  # a compiled class has no signature
+        return offered
     return offered if any(each.kind == each.VAR_KEYWORD for each in taken.values()) else taken
 
 
