@@ -292,3 +292,11 @@ def test_an_interruption_names_the_rest_and_a_full_disk_does_not(cli, tmp_path):
         run.terminate()
         assert run.stdout.read() == bytes(116)
         assert named(run.stderr.read().decode()) == list(range(1484, 1600))
+
+
+def test_the_command_leaves_out_a_gap_that_is_over_its_limit(cli):
+    cli("transmit sent iq --numbered --payload-bytes 400")
+    np.fromfile("iq", np.complex64).reshape(4, -1)[2:].tofile("late")
+    status, errors = cli("receive late got --numbered --max-fill 799")
+    assert status == 1 and "its byte 800 is byte 0 of the output" in errors
+    assert Path("got").read_bytes() == DATA[800:]

@@ -209,7 +209,7 @@ class NumberedWriter:
             transfer.received.add(start, data)
         return list(positions)
 
-    def _withdraw(self, transfer: _Transfer, ranges: list[tuple[int, int]]) -> None:
+    def _withdraw(self, transfer: _Transfer, ranges: deque[tuple[int, int]]) -> None:
         for start, end in ranges:
             first = transfer.segment_at(start).position_of(start)
             transfer.received.remove(start, end)
