@@ -16,7 +16,7 @@ LAYERS = [
     {"cli"},
     {"paper"},
     {"simulation"},
-    {"bursts"},
+    {"bursts", "streams"},
     {"recordings", "decoding"},
     {"codes"},
 ]
@@ -64,11 +64,12 @@ def included(path):
 
 def test_the_core_and_the_decoders_include_nothing_from_above_or_from_gnu_radio():
     for folder, above in (
-        ("core", "decoders/|framing/|signal/|bursts/|blocks/|.*/decoder.h"),
-        ("decoders", "framing/|signal/|bursts/|blocks/|.*/packet.h"),
-        ("framing", "signal/|bursts/|blocks/|.*/burst_modem.h"),
-        ("signal", "framing/|bursts/|blocks/|.*/burst_"),
-        ("bursts", "blocks/"),
+        ("core", "decoders/|framing/|signal/|bursts/|streams/|blocks/|.*/decoder.h"),
+        ("decoders", "framing/|signal/|bursts/|streams/|blocks/|.*/packet.h"),
+        ("framing", "signal/|bursts/|streams/|blocks/|.*/burst_modem.h"),
+        ("signal", "framing/|bursts/|streams/|blocks/|.*/burst_"),
+        ("bursts", "streams/|blocks/"),
+        ("streams", "bursts/|blocks/"),
     ):
         files = [path for path in (ROOT / "lib" / folder).rglob("*") if path.is_file()]
         assert files

@@ -1,7 +1,6 @@
 #include <gnuradio/nbmlgd/burst_blocks.h>
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/nbmlgd/burst_modem.h>
+#include "blocks/input_state.h"
 #include "blocks/messages.h"
 #include "blocks/radio_time.h"
 #include <boost/thread/thread.hpp>
@@ -69,9 +68,8 @@ private:
     /// The samples in the buffer, once no more can follow.
     std::optional<int> final_length() const
     {
-        const buffer_reader_sptr input = detail()->input(0);
-        const gr::thread::scoped_lock lock(*input->mutex());
-        return input->done() ? std::optional(input->items_available()) : std::nullopt;
+        const InputState input(*this, 0);
+        return input.is_done ? std::optional(input.items) : std::nullopt;
     }
 
     void search_from(uint64_t sample)

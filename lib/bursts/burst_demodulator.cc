@@ -66,12 +66,15 @@ struct Work {
 struct BurstDemodulator::State {
     State(BurstFormat::sptr format, const ReceiverSettings& settings)
         : waveform(find_waveform(settings.tones, std::move(format))), band(settings.band),
-          tiling(*waveform, checked_search(*waveform, settings) * band.samples_per_symbol),
+          tiling(*waveform, checked_search(waveform->occupancy(), band, settings.search) *
+                                band.samples_per_symbol),
           tuner(channels_for(*waveform), band, -tiling.offset(0)),
           sps(band.samples_per_symbol / tuner.decimation()),
           receiver(waveform->receiver(sps, settings.max_iterations)),
           budget(settings.real_time ? band.sample_rate : 0), duplicates(*waveform, band)
     {
+        require(!settings.real_time || band.sample_rate, Argument{"real_time"}, " needs the ",
+                Argument{"sample_rate"});
         restart();
     }
 

@@ -31,7 +31,7 @@ BurstModulator::BurstModulator(BurstFormat::sptr format, size_t mode, const Band
 {
     require(format != nullptr, "a modulator needs the burst format");
     const Waveform::sptr waveform = find_waveform(describe_mode(mode).tones, std::move(format));
-    require_fit(*waveform, band);
+    require_fit(waveform->occupancy(), band);
     d_transmitter = waveform->transmitter(mode, band.samples_per_symbol);
 }
 

@@ -5,6 +5,7 @@
 #include <gnuradio/nbmlgd/burst_modem.h>
 #include <gnuradio/nbmlgd/burst_waveforms.h>
 #include "bursts/attempts.h"
+#include "signal/band_fit.h"
 #include "signal/history.h"
 
 namespace gr::nbmlgd::framing {
@@ -109,6 +110,11 @@ public:
     virtual std::unique_ptr<Receiver> receiver(double samples_per_symbol,
                                                int64_t max_iterations) const = 0;
 
+    Occupancy occupancy() const
+    {
+        return {name, half_width, least_sps, default_search, widest_search};
+    }
+
     double half_width;       ///< of the spectrum
     double least_sps;        ///< the fewest samples a symbol that hold it
     double working_sps;      ///< a tuner gives a receiver from this many up to twice that,
@@ -125,10 +131,5 @@ Waveform::sptr psk_waveform(BurstFormat::sptr format);
 Waveform::sptr fsk_waveform(int tones);
 /// By WaveformInfo::tones. Throws std::invalid_argument if there is no such waveform.
 Waveform::sptr find_waveform(int tones, BurstFormat::sptr format);
-
-/// Throws std::invalid_argument unless the waveform fits into the band.
-void require_fit(const Waveform& waveform, const Band& band);
-/// The same for the search too, which it returns in cycles per sample.
-double checked_search(const Waveform& waveform, const ReceiverSettings& settings);
 
 } // namespace gr::nbmlgd::bursts

@@ -17,6 +17,17 @@ public:
     int64_t end() const { return d_first + d_samples.size(); }
     const Complex* at(int64_t number) const { return &d_samples[number - d_first]; }
 
+    /// Copies these samples, with zeros for those that it does not have.
+    void read(int64_t first, size_t count, Complex* out) const
+    {
+        const int64_t from = std::clamp<int64_t>(d_first - first, 0, count),
+                      to = std::clamp<int64_t>(end() - first, from, count);
+        std::fill(out, out + from, 0);
+        if (to > from)
+            std::copy_n(at(first + from), to - from, out + from);
+        std::fill(out + to, out + count, 0);
+    }
+
     /// Of the last `count` samples, or of as many as there are.
     Complex recent_mean(size_t count) const
     {

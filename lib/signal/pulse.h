@@ -34,6 +34,16 @@ public:
     Complex match(const Complex* samples, Window window) const;
     Complex slope(const Complex* samples, Window window) const;
 
+    /// The matched filter's outputs from `time` on, which counts from `samples`.
+    void match(const Complex* samples, double time, double step, size_t count, Complex* out) const
+    {
+        // Half a phase rounds to the nearest one.
+        const double begin = time - half_span * samples_per_symbol - 0.5 / d_phases;
+        resample(samples, {d_bank.data(), d_taps, d_phases}, begin, step, count, out);
+    }
+
+    /// Symbols up to this, under pulses with a peak as the filter has it, give magnitudes under 1.
+    float safe_gain() const { return d_safe_gain; }
     /// Adds one pulse for each symbol to a signal's samples from `first` on, so scaled that
     /// symbols up to 1 give magnitudes under 1.
     void shape(const std::vector<Complex>& symbols, int64_t first, size_t count,

@@ -29,6 +29,37 @@ std::complex<float> dot_product(const float* parts, const float* taps, size_t co
     return sum;
 }
 
+void resample_parts(const Complex* samples, FilterBank bank, double time, double step, size_t count,
+                    Complex* out)
+{
+    const hn::CappedTag<float, 8> d;
+    using Pair = hn::CappedTag<float, 4>;
+    constexpr size_t lanes = hn::MaxLanes(d);
+    // Times have 32 bits of fraction, and are negated so that a shift rounds them up.
+    constexpr double one = 1ll << 32;
+    const int64_t start = std::llround(-time * one), stride = std::llround(-step * one);
+    for (size_t n = 0; n < count; n++) {
+        const int64_t place = start + int64_t(n) * stride;
+        const float* parts = reinterpret_cast<const float*>(samples - (place >> 32));
+        const float* taps = bank.taps + (uint32_t(place) * bank.phases >> 32) * 2 * bank.length;
+        auto first = hn::Zero(d), second = first;
+        for (size_t i = 0; i < 2 * bank.length; i += 2 * lanes) {
+            first = hn::MulAdd(hn::LoadU(d, parts + i), hn::LoadU(d, taps + i), first);
+            second =
+                hn::MulAdd(hn::LoadU(d, parts + i + lanes), hn::LoadU(d, taps + i + lanes), second);
+        }
+#if HWY_MAX_BYTES > 16
+        const auto two = hn::Add(hn::LowerHalf(Pair(), hn::Add(first, second)),
+                                 hn::UpperHalf(Pair(), hn::Add(first, second)));
+#else
+        const auto two = hn::Add(first, second);
+#endif
+        const hn::Half<Pair> single;
+        hn::StoreU(hn::Add(hn::LowerHalf(single, two), hn::UpperHalf(single, two)), single,
+                   reinterpret_cast<float*>(out + n));
+    }
+}
+
 using Parts = hn::ScalableTag<float>;
 constexpr size_t samples = hn::MaxLanes(Parts()) / 2; // in a vector
 
@@ -80,6 +111,49 @@ void sum_of_products(const Complex* a, const Complex* b, size_t count, Complex* 
     *sum = total;
 }
 
+float highest_power(const Complex* a, size_t count)
+{
+    auto highest = hn::Zero(Parts());
+    size_t i = 0;
+    for (; i + samples <= count; i += samples) {
+        const auto squares = hn::Mul(load(a + i), load(a + i));
+        highest = hn::Max(highest, hn::Add(squares, hn::Reverse2(Parts(), squares)));
+    }
+    float result = hn::GetLane(hn::MaxOfLanes(Parts(), highest));
+    for (; i < count; i++)
+        result = std::max(result, power(a[i]));
+    return result;
+}
+
+void moments(const Complex* a, size_t count, Complex origin, Moments* out)
+{
+    const Parts d;
+    const auto zero = hn::OddEven(hn::Set(d, origin.imag()), hn::Set(d, origin.real()));
+    auto sums = hn::Zero(d), squares = sums, crossed = sums;
+    size_t i = 0;
+    for (; i + samples <= count; i += samples) {
+        const auto x = hn::Sub(load(a + i), zero);
+        sums = hn::Add(sums, x);
+        squares = hn::MulAdd(x, x, squares);
+        crossed = hn::MulAdd(x, hn::Reverse2(d, x), crossed);
+    }
+    Complex each[3][samples];
+    hn::StoreU(sums, d, reinterpret_cast<float*>(each[0]));
+    hn::StoreU(squares, d, reinterpret_cast<float*>(each[1]));
+    hn::StoreU(crossed, d, reinterpret_cast<float*>(each[2]));
+    *out = {};
+    for (size_t k = 0; k < samples; k++) {
+        out->sum += each[0][k];
+        out->squares += Complex(each[1][k].real() - each[1][k].imag(), 2 * each[2][k].real());
+        out->energy += each[1][k].real() + each[1][k].imag();
+    }
+    for (; i < count; i++) {
+        out->sum += a[i] - origin;
+        out->squares += times(a[i] - origin, a[i] - origin);
+        out->energy += power(a[i] - origin);
+    }
+}
+
 /// Multiplies `a` by `b` and by `factor`. The last samples, which fill no vector, round alike.
 void multiply(const Complex* a, const Complex* b, Complex factor, size_t count, Complex* out)
 {
@@ -103,6 +177,9 @@ HWY_AFTER_NAMESPACE();
 namespace gr::nbmlgd::signal {
 
 HWY_EXPORT(dot_product);
+HWY_EXPORT(resample_parts);
+HWY_EXPORT(highest_power);
+HWY_EXPORT(moments);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_add);
 HWY_EXPORT(add_scaled);
@@ -134,6 +211,24 @@ Complex sum_of_products(const Complex* a, const Complex* b, size_t count)
     Complex sum;
     HWY_DYNAMIC_DISPATCH(sum_of_products)(a, b, count, &sum);
     return sum;
+}
+
+void resample(const Complex* samples, FilterBank bank, double time, double step, size_t count,
+              Complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(resample_parts)(samples, bank, time, step, count, out);
+}
+
+float highest_power(const Complex* samples, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(highest_power)(samples, count);
+}
+
+Moments moments(const Complex* samples, size_t count, Complex origin)
+{
+    Moments sums;
+    HWY_DYNAMIC_DISPATCH(moments)(samples, count, origin, &sums);
+    return sums;
 }
 
 // Each stretch is turned by one table, and then as a whole, so that no error adds up.

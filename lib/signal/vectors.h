@@ -34,9 +34,35 @@ inline float quantile(std::vector<float> values, double share)
     return *place;
 }
 
+/// The log of how unlikely it is that `count` exponential values of mean 1 add up to `sum`.
+inline double surprise(double sum, double count)
+{
+    const double mean = sum / count;
+    return mean > 1 ? count * (mean - 1 - std::log(mean)) +
+                          std::log((mean - 1) * std::sqrt(2 * M_PI * count))
+                    : 0;
+}
+
+/// Where the parabola through three values at -1, 0 and 1 has its peak, within that range.
+inline double parabola_peak(double left, double middle, double right)
+{
+    const double bend = 2 * middle - left - right;
+    return bend > 0 ? std::clamp((right - left) / (2 * bend), -1.0, 1.0) : 0;
+}
+
 /// The sum of samples times real taps. Each tap stands twice, once for each part of its sample, and
 /// `count` is a multiple of 8.
 Complex dot_product(const Complex* samples, const float* taps, size_t count);
+
+/// Such filters for evenly spaced times between two samples.
+struct FilterBank {
+    const float* taps;
+    size_t length, phases;
+};
+/// Output i has the samples from the first at or after `time` + i `step`, and the filter for how
+/// far that one lies after it.
+void resample(const Complex* samples, FilterBank bank, double time, double step, size_t count,
+              Complex* out);
 
 /// out = a b, sample by sample. `out` may be either.
 void multiply(const Complex* a, const Complex* b, size_t count, Complex* out);
@@ -46,6 +72,15 @@ void multiply_add(const Complex* a, const Complex* b, size_t count, Complex* sum
 /// sums += factor a.
 void add_scaled(const Complex* a, Complex factor, size_t count, Complex* sums);
 Complex sum_of_products(const Complex* a, const Complex* b, size_t count);
+
+float highest_power(const Complex* samples, size_t count);
+
+/// The sums of samples, of their squares and of their powers.
+struct Moments {
+    Complex sum, squares;
+    float energy;
+};
+Moments moments(const Complex* samples, size_t count, Complex origin);
 
 /// Turns sample i by phase + i step, in radians.
 void rotate(Complex* samples, size_t count, double phase, double step);

@@ -41,6 +41,14 @@ from .simulation import (
     simulate_bursts,
     tune,
 )
+from .streams import (
+    StreamDemodulator,
+    StreamFrames,
+    StreamLock,
+    StreamModulator,
+    demodulate_stream,
+    modulate_stream,
+)
 
 __all__ = [
     "ALGORITHMS",
@@ -59,6 +67,10 @@ __all__ = [
     "NumberedWriter",
     "Point",
     "SoftBuffer",
+    "StreamDemodulator",
+    "StreamFrames",
+    "StreamLock",
+    "StreamModulator",
     "TraceStep",
     "__version__",
     "analyze",
@@ -68,6 +80,7 @@ __all__ = [
     "decode_packet",
     "demap",
     "demap_tones",
+    "demodulate_stream",
     "encode_packet",
     "euclidean_geometry_code",
     "find_bursts",
@@ -78,6 +91,7 @@ __all__ = [
     "load_failures",
     "load_results",
     "modulate_burst",
+    "modulate_stream",
     "numbered_payloads",
     "peg_code",
     "plot_results",

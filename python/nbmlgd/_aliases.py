@@ -48,6 +48,7 @@ BLOCK_MODULES = {
     "burst_blocks",
     "companion",
     "loopback",
+    "stream_blocks",
 }
 
 

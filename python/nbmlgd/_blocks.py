@@ -29,6 +29,8 @@ NAMES = (
     "fec_decoder",
     "fec_encoder",
     "quantizer_fb",
+    "stream_demodulator_cf",
+    "stream_modulator_bc",
     "symbol_decoder_fb",
     "tone_demapper_ff",
 )

@@ -15,15 +15,6 @@ constexpr float certain_evidence = 32;
 /// about once in 10^7 symbols.
 constexpr double least_surprise = 29;
 
-/// The log of how unlikely it is that `count` exponential values of mean 1 add up to `sum`.
-double surprise(double sum, double count)
-{
-    const double mean = sum / count;
-    return mean > 1 ? count * (mean - 1 - std::log(mean)) +
-                          std::log((mean - 1) * std::sqrt(2 * M_PI * count))
-                    : 0;
-}
-
 } // namespace
 
 FskReceiver::FskReceiver(const FskFormat& format, double sps, int64_t max_iterations)

@@ -11,6 +11,8 @@ from nbmlgd._native import (
     Quantizer,
     ReceiverSettings,
     Sign,
+    StreamSettings,
+    StreamStatus,
 )
 
 def fec_encoder(code: Code) -> Any: ...
@@ -87,3 +89,10 @@ class encoder_pdu(_Block):
 
 class decoder_pdu(_DecoderBlock):
     def __init__(self, decoder: Decoder, sign: Sign) -> None: ...
+
+class stream_modulator_bc(_Block):
+    def __init__(self, settings: StreamSettings) -> None: ...
+
+class stream_demodulator_cf(_Block):
+    def __init__(self, settings: StreamSettings, search: float | None, inputs: int) -> None: ...
+    def _status(self) -> StreamStatus: ...

@@ -18,6 +18,7 @@ from nbmlgd.decoding.samples import (
 
 from ._loader import native_blocks
 from .burst_blocks import burst_receiver, burst_transmitter
+from .stream_blocks import stream_demodulator_cf, stream_modulator_bc
 
 __all__ = [
     "awgn_channel_cc",
@@ -36,6 +37,8 @@ __all__ = [
     "fec_decoder",
     "fec_encoder",
     "quantizer_fb",
+    "stream_demodulator_cf",
+    "stream_modulator_bc",
     "symbol_decoder_fb",
     "tone_demapper_ff",
 ]

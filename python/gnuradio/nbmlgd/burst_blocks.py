@@ -1,13 +1,13 @@
 """The burst modem's blocks. These check the arguments; the blocks themselves are C++."""
 
 from nbmlgd import _native
+from nbmlgd._band import make_band
 from nbmlgd._checks import flag, instance, whole
 from nbmlgd.bursts.codes import burst_format
 from nbmlgd.bursts.settings import (
     Rate,
     chosen_waveform,
     lead_in_symbols,
-    make_band,
     mode_number,
     receiver_settings,
     waveform_of,
@@ -43,7 +43,12 @@ class burst_transmitter(native_blocks.burst_transmitter):
     ) -> None:
         mode = mode_number(rate, modulation)
         band = make_band(
-            waveform_of(mode), samples_per_symbol, sample_rate, symbol_rate, center, real
+            waveform_of(mode).default_samples_per_symbol,
+            samples_per_symbol,
+            sample_rate,
+            symbol_rate,
+            center,
+            real,
         )
         _native.BurstModulator(burst_format(), mode, band)  # refuses a bad band first
         settings = native_blocks.TransmitterSettings(
@@ -81,6 +86,13 @@ def burst_receiver(
     equalized symbols. `set_max_iterations` works while it runs.
     """
     waveform, known_rate = chosen_waveform(tones), None if sample_rate == 0 else sample_rate
-    band = make_band(waveform, samples_per_symbol, known_rate, symbol_rate, center, real)
+    band = make_band(
+        waveform.default_samples_per_symbol,
+        samples_per_symbol,
+        known_rate,
+        symbol_rate,
+        center,
+        real,
+    )
     settings = receiver_settings(band, search, waveform, max_iterations, real_time)
     return native_blocks.burst_receiver(burst_format(), settings)

@@ -10,5 +10,6 @@ PYBIND11_MODULE(_native, module)
     gr::nbmlgd::bind_core(module);
     gr::nbmlgd::bind_decoders(module);
     gr::nbmlgd::bind_bursts(module);
+    gr::nbmlgd::bind_streams(module);
     gr::nbmlgd::bind_tones(module);
 }

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
+from .._band import make_band
 from .._checks import Array, floats, numeric
 from .._errors import InputError, InputTypeError, argument
 from ..decoding.packets import Payload, payload_bytes
@@ -18,7 +19,6 @@ from .settings import (
     Rate,
     chosen_waveform,
     lead_in_symbols,
-    make_band,
     mode_number,
     receiver_settings,
     waveform_of,
@@ -46,7 +46,12 @@ class BurstMaker:
     ) -> None:
         mode = mode_number(rate, modulation)
         self._band = make_band(
-            waveform_of(mode), samples_per_symbol, sample_rate, symbol_rate, center, real
+            waveform_of(mode).default_samples_per_symbol,
+            samples_per_symbol,
+            sample_rate,
+            symbol_rate,
+            center,
+            real,
         )
         self._native = _native.BurstModulator(burst_format(), mode, self._band)
         self._lead_in = lead_in_symbols(lead_in, self._band)
@@ -185,7 +190,12 @@ class BurstFinder:
     ) -> None:
         waveform, is_audio = chosen_waveform(tones), False if real is None else real
         self._band = make_band(
-            waveform, samples_per_symbol, sample_rate, symbol_rate, center, is_audio
+            waveform.default_samples_per_symbol,
+            samples_per_symbol,
+            sample_rate,
+            symbol_rate,
+            center,
+            is_audio,
         )
         self._others = search, waveform, max_iterations, real_time
         self._may_be_audio = real is None and self._band.center != 0

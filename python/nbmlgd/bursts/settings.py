@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from .. import _checks, _native
+from .._band import hertz, search_in_cycles
 from .._checks import choice, flag, whole
 from .._errors import InputError, argument, naming
 from ..codes.link_codes.rule import read_rate
@@ -41,53 +42,10 @@ def waveform_of(mode: int) -> _native.Waveform:
     return WAVEFORMS[ALL_MODES[mode].tones]
 
 
-def _hertz(name: str, value: float, sample_rate: float | None) -> float:
-    if sample_rate is None:
-        raise InputError(naming(f"`{name}` needs the `sample_rate`"))
-    return _checks.real(name, value)
-
-
-def make_band(
-    waveform: _native.Waveform,
-    samples_per_symbol: float | None,
-    sample_rate: float | None,
-    symbol_rate: float | None,
-    center: float,
-    real: bool,
-) -> _native.Band:
-    """Without a `symbol_rate`, the samples a symbol are as given, or else the default."""
-    is_given = samples_per_symbol is not None
-    default = waveform.default_samples_per_symbol
-    sps = _checks.real("samples_per_symbol", samples_per_symbol) if is_given else default
-    center = _hertz("center", center, sample_rate) if _checks.real("center", center) else 0
-    if symbol_rate is not None:
-        symbol_rate = _hertz("symbol_rate", symbol_rate, sample_rate)
-    if sample_rate is None:
-        band = _native.Band.per_symbol(sps)
-    else:
-        sample_rate = _checks.real("sample_rate", sample_rate)
-        band = _native.Band.in_hertz(sample_rate, 1 if symbol_rate is None else symbol_rate, center)
-    if symbol_rate is None:
-        band.samples_per_symbol = sps
-    elif is_given and not math.isclose(sps, band.samples_per_symbol, rel_tol=1e-6):
-        raise InputError(
-            naming(
-                f"`sample_rate` and `symbol_rate` give {band.samples_per_symbol:g} samples a "
-                f"symbol, so leave out the `samples_per_symbol` of {sps:g}"
-            )
-        )
-    band.real = flag("real", real)
-    if band.real and not center:
-        raise InputError(
-            naming("real audio needs the `sample_rate` and a `center` above 0, such as 1500 Hz")
-        )
-    return band
-
-
 def lead_in_symbols(seconds: float, band: _native.Band) -> int:
     if not _checks.real("lead_in", seconds):
         return 0
-    seconds = _hertz("lead_in", seconds, band.sample_rate or None)
+    seconds = hertz("lead_in", seconds, band.sample_rate or None)
     symbol_rate = band.sample_rate / band.samples_per_symbol
     longest = _native.BurstModulator.longest_lead_in / symbol_rate
     if not 0 <= seconds <= longest:
@@ -115,8 +73,7 @@ def receiver_settings(
     max_iterations: int,
     real_time: bool,
 ) -> _native.ReceiverSettings:
-    if search is not None:
-        search = _hertz("search", search, band.sample_rate or None) / band.sample_rate
+    search = search_in_cycles(search, band)
     limit = whole("max_iterations", max_iterations)
     return _native.ReceiverSettings(
         band, search, waveform.tones, limit, flag("real_time", real_time)

@@ -12,10 +12,10 @@ from .._errors import InputError, argument
 from ..codes.code import Code
 from ..decoding.samples import demap
 from ..decoding.tones import demap_tones, joined_likelihoods
+from ..streams.settings import CONSTELLATIONS
 
-_CONSTELLATIONS = {each.name: each for each in _native.Constellation.all()}
 #: Code bits per point.
-MODULATIONS = {name: each.bits for name, each in _CONSTELLATIONS.items()}
+MODULATIONS = {name: each.bits for name, each in CONSTELLATIONS.items()}
 #: Code bits per tone.
 TONES = {f"{1 << bits}fsk": bits for bits in range(2, 9)}
 
@@ -23,7 +23,7 @@ TONES = {f"{1 << bits}fsk": bits for bits in range(2, 9)}
 @cache
 def constellation(name: str) -> Array:
     """The point for each value. In QAM, a value's first half sets the real part."""
-    return np.array(_CONSTELLATIONS[name].points, np.complex64)
+    return np.array(CONSTELLATIONS[name].points, np.complex64)
 
 
 def bit_llrs(log_likelihoods: Array) -> Array:

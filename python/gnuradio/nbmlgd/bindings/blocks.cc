@@ -6,9 +6,11 @@
 #include <gnuradio/nbmlgd/fec_api.h>
 #include <gnuradio/nbmlgd/pdu_blocks.h>
 #include <gnuradio/nbmlgd/quantizer_fb.h>
+#include <gnuradio/nbmlgd/stream_blocks.h>
 #include <gnuradio/nbmlgd/stream_decoder.h>
 #include <gnuradio/nbmlgd/tone_demapper_ff.h>
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 #include "../../../nbmlgd/bindings/errors.h"
 
 namespace gr::nbmlgd {
@@ -140,6 +142,15 @@ void bind_burst_blocks(py::module_& module)
                  "format"_a, "settings"_a));
 }
 
+void bind_stream_blocks(py::module_& module)
+{
+    BlockClass<stream_modulator_bc>(module, "stream_modulator_bc", "Frames to samples.")
+        .def(py::init(&stream_modulator_bc::make), "settings"_a);
+    BlockClass<stream_demodulator_cf>(module, "stream_demodulator_cf", "Samples to frames.")
+        .def(py::init(&stream_demodulator_cf::make), "settings"_a, "search"_a, "inputs"_a)
+        .def("_status", &stream_demodulator_cf::status, "The locks and the counts.");
+}
+
 } // namespace
 } // namespace gr::nbmlgd
 
@@ -150,4 +161,5 @@ PYBIND11_MODULE(_native_blocks, module)
     gr::nbmlgd::bind_signal_blocks(module);
     gr::nbmlgd::bind_coding_blocks(module);
     gr::nbmlgd::bind_burst_blocks(module);
+    gr::nbmlgd::bind_stream_blocks(module);
 }

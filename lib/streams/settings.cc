@@ -1,0 +1,42 @@
+#include "streams/settings.h"
+#include "core/require.h"
+#include "signal/band_fit.h"
+
+namespace gr::nbmlgd::streams {
+namespace {
+
+Occupancy occupancy(const StreamSettings& settings)
+{
+    // The cost of a search grows with its width: the widest takes 400 times the default's.
+    constexpr double least_sps = 2, default_search = 0.05, widest_search = 20;
+    return {"a stream", (1 + settings.rolloff) / 2, least_sps, default_search, widest_search};
+}
+
+} // namespace
+
+StreamLayout checked_layout(const StreamSettings& settings)
+{
+    constexpr int64_t most = StreamSettings::most_group_bits;
+    require_range("frame_bits", settings.frame_bits, 1, most);
+    require(settings.interleave >= 1 && settings.interleave <= most / settings.frame_bits,
+            Argument{"interleave"}, " must be from 1 to ", most / settings.frame_bits,
+            " for frames of ", settings.frame_bits, " bits, not ", settings.interleave);
+    require_range("rolloff", settings.rolloff, 0.1, 0.5);
+    require(!settings.band.real, "a stream has complex samples, not audio");
+    require_fit(occupancy(settings), settings.band);
+    return {size_t(settings.frame_bits), size_t(settings.interleave),
+            size_t(settings.constellation.bits())};
+}
+
+double checked_search(const StreamSettings& settings, std::optional<double> search)
+{
+    return signal::checked_search(occupancy(settings), settings.band, search) *
+           settings.band.samples_per_symbol;
+}
+
+Pulse make_pulse(double samples_per_symbol, double rolloff)
+{
+    return {samples_per_symbol, rolloff, int(std::ceil(2 / rolloff - 1e-9)) + 2};
+}
+
+} // namespace gr::nbmlgd::streams

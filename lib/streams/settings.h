@@ -1,0 +1,21 @@
+#pragma once
+
+#include <gnuradio/nbmlgd/stream_modem.h>
+#include "framing/stream_format.h"
+#include "signal/pulse.h"
+
+namespace gr::nbmlgd::streams {
+
+using namespace signal;
+using framing::StreamLayout;
+using Period = framing::StreamPeriod;
+
+/// Throws std::invalid_argument for settings that cannot work.
+StreamLayout checked_layout(const StreamSettings& settings);
+/// The same for the search, which it returns in symbol rates.
+double checked_search(const StreamSettings& settings, std::optional<double> search);
+
+/// The format's pulse. The smaller the roll-off, the longer it is.
+Pulse make_pulse(double samples_per_symbol, double rolloff);
+
+} // namespace gr::nbmlgd::streams
