@@ -93,6 +93,7 @@ CASES = [
     (ON_SYMBOLS, "repeated", "floats", 30, -1, 4),
     # Only among many frames do some lie near the thresholds of `ok` and of early termination.
     (["auto", "bp-osd"], "link-96-3/4", "floats", 1000, -8, 6),
+    (["auto"], "link-96-1/2", "floats", 2000, -1, 2),
 ]
 
 
