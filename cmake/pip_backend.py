@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 
 from scikit_build_core import build
 from scikit_build_core.build import *  # noqa: F403
@@ -28,14 +29,19 @@ if not os.environ.get("NBMLGD_BLOCKS"):
     os.environ["NBMLGD_BLOCKS"] = "ON" if _has_gnu_radio() else "OFF"
     if os.environ["NBMLGD_BLOCKS"] == "OFF":
         os.environ["NBMLGD_FOUND_NO_GNURADIO"] = "1"  # pyproject.toml puts it into the version
+_WITH_BLOCKS = os.environ["NBMLGD_BLOCKS"].upper() in ("ON", "YES", "Y", "TRUE", "1")
+if not _WITH_BLOCKS:
+    with suppress(ImportError):  # pip installs it after it has asked what the build requires
+        import pybind11
+
+        os.environ.setdefault("pybind11_DIR", pybind11.get_cmake_dir())  # ahead of the system's
 # scikit-build-core would take the compiler under Python's name for it, which ccache tells apart.
 os.environ.setdefault("CXX", "c++")
 
 
 def get_requires_for_build_wheel(config_settings: Settings = None) -> list[str]:
     """The blocks need GNU Radio's own pybind11. Without them, take one that knows NumPy 2."""
-    with_blocks = os.environ["NBMLGD_BLOCKS"].upper() in ("ON", "YES", "Y", "TRUE", "1")
-    own = [] if with_blocks else ["pybind11>=2.12"]
+    own = [] if _WITH_BLOCKS else ["pybind11>=2.12"]
     return [*build.get_requires_for_build_wheel(config_settings), *own]
 
 
