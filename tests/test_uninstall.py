@@ -1,4 +1,4 @@
-"""`make uninstall`, on a stand-in for an install."""
+"""`make uninstall` and an upgrade, on a stand-in for an install."""
 
 import shutil
 import subprocess
@@ -23,3 +23,19 @@ def test_uninstall_leaves_no_folder_of_ours_and_keeps_the_others(tmp_path):
     subprocess.run(["cmake", f"-DMANIFEST={manifest}", "-P", script], check=True, timeout=100)
     left = sorted(path.relative_to(prefix).as_posix() for path in prefix.rglob("*"))
     assert left == ["doc", "include", "include/gnuradio", "site", "site/gnuradio"]
+
+
+def test_an_install_removes_an_earlier_releases_modules_and_nothing_else(tmp_path):
+    package = tmp_path / "my prefix/site/gnuradio/nbmlgd"
+    kept = ["blocks.py", "notes/mine.txt"]
+    for name in [*kept, "_native.so", "code.py", "cli/main.py", "cli/__pycache__/main.pyc"]:
+        (package / name).parent.mkdir(parents=True, exist_ok=True)
+        (package / name).touch()
+    (script := tmp_path / "install.cmake").write_text(f"""
+set(CMAKE_INSTALL_PREFIX "{tmp_path}/my prefix")
+include("{ROOT}/cmake/RemoveStale.cmake")
+nbmlgd_remove_stale(site/gnuradio/nbmlgd "{ROOT}/python/gnuradio/nbmlgd")
+""")
+    subprocess.run(["cmake", "-P", script], check=True, timeout=100)
+    left = {path.relative_to(package).as_posix() for path in package.rglob("*")}
+    assert left == {*kept, "notes"}
