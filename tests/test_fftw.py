@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+from support import needs_blocks
+
 BLOCK = "from gnuradio import fft; keep = [fft.fft_vcc(n, True, [], False, {}) for n in {}]\n"
 RECEIVER = "from gnuradio import nbmlgd; finder = nbmlgd.BurstFinder()\n"
 
@@ -16,6 +18,7 @@ def run(program, home):
     return done.stdout + done.stderr
 
 
+@needs_blocks
 def test_gnu_radios_wisdom_survives_a_receiver_that_comes_first(tmp_path):
     def wisdom():
         (file,) = [path for path in tmp_path.rglob("*fftw_wisdom") if path.is_file()]

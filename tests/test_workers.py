@@ -1,6 +1,7 @@
 """The processes in which users' decoders run: what reaches them, and how they end."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -178,6 +179,7 @@ def test_workers_start_while_other_threads_compute_and_hold_locks(tmp_path):
     assert notes_of(tmp_path, program) == []
 
 
+@pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler")
 def test_what_cannot_be_sent_runs_here_with_one_note_each(tmp_path):
     (tmp_path / "kernel.c").write_text(
         "#include <Python.h>\n"
