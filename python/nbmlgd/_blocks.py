@@ -19,6 +19,8 @@ NAMES = (
     "block_rayleigh_channel_ff",
     "burst_receiver",
     "burst_transmitter",
+    "byte_deframer_bb",
+    "byte_framer_bb",
     "decoder_bb",
     "decoder_fb",
     "decoder_pdu",

@@ -260,6 +260,36 @@ max_tones: int
 
 def demap_tones(energies: _Array, symbols: int, tones: int) -> _Array: ...
 
+class ByteFramer:
+    capacity: int
+    def __init__(self, message_bits: int) -> None: ...
+    def push(self, data: bytes) -> _Array: ...
+    def flush(self, frames: int) -> _Array: ...
+    def finish(self) -> _Array: ...
+
+class ByteLoss:
+    first: int
+    count: int | None
+    position: int
+
+class ByteCounts:
+    frames: int
+    failed: int
+    rejected: int
+    bytes: int
+    lost_bytes: int
+    losses: int
+    ends: int
+    is_whole: bool
+
+class ByteDeframer:
+    def __init__(self, message_bits: int) -> None: ...
+    def push(
+        self, bits: _Array, ok: _Array, numbers: _Array | None
+    ) -> tuple[bytes, list[ByteLoss]]: ...
+    def finish(self) -> list[ByteLoss]: ...
+    def counts(self) -> ByteCounts: ...
+
 class StreamSettings:
     frame_bits: int
     band: Band

@@ -3,6 +3,7 @@ from typing import Any
 from nbmlgd._native import (
     Band,
     BurstFormat,
+    ByteCounts,
     Channel,
     Code,
     Decoder,
@@ -83,6 +84,13 @@ class burst_transmitter(_Block):
 
 class burst_receiver(_DecoderBlock):
     def __init__(self, format: BurstFormat, settings: ReceiverSettings) -> None: ...
+
+class byte_framer_bb(_Block):
+    def __init__(self, message_bits: int, continuous: bool) -> None: ...
+
+class byte_deframer_bb(_Block):
+    def __init__(self, message_bits: int) -> None: ...
+    def counts(self) -> ByteCounts: ...
 
 class encoder_pdu(_Block):
     def __init__(self, code: Code) -> None: ...

@@ -27,6 +27,8 @@ __all__ = [
     "block_rayleigh_channel_ff",
     "burst_receiver",
     "burst_transmitter",
+    "byte_deframer_bb",
+    "byte_framer_bb",
     "decoder_bb",
     "decoder_fb",
     "decoder_pdu",
@@ -229,6 +231,24 @@ def error_counter_b(frame_bits: int) -> native_blocks.error_counter_b:
     `mean_iterations()`, or connect the optional outputs: BER and BLER so far, once per frame.
     """
     return native_blocks.error_counter_b(whole("frame_bits", frame_bits))
+
+
+def byte_framer_bb(message_bits: int, continuous: bool = False) -> native_blocks.byte_framer_bb:
+    """A byte stream to the messages of a code, one bit per byte, for the encoder.
+
+    With `continuous` it never waits for its input, and gives idle frames instead.
+    """
+    size = whole("message_bits", message_bits)
+    return native_blocks.byte_framer_bb(size, flag("continuous", continuous))
+
+
+def byte_deframer_bb(message_bits: int) -> native_blocks.byte_deframer_bb:
+    """A decoder's messages, one bit per byte, back to the bytes of `byte_framer_bb`.
+
+    Lost bytes are left out and logged, and the byte after them is tagged `lost_bytes`. `counts()`
+    has the totals, and their `is_whole` says whether everything has arrived.
+    """
+    return native_blocks.byte_deframer_bb(whole("message_bits", message_bits))
 
 
 def encoder_pdu(code: Code) -> native_blocks.encoder_pdu:

@@ -45,6 +45,7 @@ inline size_t frames_in(const py::array& array, size_t length)
 void bind_core(py::module_& module);
 void bind_decoders(py::module_& module);
 void bind_bursts(py::module_& module);
+void bind_byte_framing(py::module_& module);
 void bind_streams(py::module_& module);
 void bind_tones(py::module_& module);
 

@@ -10,6 +10,7 @@ PYBIND11_MODULE(_native, module)
     gr::nbmlgd::bind_core(module);
     gr::nbmlgd::bind_decoders(module);
     gr::nbmlgd::bind_bursts(module);
+    gr::nbmlgd::bind_byte_framing(module);
     gr::nbmlgd::bind_streams(module);
     gr::nbmlgd::bind_tones(module);
 }

@@ -1,4 +1,5 @@
 #include <gnuradio/nbmlgd/burst_blocks.h>
+#include <gnuradio/nbmlgd/byte_blocks.h>
 #include <gnuradio/nbmlgd/channel_block.h>
 #include <gnuradio/nbmlgd/demapper_cf.h>
 #include <gnuradio/nbmlgd/encoder_bb.h>
@@ -121,6 +122,15 @@ void bind_coding_blocks(py::module_& module)
         "decoder"_a, "sign"_a, "A decoder object for the stock fec blocks.");
 }
 
+void bind_byte_blocks(py::module_& module)
+{
+    BlockClass<byte_framer_bb>(module, "byte_framer_bb", "Bytes to message bits.")
+        .def(py::init(&byte_framer_bb::make), "message_bits"_a, "continuous"_a);
+    BlockClass<byte_deframer_bb>(module, "byte_deframer_bb", "Message bits to bytes.")
+        .def(py::init(&byte_deframer_bb::make), "message_bits"_a)
+        .def("counts", &byte_deframer_bb::counts, "The frames, the bytes and the losses so far.");
+}
+
 void bind_burst_blocks(py::module_& module)
 {
     py::class_<TransmitterSettings>(module, "TransmitterSettings", "What its block is told.")
@@ -160,6 +170,7 @@ PYBIND11_MODULE(_native_blocks, module)
     gr::nbmlgd::translate_input_errors();
     gr::nbmlgd::bind_signal_blocks(module);
     gr::nbmlgd::bind_coding_blocks(module);
+    gr::nbmlgd::bind_byte_blocks(module);
     gr::nbmlgd::bind_burst_blocks(module);
     gr::nbmlgd::bind_stream_blocks(module);
 }
