@@ -3,6 +3,7 @@
 So the tests of a feature can share a file, whether they use a flowgraph or not.
 """
 
+import os
 import sys
 from types import ModuleType
 
@@ -19,7 +20,13 @@ class _Absent(ModuleType):
         return self
 
     def __call__(self, *_, **__):
-        pytest.skip("needs GNU Radio")
+        if "PYTEST_CURRENT_TEST" in os.environ:
+            pytest.skip("needs GNU Radio")
+        return self  # a test file is making its constants
+
+    def __mro_entries__(self, _):
+        """For a test's own block, which derives from one of GNU Radio's."""
+        return (type("Block", (), {"__new__": staticmethod(self)}),)
 
 
 def skip_what_needs_it():
