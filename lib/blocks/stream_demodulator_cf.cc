@@ -22,6 +22,11 @@ public:
     {
         set_tag_propagation_policy(TPP_DONT);
         set_output_multiple(d_frame_bits);
+        // GNU Radio sizes the buffers before this block by its relative rate. The usual ones hold
+        // less than a period, and waking the neighbours that often takes a quarter of the time.
+        constexpr uint64_t buffer_items = 1 << 16;
+        set_relative_rate(2 * d_frame_bits, buffer_items);
+        set_min_output_buffer(0, buffer_items);
         for (const pmt::pmt_t& port : {d_report.stats_port, d_report.symbols_port})
             message_port_register_out(port);
     }

@@ -38,10 +38,15 @@ public:
         return count ? Complex(sum / double(count)) : 0;
     }
 
+    void append_finite(const Complex* samples, size_t count)
+    {
+        d_samples.insert(d_samples.end(), samples, samples + count);
+    }
+
     /// Parts that are not finite, or whose filtered sums might not be, become zero.
     void append(const Complex* samples, size_t count)
     {
-        d_samples.insert(d_samples.end(), samples, samples + count);
+        append_finite(samples, count);
         auto* parts = reinterpret_cast<float*>(d_samples.data() + d_samples.size() - count);
         for (size_t i = 0; i < 2 * count; i++) {
             const float size = std::abs(parts[i]);

@@ -26,7 +26,7 @@ void MixerCorrection::correct(Complex* block, size_t count)
         return;
     }
 
-    const double variance = spread / d_symbols;
+    const double symbols = count / d_sps, variance = spread / symbols;
     if (d_offset_variance == HUGE_VAL ||
         std::norm(mean - d_offset) > offset_jump * (variance + d_offset_variance)) {
         d_offset = mean;
@@ -43,15 +43,25 @@ void MixerCorrection::correct(Complex* block, size_t count)
     d_blocks = std::min(d_blocks + 1, memory);
     const std::complex<double> square =
         std::complex<double>(sums.squares) / double(count) - rest * rest;
-    d_image += (square / (2 * spread) - d_image) / d_blocks;
-    const double least = harmless_image + least_image / (2 * d_symbols * d_blocks);
+    const std::complex<double> own = square / (2 * spread);
+    d_image += (own - d_image) / d_blocks;
+    d_image_power += (std::norm(own) - d_image_power) / d_blocks;
+    // The blocks must agree, since one can be mostly a sync word.
+    const double scatter = std::max(d_image_power - std::norm(d_image), 1 / (2 * symbols));
+    const double least =
+        d_blocks > 1 ? harmless_image + least_image * scatter / (d_blocks - 1) : HUGE_VAL;
     const Complex image(d_removes_image && std::norm(d_image) > least
                             ? d_image * (1 - least / std::norm(d_image))
                             : 0);
 
-    if (offset != Complex() || image != Complex())
-        for (size_t i = 0; i < count; i++)
-            block[i] = block[i] - offset - times(image, std::conj(block[i] - offset));
+    if (offset == Complex() && image == Complex())
+        return;
+    auto* parts = reinterpret_cast<float*>(block);
+    for (size_t i = 0; i < 2 * count; i += 2) {
+        const float real = parts[i] - offset.real(), imag = parts[i + 1] - offset.imag();
+        parts[i] = real * (1 - image.real()) - imag * image.imag();
+        parts[i + 1] = imag * (1 + image.real()) - real * image.imag();
+    }
 }
 
 } // namespace gr::nbmlgd::signal

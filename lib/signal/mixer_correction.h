@@ -9,20 +9,20 @@ namespace gr::nbmlgd::signal {
 class MixerCorrection
 {
 public:
-    /// `block_symbols` is how many independent values a block has at least.
-    MixerCorrection(double block_symbols, bool removes_image)
-        : d_symbols(block_symbols), d_removes_image(removes_image)
+    /// At least one sample in `samples_per_symbol` is independent of the others.
+    MixerCorrection(double samples_per_symbol, bool removes_image)
+        : d_sps(samples_per_symbol), d_removes_image(removes_image)
     {
     }
 
     void correct(Complex* block, size_t count);
 
 private:
-    double d_symbols;
+    double d_sps;
     bool d_removes_image;
-    // Means over the last blocks, the variance of the first, and the blocks in the second.
+    // Means over the last blocks, the variance of the first, and the second's mean power and count.
     std::complex<double> d_offset, d_image;
-    double d_offset_variance = HUGE_VAL, d_blocks = 0;
+    double d_offset_variance = HUGE_VAL, d_image_power = 0, d_blocks = 0;
 };
 
 } // namespace gr::nbmlgd::signal

@@ -88,7 +88,7 @@ void Tuner::filter(int64_t first, Complex* out, size_t stride)
 
 void Tuner::push(const Complex* samples, size_t count, std::vector<History>& histories)
 {
-    if (d_taps.empty())
+    if (passes_through())
         return histories[0].append(samples, count);
     d_input.append(samples, count);
     const int64_t step = d_decimation, half = d_half;

@@ -24,6 +24,8 @@ public:
     Tuner(const Channels& wanted, const Band& band, double reach);
 
     size_t decimation() const { return d_decimation; }
+    /// Whether its one channel is the stream itself.
+    bool passes_through() const { return d_taps.empty(); }
     size_t channels() const { return 2 * d_side + 1; }
     /// In symbol rates from the band's center.
     double offset(size_t channel) const { return (double(channel) - d_side) * d_spacing; }

@@ -16,7 +16,8 @@ constexpr int relock_steps = 2;
 
 Antenna::Antenna(const StreamSettings& settings, double search)
     : d_symbol_rate(1 / settings.band.samples_per_symbol), d_center(settings.band.center),
-      d_front(settings, search), d_filter(d_front.samples_per_symbol(), settings.rolloff),
+      d_tail(sent_pulse(settings).half_span), d_front(settings, search),
+      d_filter(matched_pulse(settings, d_front.samples_per_symbol())),
       d_search(d_front.samples_per_symbol(), settings.rolloff),
       d_search_time(-d_front.samples_per_symbol())
 {
@@ -157,6 +158,7 @@ void Antenna::read_number(const Track& predicted, size_t length)
     d_track = result.track;
     d_track->clock = d_unnumbered[0].clock;
     d_track->carrier.frequency = d_unnumbered[0].carrier.frequency;
+    d_trusted = d_unnumbered.size();
     d_unnumbered.clear();
     d_lock.locks++;
     d_lock_sample = d_taken;
@@ -166,16 +168,20 @@ void Antenna::receive(const Track& predicted, size_t length)
 {
     const PeriodDemodulator::Result result =
         d_demodulator.run(d_front.history, predicted, d_number, length);
-    if (!result.is_numbered) { // whole periods are missing, or the transmitter has started again
+    if (!result.is_numbered && !d_trusted) {
+        // Whole periods are missing, or the transmitter has started again.
         lose();
+        d_track = predicted;
         d_search_time = std::max<int64_t>(d_search_time, predicted.clock.time(Period::sync));
         return;
     }
+    d_trusted -= d_trusted > 0;
     PeriodData data = d_demodulator.data();
     if (result.is_heard) {
         for (; !d_held.empty(); d_held.pop_front())
             give(d_held[0].number, std::move(d_held[0].data));
         const Track& track = result.track;
+        remember(track.carrier.frequency);
         d_lock = {true,
                   d_center + (track.carrier.frequency - d_front.center()) * d_symbol_rate,
                   10 * std::log10(track.smoother.signal() / track.smoother.noise() + 1e-9),
@@ -194,6 +200,14 @@ void Antenna::receive(const Track& predicted, size_t length)
     d_number = (*d_number + 1) % Period::cycle;
 }
 
+void Antenna::remember(double carrier)
+{
+    d_frequencies.resize(d_given_frequencies);
+    if (carrier < d_frequencies.front() || carrier > d_frequencies.back())
+        for (int step = -relock_steps; step <= relock_steps; step++)
+            d_frequencies.push_back(carrier + step * SyncSearch::frequency_step);
+}
+
 void Antenna::lose()
 {
     if (!d_held.empty()) {
@@ -204,18 +218,14 @@ void Antenna::lose()
         Track start = last.predicted;
         start.periods = 0;
         start.smoother = start.smoother.noise() ? start.smoother : fitted.smoother;
-        d_demodulator.run(d_front.history, start, last.number,
-                          d_demodulator.signal_length(start, last.number));
-        give(last.number, d_demodulator.data());
-    }
-    if (d_track && d_number) {
-        d_frequencies.resize(d_given_frequencies);
-        const double carrier = d_track->carrier.frequency,
-                     side = relock_steps * SyncSearch::frequency_step;
-        if ((carrier < d_frequencies.front() || carrier > d_frequencies.back()) &&
-            std::abs(carrier - d_front.center()) < d_front.reach())
-            for (int step = 0; step <= 2 * relock_steps; step++)
-                d_frequencies.push_back(carrier - side + step * SyncSearch::frequency_step);
+        const size_t likely_end =
+            std::clamp<double>((d_end - start.clock.time(0)) / start.clock.symbol() - d_tail + 1.5,
+                               0, 2 * seen_symbols);
+        const size_t signal = d_demodulator.signal_length(start, last.number, likely_end);
+        d_demodulator.run(d_front.history, start, last.number, signal);
+        PeriodData data = d_demodulator.data();
+        data.is_cut = signal + 1 < likely_end;
+        give(last.number, std::move(data));
     }
     d_track.reset();
     d_number.reset();

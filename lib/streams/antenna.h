@@ -56,6 +56,8 @@ private:
     {
         periods.push_back({number, std::move(data), d_taken, d_lock_sample});
     }
+    /// Has the search also cover a carrier that has left it.
+    void remember(double carrier);
     /// Gives what there is of the first period that is held, and goes back to searching.
     void lose();
     /// The symbols of a period that lie before the stream's end.
@@ -63,6 +65,7 @@ private:
     int64_t needs(double start) const;
 
     const double d_symbol_rate, d_center; // in cycles per sample of the radio
+    const int d_tail;                     // the symbols that a stream has after its last one's peak
     FrontEnd d_front;
     MatchedFilter d_filter;
     SyncSearch d_search;
@@ -80,6 +83,7 @@ private:
     std::deque<Track> d_unnumbered;
     std::deque<Held> d_held;
     size_t d_unheard = 0; // periods in a row
+    size_t d_trusted = 0; // the next periods, from which the number has just been read
 
     uint64_t d_taken = 0, d_lock_sample = 0;
     int64_t d_end = INT64_MAX;

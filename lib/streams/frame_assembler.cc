@@ -52,6 +52,10 @@ void FrameAssembler::add(uint64_t period, const PeriodData& data)
     for_each_run([&](size_t datum, size_t count, bool is_silent) {
         place(first_bit + datum * bits, llrs + datum * bits, count * bits, is_silent, sum / heard);
     });
+    // Where a signal stops is known only to a few symbols, and no later period adds to this group.
+    if (data.is_cut &&
+        d_layout.first_bit(d_group) + d_layout.group_bits <= first_bit + d_layout.period_bits)
+        close_group();
 }
 
 void FrameAssembler::place(uint64_t bit, const float* llrs, size_t count, bool is_silent, float snr)

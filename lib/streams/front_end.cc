@@ -1,4 +1,5 @@
 #include "streams/front_end.h"
+#include <utility>
 
 namespace gr::nbmlgd::streams {
 namespace {
@@ -36,37 +37,54 @@ FrontEnd::FrontEnd(const StreamSettings& settings, double search)
       d_sps(settings.band.samples_per_symbol / d_tuner.decimation()),
       d_block(block_symbols * d_sps),
       // BPSK has a mean square of its own, and bears any image.
-      d_correction(block_symbols, !settings.constellation.is_real())
+      d_correction(d_sps, !settings.constellation.is_real())
 {
 }
 
 void FrontEnd::push(const Complex* samples, size_t count)
 {
     d_taken += count;
+    if (d_tuner.passes_through())
+        return collect(samples, count);
     d_tuner.push(samples, count, d_tuned);
-    while (d_tuned[0].end() >= history.end() + int64_t(d_block))
-        correct(d_block);
+    collect_tuned();
 }
 
 int64_t FrontEnd::finish()
 {
     d_tuner.flush(d_tuned);
-    if (d_tuned[0].end() > history.end())
-        correct(d_tuned[0].end() - history.end());
+    collect_tuned();
+    if (d_filled)
+        correct();
     return history.end();
 }
 
-void FrontEnd::correct(size_t count)
+void FrontEnd::collect_tuned()
 {
-    d_samples.resize(count);
-    const auto* in = reinterpret_cast<const float*>(d_tuned[0].at(history.end()));
-    auto* out = reinterpret_cast<float*>(d_samples.data());
-    for (size_t i = 0; i < 2 * count; i++)
-        out[i] = std::abs(in[i]) < largest_part ? in[i] : 0;
+    const int64_t first = history.end() + d_filled, count = d_tuned[0].end() - first;
+    if (count > 0)
+        collect(d_tuned[0].at(first), count);
+    d_tuned[0].forget_before(d_tuned[0].end());
+}
+
+void FrontEnd::collect(const Complex* samples, size_t count)
+{
+    for (size_t taken; count; samples += taken, count -= taken) {
+        taken = std::min(count, d_block - d_filled);
+        const auto* in = reinterpret_cast<const float*>(samples);
+        auto* out = reinterpret_cast<float*>(&d_samples[d_filled]);
+        for (size_t i = 0; i < 2 * taken; i++)
+            out[i] = std::abs(in[i]) < largest_part ? in[i] : 0;
+        if ((d_filled += taken) == d_block)
+            correct();
+    }
+}
+
+void FrontEnd::correct()
+{
     if (d_plan.sees_mixer)
-        d_correction.correct(d_samples.data(), count);
-    history.append(d_samples.data(), count);
-    d_tuned[0].forget_before(history.end());
+        d_correction.correct(d_samples.data(), d_filled);
+    history.append_finite(d_samples.data(), std::exchange(d_filled, 0));
 }
 
 } // namespace gr::nbmlgd::streams

@@ -38,7 +38,10 @@ private:
         bool sees_mixer; ///< the history's zero is the radio's
     };
     static Plan plan(const StreamSettings& settings, double search);
-    void correct(size_t count);
+    void collect_tuned();
+    void collect(const Complex* samples, size_t count);
+    /// Moves the block into the history.
+    void correct();
 
     const Plan d_plan;
     Tuner d_tuner;
@@ -46,7 +49,8 @@ private:
     const size_t d_block;
     MixerCorrection d_correction;
     std::vector<History> d_tuned{History(0)};
-    Symbols d_samples;
+    Symbols d_samples = Symbols(d_block);
+    size_t d_filled = 0; // of those
     uint64_t d_taken = 0;
 };
 

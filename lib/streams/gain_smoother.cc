@@ -34,50 +34,52 @@ size_t least(const std::array<float, speeds>& errors)
 /// The filters are in information form, with one speed in each lane of a vector.
 Smoothed smooth_at_best_speed(const Slots& slots, float noise, std::array<float, speeds>& errors)
 {
+    // The compiler does not find these vectors by itself.
+    using Lanes = float __attribute__((vector_size(16)));
+    constexpr size_t lanes = 4, vectors = speeds / lanes;
     struct Sums {
-        float real[speeds], imag[speeds], weight[speeds];
+        Lanes real, imag, weight;
     };
-    float walks[speeds];
+    Lanes walks[vectors];
     for (size_t s = 0; s < speeds; s++)
-        walks[s] = 1 / (memories[s] * memories[s]);
-    Sums others[seen_slots] = {};
+        walks[s / lanes][s % lanes] = 1 / (memories[s] * memories[s]);
+    Sums others[seen_slots][vectors] = {};
     for (const bool backward : {false, true}) {
-        Sums sums{};
+        Sums sums[vectors] = {};
         for (size_t i = 0; i < seen_slots; i++) {
             const size_t slot = backward ? seen_slots - 1 - i : i;
             const float weight = slots.weights[slot], real = weight * slots.values[slot].real(),
                         imag = weight * slots.values[slot].imag();
-            Sums& own = others[slot];
-            for (size_t s = 0; s < speeds; s++) {
-                own.real[s] += sums.real[s];
-                own.imag[s] += sums.imag[s];
-                own.weight[s] += sums.weight[s];
-                const float kept = 1 / (1 + walks[s] * (sums.weight[s] + weight));
-                sums.real[s] = kept * (sums.real[s] + real);
-                sums.imag[s] = kept * (sums.imag[s] + imag);
-                sums.weight[s] = kept * (sums.weight[s] + weight);
+            for (size_t v = 0; v < vectors; v++) {
+                Sums &own = others[slot][v], &sum = sums[v];
+                own = {own.real + sum.real, own.imag + sum.imag, own.weight + sum.weight};
+                const Lanes kept = 1 / (1 + walks[v] * (sum.weight + weight));
+                sum = {kept * (sum.real + real), kept * (sum.imag + imag),
+                       kept * (sum.weight + weight)};
             }
         }
     }
 
-    float totals[speeds] = {};
+    Lanes totals[vectors] = {};
     const float scale = 1 / (outlier_error * noise);
     for (size_t slot = Period::sync_slots; slot < Period::slots; slot++)
-        for (size_t s = 0; s < speeds; s++) {
-            const Sums& own = others[slot];
-            const float share = 1 / (own.weight[s] + tiny);
-            const float error = scale * power(slots.values[slot] -
-                                              Complex(own.real[s] * share, own.imag[s] * share));
-            totals[s] += slots.weights[slot] * error / (1 + error);
+        for (size_t v = 0; v < vectors; v++) {
+            const Sums& own = others[slot][v];
+            const Lanes share = 1 / (own.weight + tiny);
+            const Lanes real = slots.values[slot].real() - own.real * share,
+                        imag = slots.values[slot].imag() - own.imag * share;
+            const Lanes error = scale * (real * real + imag * imag);
+            totals[v] += slots.weights[slot] * error / (1 + error);
         }
     for (size_t s = 0; s < speeds; s++)
-        errors[s] = error_memory * errors[s] + totals[s];
+        errors[s] = error_memory * errors[s] + totals[s / lanes][s % lanes];
 
     Smoothed out;
-    const size_t s = least(errors);
+    const size_t v = least(errors) / lanes, lane = least(errors) % lanes;
     for (size_t slot = 0; slot < seen_slots; slot++) {
-        const Complex sum(others[slot].real[s], others[slot].imag[s]);
-        const float weight = others[slot].weight[s] + tiny;
+        const Sums& own = others[slot][v];
+        const Complex sum(own.real[lane], own.imag[lane]);
+        const float weight = own.weight[lane] + tiny;
         out.others[slot] = sum / weight;
         out.gains[slot] =
             (sum + slots.weights[slot] * slots.values[slot]) / (weight + slots.weights[slot]);

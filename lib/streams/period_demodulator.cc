@@ -17,7 +17,9 @@ constexpr int drift_periods = 4;
 /// Over the mean that noise gives, which passes once in 20,000 times.
 constexpr float least_sync_score = 10;
 /// In nats. The search for the carrier gives noise about 5 of these.
-constexpr double least_evidence = 14, least_number_evidence = 2.5;
+constexpr double least_evidence = 14;
+/// Of the fixed pilots' evidence: what those of a right number give at least.
+constexpr double least_number_share = 0.25;
 /// The pulse's slope counts for the timing up to so many symbols away.
 constexpr int timing_reach = 4;
 /// A gain under both of these, against the noise and against the usual signal, is none.
@@ -88,22 +90,30 @@ Complex PeriodDemodulator::gain_at(size_t place) const
 Clock::Error PeriodDemodulator::timing_error(const KnownSymbols& known) const
 {
     Clock::Error error;
+    const float* word = Period::sync_word().data();
+    const Complex* values = symbols();
     for (size_t i = 0; i < known.places.size(); i++) {
         const int place = known.places[i], in_word = place % Period::symbols;
         const Complex gain = gain_at(place);
         const float signal = power(gain), noise = d_channel.noises[place / Period::slot],
                     share = signal / (signal + noise);
-        Complex slope;
-        float energy = 0;
+        // The neighbours are known within a sync word, and elsewhere shrunk by their noise.
+        float word_slope = 0, word_energy = 0, real = 0, imag = 0, energy = 0;
         for (int k = -timing_reach; k <= timing_reach; k++) {
-            const bool is_known = in_word + k >= 0 && in_word + k < int(Period::sync);
-            slope += d_slope[k + reach] * (is_known ? gain * Period::sync_word()[in_word + k]
-                                                    : share * symbols()[place + k]);
-            energy += d_slope[k + reach] * d_slope[k + reach] * (is_known ? 1 : share);
+            const float slope = d_slope[k + reach];
+            if (size_t(in_word + k) < Period::sync) {
+                word_slope += slope * word[in_word + k];
+                word_energy += slope * slope;
+            } else {
+                real += slope * values[place + k].real();
+                imag += slope * values[place + k].imag();
+                energy += slope * slope;
+            }
         }
-        const Complex rest = symbols()[place] - times(gain, known.values[i]);
-        error.add(place, 2 * times(rest, std::conj(slope)).real() / noise,
-                  2 * signal * energy / noise);
+        const Complex rest = values[place] - times(gain, known.values[i]);
+        const float along = rest.real() * (word_slope * gain.real() + share * real) +
+                            rest.imag() * (word_slope * gain.imag() + share * imag);
+        error.add(place, 2 * along / noise, 2 * signal * (word_energy + share * energy) / noise);
     }
     return error;
 }
@@ -147,8 +157,9 @@ PeriodDemodulator::Result PeriodDemodulator::run(const History& history, const T
         result.is_closed =
             length == seen_symbols && sync_score(symbols() + Period::symbols) > least_sync_score;
         result.is_heard = result.is_closed || pilot_evidence(slots) > least_evidence;
-        result.is_numbered = !number || pilot_evidence(slots, 0, 2) < least_evidence ||
-                             pilot_evidence(slots, 1, 2) > least_number_evidence;
+        const double fixed = number ? pilot_evidence(slots, 0, 2) : 0;
+        result.is_numbered =
+            fixed < least_evidence || pilot_evidence(slots, 1, 2) > least_number_share * fixed;
 
         track.smoother = predicted.smoother;
         d_channel = track.smoother.smooth(slots, noise);
@@ -228,7 +239,8 @@ PeriodData PeriodDemodulator::data() const
 
 // Each of two tests adds up the log-likelihood ratio of "it goes on", and ends where that is
 // highest.
-size_t PeriodDemodulator::signal_length(const Track& predicted, uint32_t number) const
+size_t PeriodDemodulator::signal_length(const Track& predicted, uint32_t number,
+                                        size_t likely_end) const
 {
     const KnownSymbols known(number, d_is_mirrored, d_length);
     const Slots slots = known.measure(symbols());
@@ -241,21 +253,24 @@ size_t PeriodDemodulator::signal_length(const Track& predicted, uint32_t number)
     constexpr float fade = 0.7f;
     const float snr = fade * signal / noise, price = std::log1p(snr),
                 slope = snr / (1 + snr) / noise;
-    // A slip leaves the energy as it is, and only the pilots show it. They count if they speak
-    // against the rest by so many nats.
-    constexpr double least_slip = 8;
+    // In nats: what speaks against the likely end, or for a slip. That leaves the energy as it is,
+    // and only the pilots show it.
+    constexpr double least_lead = 8;
     const float share = std::clamp(1 / predicted.smoother.memory(), 0.05f, 1.f),
                 spread = noise * (1 + share) + 0.03f * signal;
 
     double energy = 0, most_energy = 0, pilots = 0, most_pilots = 0;
     size_t stop = Period::sync, slip = Period::sync, slip_before_stop = SIZE_MAX;
     Period::for_each_run([&](size_t place, size_t, size_t count, size_t pilot) {
-        for (size_t n = place; n < std::min(place + count, d_length); n++)
-            if ((energy += slope * power(symbols()[n]) - price) > most_energy) {
-                most_energy = energy;
+        for (size_t n = place; n < std::min(place + count, d_length); n++) {
+            const bool is_likely = n < likely_end && n + 2 >= likely_end; // a pilot may be last
+            energy += slope * power(symbols()[n]) - price;
+            if (energy > most_energy - (is_likely ? least_lead : 0)) {
+                most_energy = std::max(energy, most_energy);
                 stop = n + 1;
-                slip_before_stop = pilots < most_pilots - least_slip ? slip : SIZE_MAX;
+                slip_before_stop = pilots < most_pilots - least_lead ? slip : SIZE_MAX;
             }
+        }
         if (const size_t slot = pilot + Period::sync_slots;
             pilot < Period::pilots && slots.weights[slot]) {
             const Complex value = slots.values[slot];

@@ -11,6 +11,7 @@ struct PeriodData {
     /// What is known of each run of symbols between two pilots.
     enum class Run : uint8_t { silent, received };
     std::array<Run, Period::pilots + 1> runs;
+    bool is_cut = false; ///< by the signal, and not by the end of the samples
 };
 
 /// Follows a signal through one period at a time. It has no loops: carrier, timing and equalizer
@@ -36,8 +37,8 @@ public:
     PeriodData data() const;
     /// A pilot in the form of PeriodData::weighted.
     Complex weighted_pilot(size_t pilot) const;
-    /// The symbols before the signal stops or slips.
-    size_t signal_length(const Track& predicted, uint32_t number) const;
+    /// The symbols before the signal stops or slips. It is taken to reach `likely_end` if it may.
+    size_t signal_length(const Track& predicted, uint32_t number, size_t likely_end) const;
 
 private:
     const Complex* symbols() const;

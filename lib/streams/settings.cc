@@ -5,6 +5,15 @@
 namespace gr::nbmlgd::streams {
 namespace {
 
+/// Over the roll-off, in symbols. The first leaves a crosstalk under -45 dB, and the second enough
+/// for BPSK and QPSK.
+constexpr double whole_tail = 2, short_tail = 1.2;
+
+Pulse pulse(double samples_per_symbol, double rolloff, double tail)
+{
+    return {samples_per_symbol, rolloff, int(std::ceil(tail / rolloff - 1e-9)) + 2};
+}
+
 Occupancy occupancy(const StreamSettings& settings)
 {
     // The cost of a search grows with its width: the widest takes 400 times the default's.
@@ -34,9 +43,12 @@ double checked_search(const StreamSettings& settings, std::optional<double> sear
            settings.band.samples_per_symbol;
 }
 
-Pulse make_pulse(double samples_per_symbol, double rolloff)
+Pulse sent_pulse(const StreamSettings& settings) { return pulse(1, settings.rolloff, whole_tail); }
+
+Pulse matched_pulse(const StreamSettings& settings, double samples_per_symbol)
 {
-    return {samples_per_symbol, rolloff, int(std::ceil(2 / rolloff - 1e-9)) + 2};
+    return pulse(samples_per_symbol, settings.rolloff,
+                 settings.constellation.bits() > 2 ? whole_tail : short_tail);
 }
 
 } // namespace gr::nbmlgd::streams

@@ -15,7 +15,8 @@ StreamLayout checked_layout(const StreamSettings& settings);
 /// The same for the search, which it returns in symbol rates.
 double checked_search(const StreamSettings& settings, std::optional<double> search);
 
-/// The format's pulse. The smaller the roll-off, the longer it is.
-Pulse make_pulse(double samples_per_symbol, double rolloff);
+/// The format's pulse, at one sample a symbol. The smaller the roll-off, the longer it is.
+Pulse sent_pulse(const StreamSettings& settings);
+Pulse matched_pulse(const StreamSettings& settings, double samples_per_symbol);
 
 } // namespace gr::nbmlgd::streams

@@ -4,6 +4,8 @@ namespace gr::nbmlgd::streams {
 
 KnownSymbols::KnownSymbols(std::optional<uint32_t> number, bool mirrored, size_t length)
 {
+    places.reserve(2 * Period::sync + Period::pilots);
+    values.reserve(places.capacity());
     const auto add = [&](size_t place, Complex value) {
         if (place < length) {
             places.push_back(place);

@@ -27,6 +27,7 @@ int64_t after(uint32_t a, uint32_t b)
 void add_to(PeriodData& sum, const PeriodData& part)
 {
     const size_t count = part.weights.size(), had = sum.weights.size();
+    sum.is_cut = count > had ? part.is_cut : sum.is_cut;
     sum.weighted.resize(std::max(had, count));
     sum.weights.resize(std::max(had, count));
     for (size_t i = 0; i < count; i++) {

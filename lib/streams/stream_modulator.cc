@@ -14,7 +14,7 @@ const size_t StreamModulator::period_symbols = Period::symbols,
 struct StreamModulator::State {
     State(const StreamSettings& settings, uint64_t first_period)
         : settings(settings), layout(checked_layout(settings)), first_period(first_period),
-          pulse(make_pulse(1, settings.rolloff)), symbols(pulse.taps()),
+          pulse(sent_pulse(settings)), symbols(pulse.taps()),
           group(layout.group_from(first_period * layout.period_bits)),
           queued_end(first_period * layout.period_bits)
     {

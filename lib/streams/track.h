@@ -34,10 +34,7 @@ public:
     /// twice, the longest pulse, and room for the clock to move.
     static constexpr int margin = 2 * AdaptiveEqualizer::reach + 48;
 
-    MatchedFilter(double samples_per_symbol, double rolloff)
-        : pulse(make_pulse(samples_per_symbol, rolloff))
-    {
-    }
+    explicit MatchedFilter(Pulse pulse) : pulse(std::move(pulse)) {}
 
     /// Prepares the symbols from `first` to `end` of the period that begins at this time.
     void load(const History& history, double start, Carrier carrier, double first, double end);
