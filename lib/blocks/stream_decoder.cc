@@ -1,13 +1,14 @@
 #include <gnuradio/nbmlgd/stream_decoder.h>
-#include "blocks/bit_decoder.h"
 #include "blocks/bit_watch.h"
 #include "blocks/frame_block.h"
 #include "blocks/frame_sync.h"
 #include "blocks/pacer.h"
+#include "blocks/scaled_decoder.h"
 #include "blocks/statistics.h"
 #include "core/require.h"
 #include <boost/thread/thread.hpp>
 #include <array>
+#include <cfloat>
 #include <deque>
 #include <utility>
 
@@ -41,8 +42,8 @@ public:
             d_pacer.emplace(options.min_rate);
     }
 
-    int max_iterations() const override { return d_bits.decoder.max_iterations(); }
-    void set_max_iterations(int64_t limit) override { d_bits.decoder.set_max_iterations(limit); }
+    int max_iterations() const override { return d_bits.decoder().max_iterations(); }
+    void set_max_iterations(int64_t limit) override { d_bits.decoder().set_max_iterations(limit); }
 
     bool start() override
     {
@@ -85,9 +86,10 @@ private:
         // A batch of noise can take minutes. GNU Radio stops a flowgraph by interrupting its
         // threads, and the batch is then left unconsumed.
         auto* bytes = static_cast<uint8_t*>(out);
-        const FrameStatus* status = d_bits.decode(
-            frames, d_options.threads, d_options.packed ? room_for(frames.count) : bytes, *d_logger,
-            boost::this_thread::interruption_point);
+        const FrameStatus* status =
+            d_bits.decode(frames, scales_of(frames), d_options.threads,
+                          d_options.packed ? room_for(frames.count) : bytes, *d_logger,
+                          boost::this_thread::interruption_point);
         if (d_options.packed)
             pack(frames.count, bytes);
         if (d_format == Format::hard_bits)
@@ -109,12 +111,36 @@ private:
         }
         d_statistics.add(status, frames.count);
         if (!pmt::is_null(message_subscribers(d_statistics.port))) {
-            const Code& code = *d_bits.decoder.code();
+            const Code& code = *d_bits.decoder().code();
             message_port_pub(d_statistics.port,
                              d_statistics.message(estimate_snr_db(code, frames), code.rate()));
         }
         if (d_pacer)
             d_pacer->end(frames.count >= std::min(capacity(INT32_MAX), filled_lanes), *d_logger);
+    }
+
+    /// Each frame's `llr_scale`, from a tag on its first value. It is empty if none counts.
+    const std::vector<float>& scales_of(const Frames& frames)
+    {
+        d_scales.clear();
+        if (!d_bits.takes_scales(d_format))
+            return d_scales;
+        const auto start = [&](size_t f) {
+            return nitems_read(0) + (frames.starts ? frames.starts[f] : d_in.item(f));
+        };
+        get_tags_in_range(d_scale_tags, 0, start(0), start(frames.count - 1) + 1, d_scale_key);
+        size_t f = 0;
+        for (const tag_t& tag : d_scale_tags) {
+            while (f + 1 < frames.count && start(f) < tag.offset)
+                f++;
+            const bool is_number = pmt::is_real(tag.value) || pmt::is_integer(tag.value);
+            const double scale = is_number ? pmt::to_double(tag.value) : 0;
+            if (start(f) == tag.offset && scale >= FLT_MIN && scale <= FLT_MAX) {
+                d_scales.resize(frames.count);
+                d_scales[f] = scale;
+            }
+        }
+        return d_scales;
     }
 
     /// Tags share the usual numbers, since making one for each frame slows the fastest decoders.
@@ -172,13 +198,15 @@ private:
     /// With this many frames in a call, no decoder is far from its full speed.
     static constexpr size_t filled_lanes = 16;
 
-    BitDecoder d_bits;
+    ScaledDecoder d_bits;
     const Format d_format;
     const StreamOptions d_options;
-    const pmt::pmt_t d_sync_key, d_ok_key = pmt::mp("ok"), d_iterations_key = pmt::mp("iterations"),
-                                 d_failed_key = pmt::mp("failed"),
-                                 d_hurried_key = pmt::mp("hurried"),
-                                 d_inverted_key = pmt::mp("inverted");
+    const pmt::pmt_t d_sync_key,
+        d_ok_key = pmt::mp("ok"), d_iterations_key = pmt::mp("iterations"),
+        d_failed_key = pmt::mp("failed"), d_hurried_key = pmt::mp("hurried"),
+        d_inverted_key = pmt::mp("inverted"), d_scale_key = pmt::mp("llr_scale");
+    std::vector<tag_t> d_scale_tags;
+    std::vector<float> d_scales;
     std::array<pmt::pmt_t, 64> d_numbers;
     std::vector<uint8_t> d_unpacked;
     BitWatch d_watch{"Put Unpack K Bits before the decoder, or for soft bits set hard=False."};

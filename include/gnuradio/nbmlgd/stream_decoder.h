@@ -33,7 +33,8 @@ struct StreamOptions {
 
 /// Frames in any Format to message bits, one per byte. Every frame comes out, with the tags `ok`
 /// and `iterations` on its first bit, and `failed` too if it did not decode. The message port
-/// `stats` publishes running totals.
+/// `stats` publishes running totals. Message passing takes floats times the tag `llr_scale` on a
+/// frame's first value as LLRs, unless the decoder has an `llr_scale` or a `step`.
 class NBMLGD_API stream_decoder : virtual public gr::block
 {
 public:
