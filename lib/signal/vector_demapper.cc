@@ -4,60 +4,94 @@
 #define HWY_TARGET_INCLUDE "signal/vector_demapper.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
-// This one must follow.
-#include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::nbmlgd::signal::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// `count` fills whole vectors.
-void demap_factor(const VectorDemapper::Factor& factor, const float* parts, const float* weights,
-                  size_t count, size_t bits, float* out)
+using Floats = hn::ScalableTag<float>;
+using V = hn::Vec<Floats>;
+
+/// exp(-x) for x >= 0, to 3e-6. Beyond 20 it stays at a value that adds nothing to 1.
+HWY_INLINE V decay(V x)
 {
-    // Likelihoods are taken against the best, so they are cut off here. An LLR of over half this
-    // is then the difference of its two sides' best.
-    constexpr float range = 80;
-    const hn::ScalableTag<float> d;
-    using V = hn::Vec<decltype(d)>;
+    const Floats d;
+    const hn::RebindToSigned<Floats> integers;
+    // Adding this leaves the nearest whole number in a float's lowest bits.
+    const V rounder = hn::Set(d, 3 << 22);
+    x = hn::Min(x, hn::Set(d, 20));
+    const V octaves = hn::NegMulAdd(x, hn::Set(d, M_LOG2E), rounder);
+    const V rest = hn::MulSub(hn::Sub(rounder, octaves), hn::Set(d, M_LN2), x);
+    V series = hn::Set(d, 1.f / 120);
+    for (const float term : {1.f / 24, 1.f / 6, 1.f / 2, 1.f, 1.f})
+        series = hn::MulAdd(series, rest, hn::Set(d, term));
+    return hn::BitCast(d, hn::Add(hn::BitCast(integers, series),
+                                  hn::ShiftLeft<23>(hn::BitCast(integers, octaves))));
+}
+
+/// log(a / b) of two positive numbers, to 1e-6.
+HWY_INLINE V log_ratio(V a, V b)
+{
+    const Floats d;
+    const hn::RebindToSigned<Floats> integers;
+    const auto a_bits = hn::BitCast(integers, a), b_bits = hn::BitCast(integers, b);
+    // Whole octaves leave a ratio from 2/3 to 3/2, where the series of atanh is short.
+    const auto octaves =
+        hn::ShiftRight<23>(hn::Add(hn::Sub(a_bits, b_bits), hn::Set(integers, 1 << 22)));
+    b = hn::BitCast(d, hn::Add(b_bits, hn::ShiftLeft<23>(octaves)));
+    const V z = hn::Div(hn::Sub(a, b), hn::Add(a, b)), square = hn::Mul(z, z);
+    V series = hn::Set(d, 2.f / 7);
+    for (const float term : {2.f / 5, 2.f / 3, 2.f})
+        series = hn::MulAdd(series, square, hn::Set(d, term));
+    return hn::MulAdd(hn::ConvertTo(d, octaves), hn::Set(d, M_LN2), hn::Mul(series, z));
+}
+
+/// Adds likelihoods of the form sum * exp(best), which cannot underflow.
+HWY_INLINE void add_likelihood(V& best, V& sum, V other_best, V other_sum)
+{
+    const auto leads = hn::Gt(best, other_best);
+    sum = hn::MulAdd(hn::IfThenElse(leads, other_sum, sum), decay(hn::AbsDiff(best, other_best)),
+                     hn::IfThenElse(leads, sum, other_sum));
+    best = hn::Max(best, other_best);
+}
+
+/// `count` fills whole vectors. Each bit's LLRs go to the row of its place, of `row` floats.
+void demap_factor(const VectorDemapper::Factor& factor, const float* parts, const float* weights,
+                  size_t count, size_t row, float* out)
+{
+    const Floats d;
     constexpr size_t lanes = hn::MaxLanes(d);
     const size_t values = factor.points.size();
-    V metrics[VectorDemapper::most_points], likelihoods[VectorDemapper::most_points];
-    HWY_ALIGN float each[lanes];
+    V bests[VectorDemapper::most_points], sums[VectorDemapper::most_points];
     for (size_t i = 0; i < count; i += lanes) {
         const V a = hn::LoadU(d, parts + 2 * i), b = hn::LoadU(d, parts + 2 * i + lanes);
         const V real = hn::ConcatEven(d, b, a), imag = hn::ConcatOdd(d, b, a),
                 weight = hn::LoadU(d, weights + i);
-        V best = hn::Set(d, -HUGE_VALF);
         for (size_t v = 0; v < values; v++) {
             const Complex point = factor.points[v];
             const V along = hn::MulAdd(real, hn::Set(d, 2 * point.real()),
                                        hn::Mul(imag, hn::Set(d, 2 * point.imag())));
-            metrics[v] = hn::NegMulAdd(weight, hn::Set(d, power(point)), along);
-            best = hn::Max(best, metrics[v]);
+            bests[v] = hn::NegMulAdd(weight, hn::Set(d, power(point)), along);
+            sums[v] = hn::Set(d, 1);
         }
-        for (size_t v = 0; v < values; v++)
-            likelihoods[v] = hn::Exp(d, hn::Max(hn::Sub(metrics[v], best), hn::Set(d, -range)));
         // Each bit splits the values in two, and then leaves half as many for the next.
         size_t left = values;
         for (const int place : factor.places) {
-            V sum0 = hn::Zero(d), sum1 = sum0, best0 = metrics[0], best1 = metrics[1];
+            V best0 = bests[0], sum0 = sums[0], best1 = bests[1], sum1 = sums[1];
             left /= 2;
-            for (size_t v = 0; v < left; v++) {
-                sum0 = hn::Add(sum0, likelihoods[2 * v]);
-                sum1 = hn::Add(sum1, likelihoods[2 * v + 1]);
-                best0 = hn::Max(best0, metrics[2 * v]);
-                best1 = hn::Max(best1, metrics[2 * v + 1]);
-                likelihoods[v] = hn::Add(likelihoods[2 * v], likelihoods[2 * v + 1]);
-                metrics[v] = hn::Max(metrics[2 * v], metrics[2 * v + 1]);
+            for (size_t v = 1; v < left; v++) {
+                add_likelihood(best0, sum0, bests[2 * v], sums[2 * v]);
+                add_likelihood(best1, sum1, bests[2 * v + 1], sums[2 * v + 1]);
             }
-            const V lead = hn::Sub(best1, best0);
-            hn::Store(hn::IfThenElse(hn::Gt(hn::Abs(lead), hn::Set(d, range / 2)), lead,
-                                     hn::Log(d, hn::Div(sum1, sum0))),
-                      d, each);
-            for (size_t lane = 0; lane < lanes; lane++)
-                out[(i + lane) * bits + place] = each[lane];
+            for (size_t v = 0; left > 1 && v < left; v++) {
+                V best = bests[2 * v], sum = sums[2 * v];
+                add_likelihood(best, sum, bests[2 * v + 1], sums[2 * v + 1]);
+                bests[v] = best;
+                sums[v] = sum;
+            }
+            hn::StoreU(hn::Add(hn::Sub(best1, best0), log_ratio(sum1, sum0)), d,
+                       out + place * row + i);
         }
     }
 }
@@ -105,8 +139,7 @@ VectorDemapper::VectorDemapper(const Symbols& points)
 void VectorDemapper::llrs(const Complex* weighted, const float* weights, size_t count,
                           float* out) const
 {
-    constexpr size_t widest = 16, most_bits = 8;
-    const size_t whole = count / widest * widest;
+    constexpr size_t widest = 16, most_bits = 8, piece = 8 * widest;
     for (const Factor& factor : d_factors) {
         const int place = factor.places[0];
         if (factor.points.size() == 2) {
@@ -118,17 +151,28 @@ void VectorDemapper::llrs(const Complex* weighted, const float* weights, size_t 
             continue;
         }
         const auto kernel = HWY_DYNAMIC_DISPATCH(demap_factor);
-        kernel(factor, reinterpret_cast<const float*>(weighted), weights, whole, d_bits, out);
-        if (whole == count)
-            continue;
-        Complex last[widest] = {};
-        float last_weights[widest] = {}, last_llrs[widest * most_bits];
-        std::copy(weighted + whole, weighted + count, last);
-        std::copy(weights + whole, weights + count, last_weights);
-        std::copy(out + whole * d_bits, out + count * d_bits, last_llrs);
-        kernel(factor, reinterpret_cast<const float*>(last), last_weights, widest, d_bits,
-               last_llrs);
-        std::copy_n(last_llrs, (count - whole) * d_bits, out + whole * d_bits);
+        alignas(64) float rows[most_bits * piece];
+        for (size_t first = 0, own; first < count; first += own) {
+            own = std::min(piece, (count - first) / widest * widest);
+            if (own) {
+                kernel(factor, reinterpret_cast<const float*>(weighted + first), weights + first,
+                       own, piece, rows);
+            } else {
+                Complex last[widest] = {};
+                float last_weights[widest] = {};
+                own = count - first;
+                std::copy_n(weighted + first, own, last);
+                std::copy_n(weights + first, own, last_weights);
+                kernel(factor, reinterpret_cast<const float*>(last), last_weights, widest, piece,
+                       rows);
+            }
+            for (const int row : factor.places) {
+                float* llr = out + first * d_bits + row;
+#pragma GCC unroll 8
+                for (size_t i = 0; i < own; i++)
+                    llr[i * d_bits] = rows[row * piece + i];
+            }
+        }
     }
 }
 
