@@ -17,20 +17,18 @@ from ..simulation.campaign import Campaign
 from ..simulation.channels.air import MODELS
 from ..simulation.channels.discrete import UNITS
 from ..simulation.frames import DEMAPPING, QUANTIZERS
-from ..simulation.link import burst_link, frame_link
+from ..simulation.link import MODEMS, burst_link, frame_link
 from ..simulation.own_code import OwnCodeError
 from ..simulation.point import Point
 from ..simulation.pool import ClusterError, Workers
 from ..simulation.runner import Limits
 from ..simulation.trials import Trial
 from ..simulation.workers import open_workers
+from ..streams.settings import ROLLOFF
 from . import options as opt
 from .console import Table, comment, finished_points, rate_text
 from .decoder_lists import DECODERS_HELP, swept_decoders
 from .values import COUNT, FILE, FOLDER, VALUES
-
-#: The options that only bursts have.
-_OF_BURSTS = ("rate", "samples_per_symbol")
 
 
 def _labels(points: list[Point]) -> dict[tuple[str, str], str]:
@@ -83,13 +81,13 @@ def _print_run(campaign: Campaign, workers: Workers) -> None:
             )
 
 
+def _is_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT
+
+
 def _refuse_given(names: Sequence[str], reason: str) -> None:
-    context = click.get_current_context()
-    for option in context.command.params:
-        if (
-            option.name in names
-            and context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT
-        ):
+    for option in click.get_current_context().command.params:
+        if option.name in names and _is_given(option.name):
             raise InputError(f"{option.opts[0]} {reason}")
 
 
@@ -114,15 +112,17 @@ def _frame_trials(
     probability: list[float] | None,
     options: dict[str, Any],
 ) -> list[Trial]:
-    _refuse_given(_OF_BURSTS, "is for --burst")
+    _refuse_given(["rate"], "is for --burst")
+    if options["modem"] == "ideal":
+        _refuse_given(["samples_per_symbol"], "is for --burst or --modem stream")
     if code is None and names == "auto":
         raise InputError("give --code to simulate a code's frames, or --burst for the modem")
     decoders = swept_decoders(code, names, opt.take_parameters(options))
-    link = frame_link(**{name: value for name, value in options.items() if name not in _OF_BURSTS})
+    link = frame_link(**{name: value for name, value in options.items() if _is_given(name)})
     return frame_trials(decoders, link, ebn0, probability)
 
 
-@click.command(epilog=f"A burst's channel is a sum of these: {', '.join(MODELS)}.")
+@click.command(epilog=f"The channel of a burst or a stream is a sum of these: {', '.join(MODELS)}.")
 @opt.with_code(click.option("--code", help=opt.CODE_HELP))
 @click.option("--decoder", default="auto", help=DECODERS_HELP)
 @click.option("--burst", type=COUNT, metavar="BYTES", help="Send bursts of this size instead.")
@@ -132,8 +132,16 @@ def _frame_trials(
     "--sps",
     "samples_per_symbol",
     type=float,
-    help="For bursts.  [default: 4, or twice the tones]",
+    help="For bursts and streams.  [default: 4, or twice the tones]",
 )
+@click.option(
+    "--modem",
+    type=click.Choice(MODEMS),
+    default="ideal",
+    help="stream sends the frames through the stream modem and a burst's channel.",
+)
+@click.option("--rolloff", type=float, help=f"A stream's roll-off.  [default: {ROLLOFF}]")
+@click.option("--interleave", type=COUNT, help="Its frames that share their symbols.  [default: 1]")
 @click.option("--ebn0", type=VALUES, help="In dB: 4.5, or 4,4.5,5, or START:END:STEP.")
 @click.option("--probability", type=VALUES, help="In its place, for erasure and symmetric.")
 @click.option("--per", type=click.Choice(UNITS), help="What those two hit.  [default: bit]")
@@ -201,7 +209,8 @@ def simulate(
     decoders see the same noise, and a seed gives the same counts on any number of cores.
 
     With --burst, whole bursts go through the modem and a --channel such as "ccir(poor, 1600)" or
-    "echo(db=-6) + drift(1e-4)".
+    "echo(db=-6) + drift(1e-4)". With --modem stream, a code's frames go through the stream modem
+    and such a channel.
     """
     if burst is None:
         trials = _frame_trials(code, decoder, ebn0, probability, others)

@@ -114,6 +114,9 @@ def simulate(
     quantizer="auto": majority logic gets int8 from the decoder's `step` and `bits` (the paper's
         by default), and the others get floats. "fixed" and "none" force one or the other.
     known_noise=False: if True, message passing gets true LLRs instead of estimating the noise.
+    modem="ideal", or "stream" to send the frames through the stream modem and a `channel` of
+        `simulate_bursts`. It takes `modulation`, `quantizer`, samples_per_symbol=4, rolloff=0.2 and
+        interleave=1. Eb then counts the modem's overhead, and a lost frame is a frame error.
     """
     several = (
         isinstance(decoder, Iterable)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..codes.formats.own_note import version as note_version
 from ..codes.formats.source import MAX_FILE_BYTES
 from ..codes.formats.writing import npz_members
 from ..decoding.decoder import PARAMETERS, Decoder, DecodeResult
+from .modem import Transmission
 from .own_decoder import OwnDecoder, as_decoder
 from .trials import MAX_KEPT_FAILURES, Trial
 
@@ -64,7 +66,12 @@ def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
     numbers = numbers[: min(MAX_KEPT_FAILURES, room)]
     if not numbers:
         return
-    sent = [trial.link.transmit(decoder, trial.level, number, 1) for number in numbers]
+    parts, together = [], trial.link.modem.frames_together(decoder) or 1
+    for _, run in groupby(numbers, lambda number: number // together):
+        first = (own := list(run))[0]
+        span = trial.link.transmit(decoder, trial.level, first, own[-1] + 1 - first)
+        parts.append(span.rows(np.subtract(own, first)))
+    sent = Transmission.joined(parts)
     facts: dict[str, Any] = {"code_name": decoder.code.name, "ebn0_db": trial.level}
     if trial.link.channel.has_probability:
         facts |= {"ebn0_db": np.nan, "probability": trial.level}
@@ -79,8 +86,8 @@ def save_failures(trial: Trial, frames: Iterable[int], path: PathLike) -> None:
             parameter_names=list(decoder.settings),
             parameter_values=list(decoder.settings.values()),
             frames=numbers,
-            sent=np.concatenate([frame.codewords for frame in sent]),
-            received=np.concatenate([frame.received for frame in sent]),
+            sent=sent.codewords,
+            received=sent.received,
             **facts,
             **npz_members(decoder.code),
         )

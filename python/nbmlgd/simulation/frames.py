@@ -23,6 +23,14 @@ QUANTIZERS = ("auto", "fixed", "none")
 _BATCH_ITEMS = 1 << 21
 
 
+def quantizer_of(decoder: AnyDecoder, chosen: str, by_default: bool) -> _native.Quantizer | None:
+    """`chosen` is one of the QUANTIZERS."""
+    if not (by_default if chosen == "auto" else chosen == "fixed"):
+        return None
+    settings = decoder.parameters
+    return native_quantizer(settings.get("step", STEP), int(settings["bits"]), False)
+
+
 class FrameModem(Modem):
     """What does not depend on the signal: the payload is a codeword, and errors count in it."""
 
@@ -88,10 +96,7 @@ class IdealModem(FrameModem):
 
     def _quantizer(self, decoder: AnyDecoder) -> _native.Quantizer | None:
         by_default = not self._modulation(decoder).demaps and not decoder.passes_messages
-        if not (by_default if self.quantizer == "auto" else self.quantizer == "fixed"):
-            return None
-        settings = decoder.parameters
-        return native_quantizer(settings.get("step", STEP), int(settings["bits"]), False)
+        return quantizer_of(decoder, self.quantizer, by_default)
 
     def set_up(self, decoder: AnyDecoder) -> AnyDecoder:
         modulation = self._modulation(decoder)

@@ -1,8 +1,10 @@
 """What a link needs from its two ends."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from .._checks import Array
 from .._native import Format
@@ -19,6 +21,18 @@ class Transmission(NamedTuple):
     #: The decoder's input.
     received: Array
     format: Format = Format.float32
+
+    def rows(self, chosen: Array) -> "Transmission":
+        return Transmission(
+            self.messages[chosen], self.codewords[chosen], self.received[chosen], self.format
+        )
+
+    @staticmethod
+    def joined(parts: Sequence["Transmission"]) -> "Transmission":
+        if len(parts) == 1:
+            return parts[0]
+        messages, codewords, received = map(np.concatenate, zip(*(part[:3] for part in parts)))
+        return Transmission(messages, codewords, received, parts[0].format)
 
 
 class Outcome(NamedTuple):
@@ -48,6 +62,15 @@ class Modem(ABC):
     #: Whether nearly all the work is done outside the interpreter, and so suits threads.
     is_compiled: ClassVar[bool] = False
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What tells it from any other modem in a results file. None is not written."""
+        return {"modem": None} | vars(self)
+
+    def path_through(self, channel: str) -> str:
+        """What the rows of a results file give as their channel."""
+        return channel
+
     @abstractmethod
     def payload(self, decoder: Any) -> Payload: ...
 
@@ -58,6 +81,10 @@ class Modem(ABC):
     def batch_frames(self, decoder: Any) -> int:
         """The most frames to send at once."""
         return 1
+
+    def frames_together(self, decoder: Any) -> int | None:
+        """If frames go in fixed runs, their length. `send` then gets frames of only one run."""
+        return None
 
     @abstractmethod
     def send(self, decoder: Any, frames: Frames) -> Symbols | Baseband: ...

@@ -38,6 +38,8 @@ _LINK_OPTIONS = (
     "interference_share",
     "interference_db",
     "samples_per_symbol",
+    "rolloff",
+    "interleave",
 )
 #: The settings and the points of each run.
 Runs = Sequence[tuple[dict[str, str], Sequence[Point]]]

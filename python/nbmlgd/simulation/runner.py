@@ -49,11 +49,13 @@ def advance(
     ended = threading.Event()
     pending: deque[Task] = deque()
     submitted, size = point.frames, _FIRST_TASK_FRAMES if trial.is_compiled else 1
+    together = trial.link.modem.frames_together(trial.decoder) or 1
     try:
         while point.stop_reason == "unfinished":
             # A slow range holds up the count, so keep enough others queued behind it.
             for _ in range(3 * workers.capacity() - len(pending)):
-                if count := min(size, limits.max_frames - submitted):
+                whole_runs = size + -(submitted + size) % together
+                if count := min(whole_runs, limits.max_frames - submitted):
                     pending.append(workers.submit(trial, submitted, count, ended))
                     submitted += count
             outcome, seconds = pending.popleft()()

@@ -67,7 +67,7 @@ class Trial:
             payload.name,
             self.decoder.algorithm,
             self._words,
-            channel.name,
+            modem.path_through(channel.name),
             None if channel.has_probability else self.level,
             payload.message_bits,
             revision=revision_of(self.decoder),

@@ -22,7 +22,7 @@ from scipy import fft, special
 from ..._checks import Array, choice, flag, numeric, real, whole
 from ..._errors import InputError, argument
 from .chain import Chain, maker, read_chain
-from .channel import Baseband, Channel, Received
+from .channel import PHASE_WALK, Baseband, Channel, Received
 from .own import OwnFunction
 
 Impairment = Callable[[Array, Array, Generator], Array]
@@ -263,6 +263,7 @@ def receive(
     channel: Impairment,
     rng: Generator,
     offset: float,
+    degrees: float = PHASE_WALK,
 ) -> Array:
     """The burst at an unknown time, gain and phase, through the channel and with noise.
 
@@ -273,7 +274,7 @@ def receive(
     count = np.arange(len(x))
     t = (count - margin) / samples_per_symbol
     x = _sampled(x, rng.random() + count * (1 + rng.uniform(-1e-4, 1e-4)))
-    x = channel(_phase_walk(x, t, rng, 0.5), t, rng)
+    x = channel(_phase_walk(x, t, rng, degrees), t, rng)
     x = x * turned(rng.random() + rng.uniform(-offset, offset) * t)
     noise = np.sqrt(len(burst) / bits / 10 ** (ebn0_db / 10)) * gaussian(len(x), rng)
     return np.asarray(10 ** rng.uniform(-3, 1) * (x + noise), np.complex64)
@@ -302,4 +303,6 @@ class Air(Channel):
 
     def __call__(self, sent: Baseband) -> Received:
         signal = sent.samples, sent.samples_per_symbol, sent.message_bits, sent.frames.level
-        return Received(receive(*signal, self.impairments, sent.rng, sent.max_offset))
+        return Received(
+            receive(*signal, self.impairments, sent.rng, sent.max_offset, sent.phase_walk)
+        )

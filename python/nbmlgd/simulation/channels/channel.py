@@ -13,6 +13,8 @@ from ...codes.code import Code
 from ..modulation import Modulation, Tones
 from ..source import Frames
 
+PHASE_WALK = 0.5
+
 
 @dataclass(frozen=True)
 class Symbols:
@@ -71,6 +73,8 @@ class Baseband:
     #: How far off the frequency may be, in symbol rates.
     max_offset: float
     rng: np.random.Generator
+    #: By how many degrees rms the phase wanders in a symbol.
+    phase_walk: float = PHASE_WALK
 
 
 class Received(NamedTuple):

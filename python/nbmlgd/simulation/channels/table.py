@@ -4,7 +4,7 @@ from dataclasses import fields
 from typing import Any
 
 from ..._checks import choice, instance
-from ..._errors import InputError, InputTypeError, argument
+from ..._errors import InputError, InputTypeError, argument, naming
 from .air import MODELS, Air, named_channel
 from .chain import Chain
 from .channel import Channel
@@ -29,7 +29,10 @@ def _channels_with(option: str) -> list[str]:
 def symbol_channel(given: Any, **options: Any) -> Channel:
     """An option that is None keeps its default."""
     if isinstance(given, Chain) or str(given).split("(")[0] in MODELS.keys() - CHANNELS:
-        raise InputError(f"the channel {given} is for bursts, not for a code's frames")
+        raise InputError(
+            f"the channel {given} is for bursts, "
+            + naming("or for a code's frames with `modem` 'stream'")
+        )
     own = OwnFunction(given) if callable(given) else None
     name = own.name if own else choice("channel", given, CHANNELS)
     for option, value in options.items():
