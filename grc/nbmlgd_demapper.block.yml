@@ -39,20 +39,20 @@ outputs:
   dtype: float
 
 asserts:
-- ${ noise_power > 0 }
+- ${ noise_power >= 0 }
 
 templates:
   imports: from gnuradio import nbmlgd
-  make: nbmlgd.demapper_cf(${constellation}, ${noise_power}, symbols=${symbols}, pre_diff_code=${pre_diff_code}, length_tag=${length_tag})
+  make: nbmlgd.demapper_cf(${constellation}, (${noise_power}) or None, symbols=${symbols}, pre_diff_code=${pre_diff_code}, length_tag=${length_tag})
   callbacks:
-  - set_noise_power(${noise_power})
+  - set_noise_power((${noise_power}) or None)
 
 documentation: |-
-  Exact likelihoods for any constellation in Gaussian noise.
+  Likelihoods for any constellation in Gaussian noise.
 
   Constellation: a Constellation Object, or the list of points for the values 0, 1, 2, ...
 
-  Noise Power: E[|noise|^2] per sample, in the units of the points; it can change while running.
+  Noise Power: E[|noise|^2] per sample, in the units of the points; it can change while running. With 0, it is estimated from the last 8,192 points, which must come at the constellation's own size.
 
   Use Its Symbol Map: Yes behind a Constellation Modulator, which applies the object's map; No behind a Constellation Encoder or Chunks to Symbols, which do not.
 

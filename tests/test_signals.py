@@ -156,7 +156,9 @@ def test_demapper_agrees_with_a_gaussian_calculation(size, noise_power, rng):
     for symbols, expected in ((False, llrs), (True, logs - logs.max(1, keepdims=True))):
         block = stream(y, nbmlgd.demapper_cf(constellation, noise_power, symbols))[0]
         assert np.allclose(block, expected.ravel(), rtol=1e-4, atol=2e-3)
-        assert np.array_equal(block, nbmlgd.demap(y, constellation, noise_power, symbols).ravel())
+        exact = nbmlgd.demap(y, constellation, noise_power, symbols).ravel()
+        assert np.allclose(exact, expected.ravel(), rtol=1e-4, atol=2e-3)
+        assert not symbols or np.array_equal(block, exact)
 
 
 def test_demapper_takes_several_samples_per_point_and_erasures():

@@ -30,6 +30,8 @@ NAMES = (
     "error_counter_b",
     "fec_decoder",
     "fec_encoder",
+    "pattern_checker_b",
+    "pattern_source_b",
     "quantizer_fb",
     "stream_demodulator_cf",
     "stream_modulator_bc",

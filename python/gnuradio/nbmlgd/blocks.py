@@ -12,7 +12,7 @@ from nbmlgd.decoding.samples import (
     BITS,
     STEP,
     constellation_points,
-    native_demapper,
+    listed_points,
     native_quantizer,
 )
 
@@ -38,6 +38,8 @@ __all__ = [
     "error_counter_b",
     "fec_decoder",
     "fec_encoder",
+    "pattern_checker_b",
+    "pattern_source_b",
     "quantizer_fb",
     "stream_demodulator_cf",
     "stream_modulator_bc",
@@ -186,7 +188,11 @@ def decoder_bb(
 
 
 def decoder_fb(decoder: Decoder, **options: Any) -> native_blocks.stream_decoder:
-    """Float soft bits at any gain to message bits. The options are those of `decoder_bb`."""
+    """Float soft bits at any gain to message bits. The options are those of `decoder_bb`.
+
+    A tag `llr_scale` on a frame's first value says what turns that frame into LLRs. Message passing
+    then estimates no noise, unless the decoder has its own `llr_scale` or `step`.
+    """
     return _stream_decoder(decoder, Format.float32, **options)
 
 
@@ -202,15 +208,21 @@ def symbol_decoder_fb(decoder: Decoder, **options: Any) -> native_blocks.stream_
 
 def demapper_cf(
     constellation: Any,
-    noise_power: float,
+    noise_power: float | None = None,
     symbols: bool = False,
     pre_diff_code: bool = True,
     length_tag: str | None = "packet_len",
 ) -> native_blocks.demapper_cf:
-    """`demap` as a block. `set_noise_power` works while it runs."""
+    """`demap` as a block, whose LLRs agree with it to about five digits.
+
+    Without a `noise_power` it estimates one from the last 8,192 points, which must come at the
+    constellation's own size. `noise_power()` gives it, and `set_noise_power` works while it runs.
+    """
     points = constellation_points(constellation, flag("pre_diff_code", pre_diff_code))
     return native_blocks.demapper_cf(
-        native_demapper(points, noise_power),
+        listed_points(points),
+        None if noise_power is None else real("noise_power", noise_power),
+        points.shape[1],
         flag("symbols", symbols),
         _key("length_tag", length_tag),
     )
@@ -249,6 +261,21 @@ def byte_deframer_bb(message_bits: int) -> native_blocks.byte_deframer_bb:
     has the totals, and their `is_whole` says whether everything has arrived.
     """
     return native_blocks.byte_deframer_bb(whole("message_bits", message_bits))
+
+
+def pattern_source_b(message_bits: int) -> native_blocks.pattern_source_b:
+    """Endless frames of a pattern that `pattern_checker_b` knows, one bit per byte."""
+    return native_blocks.pattern_source_b(whole("message_bits", message_bits))
+
+
+def pattern_checker_b(message_bits: int) -> native_blocks.pattern_checker_b:
+    """Compares decoded frames with the pattern, from any frame on.
+
+    It knows them by their `frame_number` tags and, from 64 bits on, by their bits. Read `frames()`,
+    `frame_errors()`, `bits()`, `bit_errors()`, `ber()` and `bler()`, which are of the frames that
+    came, and `lost()`. The optional outputs give BER, BLER and lost frames so far, once per frame.
+    """
+    return native_blocks.pattern_checker_b(whole("message_bits", message_bits))
 
 
 def encoder_pdu(code: Code) -> native_blocks.encoder_pdu:

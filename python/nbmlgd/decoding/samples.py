@@ -44,11 +44,16 @@ def constellation_points(constellation: Any, pre_diff_code: bool = True) -> Arra
     return points
 
 
-def native_demapper(points: Array, noise_power: float) -> _native.Demapper:
+def listed_points(points: Array) -> list[complex]:
     if max(points.shape) > (limit := _native.Demapper.max_values):
         raise InputError(f"the constellation has shape {points.shape}; the limit is {limit} points")
-    values = [complex(point) for point in points.ravel()]
-    return _native.Demapper(values, real("noise_power", noise_power), points.shape[1])
+    return [complex(point) for point in points.ravel()]
+
+
+def native_demapper(points: Array, noise_power: float) -> _native.Demapper:
+    return _native.Demapper(
+        listed_points(points), real("noise_power", noise_power), points.shape[1]
+    )
 
 
 def demap(

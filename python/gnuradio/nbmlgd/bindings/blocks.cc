@@ -5,11 +5,13 @@
 #include <gnuradio/nbmlgd/encoder_bb.h>
 #include <gnuradio/nbmlgd/error_counter_b.h>
 #include <gnuradio/nbmlgd/fec_api.h>
+#include <gnuradio/nbmlgd/pattern_blocks.h>
 #include <gnuradio/nbmlgd/pdu_blocks.h>
 #include <gnuradio/nbmlgd/quantizer_fb.h>
 #include <gnuradio/nbmlgd/stream_blocks.h>
 #include <gnuradio/nbmlgd/stream_decoder.h>
 #include <gnuradio/nbmlgd/tone_demapper_ff.h>
+#include <pybind11/complex.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 #include "../../../nbmlgd/bindings/errors.h"
@@ -33,10 +35,26 @@ void bind_iteration_limit(BlockClass<Block> block)
              "Changes the iteration limit, also while the flowgraph runs.");
 }
 
-template <auto member>
-auto count(const error_counter_b& counter)
+template <class Block, auto member>
+auto count(const Block& counter)
 {
     return std::invoke(member, counter.counts());
+}
+
+template <class Block>
+BlockClass<Block> with_error_counts(BlockClass<Block> block)
+{
+    return block.def("frames", count<Block, &ErrorCounts::frames>, "Frames compared.")
+        .def("frame_errors", count<Block, &ErrorCounts::frame_errors>, "Frames with a wrong bit.")
+        .def("bits", count<Block, &ErrorCounts::bits>, "Bits compared.")
+        .def("bit_errors", count<Block, &ErrorCounts::bit_errors>, "Wrong bits.")
+        .def("ber", count<Block, &ErrorCounts::ber>, "The bit error rate so far.")
+        .def("bler", count<Block, &ErrorCounts::bler>, "The block error rate so far.")
+        .def(
+            "reset", [](Block& counter, const py::object&) { counter.reset(); },
+            "cause"_a = py::none(),
+            "Starts the counts again. `cause` is ignored; naming a variable there makes "
+            "Companion call this whenever the variable changes.");
 }
 
 void bind_signal_blocks(py::module_& module)
@@ -55,28 +73,37 @@ void bind_signal_blocks(py::module_& module)
              "Changes Eb/N0, also while the flowgraph runs.");
 
     BlockClass<demapper_cf>(module, "demapper_cf", "Complex samples to LLRs or likelihoods.")
-        .def(py::init(&demapper_cf::make), "demapper"_a, "symbols"_a, "length_tag"_a)
+        .def(py::init(&demapper_cf::from_points), "points"_a, "noise_power"_a, "dimension"_a,
+             "symbols"_a, "length_tag"_a)
         .def("noise_power", &demapper_cf::noise_power, "E[|noise|^2] per sample.")
-        .def("set_noise_power", &demapper_cf::set_noise_power, "noise_power"_a,
-             "Changes the noise power, also while the flowgraph runs.");
+        .def(
+            "set_noise_power",
+            [](demapper_cf& block, std::optional<double> power) {
+                power ? block.set_noise_power(*power) : block.estimate_noise_power();
+            },
+            "noise_power"_a,
+            "Changes the noise power, also while the flowgraph runs. None has it estimated.");
 
     BlockClass<tone_demapper_ff>(module, "tone_demapper_ff", "Tone energies to log-likelihoods.")
         .def(py::init(&tone_demapper_ff::make), "tones"_a, "symbols"_a, "length_tag"_a);
+}
 
-    BlockClass<error_counter_b>(module, "error_counter_b", "Counts errors over whole frames.")
+void bind_measuring_blocks(py::module_& module)
+{
+    with_error_counts(
+        BlockClass<error_counter_b>(module, "error_counter_b", "Counts errors over whole frames."))
         .def(py::init(&error_counter_b::make), "frame_bits"_a)
-        .def("frames", count<&ErrorCounts::frames>, "Frames compared.")
-        .def("frame_errors", count<&ErrorCounts::frame_errors>, "Frames with a wrong bit.")
-        .def("bits", count<&ErrorCounts::bits>, "Bits compared.")
-        .def("bit_errors", count<&ErrorCounts::bit_errors>, "Wrong bits.")
-        .def("ber", count<&ErrorCounts::ber>, "The bit error rate so far.")
-        .def("bler", count<&ErrorCounts::bler>, "The block error rate so far.")
-        .def("mean_iterations", count<&ErrorCounts::mean_iterations>, "From the decoder's tags.")
-        .def(
-            "reset", [](error_counter_b& counter, const py::object&) { counter.reset(); },
-            "cause"_a = py::none(),
-            "Starts the counts again. `cause` is ignored; naming a variable there makes "
-            "Companion call this whenever the variable changes.");
+        .def("mean_iterations", count<error_counter_b, &ErrorCounts::mean_iterations>,
+             "From the decoder's tags.");
+
+    BlockClass<pattern_source_b, gr::sync_block>(module, "pattern_source_b", "A known pattern.")
+        .def(py::init(&pattern_source_b::make), "message_bits"_a);
+
+    with_error_counts(
+        BlockClass<pattern_checker_b>(module, "pattern_checker_b", "Counts the pattern's errors."))
+        .def(py::init(&pattern_checker_b::make), "message_bits"_a)
+        .def("lost", count<pattern_checker_b, &PatternCounts::lost>,
+             "Frames that are missing between those compared.");
 }
 
 void bind_coding_blocks(py::module_& module)
@@ -169,6 +196,7 @@ PYBIND11_MODULE(_native_blocks, module)
     module.doc() = "The compiled part of gnuradio.nbmlgd. Programs use that package, not this one.";
     gr::nbmlgd::translate_input_errors();
     gr::nbmlgd::bind_signal_blocks(module);
+    gr::nbmlgd::bind_measuring_blocks(module);
     gr::nbmlgd::bind_coding_blocks(module);
     gr::nbmlgd::bind_byte_blocks(module);
     gr::nbmlgd::bind_burst_blocks(module);
