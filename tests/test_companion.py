@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import pytest
 import yaml
@@ -155,14 +156,14 @@ def run(tmp_path_factory):
         return result.stdout
 
     run(f"{gr.prefix()}/bin/grcc", "-o", folder, *EXAMPLES)
-    assert len(EXAMPLES) == 9 and all(
+    assert len(EXAMPLES) == 11 and all(
         (folder / f"{example.stem}.py").exists() for example in EXAMPLES
     )
     run.folder = folder
     return run
 
 
-def drive(run, name, steps, before=""):
+def drive(run, name, steps, before="", has_labels=True):
     """Starts a flowgraph that has a window, as `top`, and runs these statements.
 
     Then every label must be in view: Qt hides those that outgrow their place.
@@ -188,7 +189,7 @@ top.show()
 for _ in range(5):
     application.processEvents()
 labels = [label for bar in top.findChildren(Qt.QToolBar) for label in bar.findChildren(Qt.QLabel)]
-assert labels and all(label.isVisible() for label in labels)
+assert (labels or not {has_labels}) and all(label.isVisible() for label in labels)
 top.stop()
 top.wait()
 print("done")
@@ -272,21 +273,114 @@ until(lambda: "failed" in top.counts and " 0 failed" not in top.counts)
     assert "done" in drive(run, "burst_link", steps)
 
 
-def test_burst_link_compiles_with_its_radios_enabled(platform, tmp_path):
+@pytest.mark.parametrize(
+    ("example", "simulated", "links"),
+    [
+        (
+            "burst_link",
+            "offsets noise add",
+            [("transmitter", "radio_sink"), ("radio_source", "receiver")],
+        ),
+        ("stream_transmitter", "", [("modulator", "radio_sink")]),
+        (
+            "stream_receiver",
+            "source encoder modulator throttle offsets",
+            [("radio_source", "demodulator")],
+        ),
+    ],
+)
+def test_an_example_compiles_with_its_radios_enabled(platform, tmp_path, example, simulated, links):
     graph = platform.make_flow_graph()
-    graph.import_data(platform.parse_flow_graph(str(ROOT / "examples/burst_link.grc")))
-    for name in ("offsets", "noise", "add"):
-        graph.get_block(name).state = "disabled"
+    graph.import_data(platform.parse_flow_graph(str(ROOT / f"examples/{example}.grc")))
+    graph.rewrite()
     graph.get_block("throttle").state = "bypassed"
-    for name in ("radio_sink", "radio_source"):
-        graph.get_block(name).state = "enabled"
+    for name in simulated.split():
+        graph.get_block(name).state = "disabled"
+    for block in graph.blocks:
+        if block.name.startswith("radio_"):
+            assert block.state == "disabled"
+            block.state = "enabled"
     graph.rewrite()
     graph.validate()
     assert graph.get_error_messages() == []
     platform.Generator(graph, str(tmp_path)).write()
-    compile(script := (tmp_path / "burst_link.py").read_text(), "burst_link.py", "exec")
-    for start, end in (("transmitter", "radio_sink"), ("radio_source", "receiver")):
+    compile(script := (tmp_path / f"{example}.py").read_text(), example, "exec")
+    for start, end in links:
         assert f"self.connect((self.{start}, 0), (self.{end}, 0))" in script
+
+
+def test_the_stream_receiver_locks_and_counts_errors(run):
+    steps = """
+top.set_ebn0_db(8)
+until(lambda: top.frames > 50 and top.lock_label.startswith("Es/N0"))
+top.checker.reset()
+until(lambda: top.checker.frames() > 50)
+assert top.checker.bler() < 0.1 and top.checker.lost() == 0
+assert abs(top.locks[0].frequency_hz - top.center - 5e3) < 50
+top.set_ebn0_db(3)
+until(lambda: top.checker.frames() > 20 and top.checker.bler() > 0.5)
+assert top.checker.ber() < 0.1
+"""
+    assert "done" in drive(run, "stream_receiver", steps)
+
+
+def test_the_stream_transmitter_sends_what_the_stream_receiver_expects(run):
+    steps = """
+until(lambda: top.throttle.nitems_written(0) > 0)
+top.stop()
+top.wait()
+from gnuradio import blocks, gr
+from stream_receiver import stream_receiver
+other, both = stream_receiver(), gr.top_block()
+top.disconnect_all()
+other.disconnect_all()
+sending = top.source, top.encoder, top.modulator, blocks.head(8, 200_000)
+both.connect(*sending, other.demodulator, other.quantizer, other.decoder, other.checker)
+both.run()
+assert other.checker.frames() >= 20 and other.checker.bit_errors() == 0
+"""
+    assert "done" in drive(run, "stream_transmitter", steps, has_labels=False)
+
+
+STREAM_RATES = {"sample_rate": 1e6, "symbol_rate": 1e5}
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [
+        ({"rolloff": 0.5, "samples_per_symbol": 2, "interleave": 2**25 // 100}, None),
+        ({"frame_bits": 0}, "1 <= frame_bits"),
+        ({"rolloff": 0.6}, "0.1 <= rolloff <= 0.5"),
+        ({"samples_per_symbol": 1.5}, "from 2 to 20,000 samples"),
+        ({"sample_rate": 1e6, "symbol_rate": 49}, "from 2 to 20,000 samples"),
+        ({"interleave": 0}, "at least one frame"),
+        ({"interleave": 2**25 // 100 + 1}, "at most 2**25 bits"),
+        ({"symbol_rate": 1e5}, "need a Sample Rate"),
+        ({"center": 10}, "need a Sample Rate"),
+        ({"search": 10}, "need a Sample Rate"),
+        (STREAM_RATES | {"center": -440e3}, None),
+        (STREAM_RATES | {"center": -441e3}, "leaves the samples' band"),
+        ({"sample_rate": 1e6, "center": 351e3}, "leaves the samples' band"),
+        (STREAM_RATES | {"center": 4e5, "search": 1e5}, None),
+        (STREAM_RATES | {"center": 4e5, "search": 1.1e5}, "stay in the samples' band"),
+        ({"sample_rate": 1e6, "symbol_rate": 1e3, "search": 21e3}, "within 20 symbol rates"),
+        ({"antennas": 17}, "antennas <= 16"),
+    ],
+)
+def test_the_stream_blocks_mark_what_python_refuses_and_say_why(platform, settings, reason):
+    for key in ("nbmlgd_stream_modulator", "nbmlgd_stream_demodulator"):
+        graph = platform.make_flow_graph()
+        block = graph.new_block(key)
+        if settings.keys() - block.params.keys():
+            continue
+        for name, value in {"id": "block", "frame_bits": 100, **settings}.items():
+            block.params[name].set_value(str(value))
+        graph.rewrite()
+        block.validate()
+        errors = [e for e in block.get_error_messages() if "not connected" not in e]
+        assert [reason in error for error in errors] == [True] * bool(reason), errors
+        with pytest.raises(nbmlgd.InputError) if reason else nullcontext():
+            eval(block.templates.render("make"))
 
 
 def test_the_fsk_example_receives_beside_a_strong_carrier(run):

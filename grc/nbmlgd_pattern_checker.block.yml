@@ -1,0 +1,55 @@
+id: nbmlgd_pattern_checker
+label: Pattern Checker
+category: '[Non-Binary LDPC]/Streams'
+flags: [show_id, python]
+
+parameters:
+- id: message_bits
+  label: Bits per Frame
+  dtype: int
+  default: code.message_bits
+- id: reset_on
+  label: Reset on Change of
+  dtype: raw
+  default: None
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- label: ber
+  domain: stream
+  dtype: float
+  optional: true
+- label: bler
+  domain: stream
+  dtype: float
+  optional: true
+- label: lost
+  domain: stream
+  dtype: float
+  optional: true
+
+asserts:
+- ${ 1 <= message_bits <= 2**25 }
+
+templates:
+  imports: from gnuradio import nbmlgd
+  make: nbmlgd.pattern_checker_b(${message_bits})
+  callbacks:
+  - reset(${reset_on})
+
+documentation: |-
+  Counts the errors in a Pattern Source's frames, and the frames that are lost. It joins at any frame, and goes on when the transmitter starts again.
+
+  Bits per Frame: as in the source. Frames of under 64 bits need the Stream Demodulator's "frame_number" tags.
+
+  Reset on Change of: a variable whose every change starts the counts again.
+
+  Input: decoded bits, one per byte.
+
+  Outputs, all optional: the BER and the BLER of the frames that came, and the number of lost frames, once per frame. To use one, connect those above it too. A Function Probe can read frames, frame_errors, bit_errors, ber, bler and lost.
+
+file_format: 1
