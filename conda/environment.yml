@@ -22,6 +22,7 @@ dependencies:
   # to run
   - click
   - joblib
+  - psutil
   - matplotlib-base
   - rich
   - scipy

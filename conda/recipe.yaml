@@ -34,6 +34,7 @@ requirements:
   run:
     - click >=8
     - joblib >=1.2
+    - psutil
     - matplotlib-base >=3.5
     - python
     - rich
