@@ -33,7 +33,10 @@ def as_documented(offset, data, end=False, version=1, bits=BITS):
     frame = (version << 38 | end << 37 | padded << 36 | offset % 2**36).to_bytes(5, "big")
     frame += (data + b"\x80" * padded).ljust(capacity, b"\0")
     frame += zlib.crc32(b"\1" + frame).to_bytes(4, "big")
-    return np.pad(np.unpackbits(np.frombuffer(frame, np.uint8)), (0, bits % 8))
+    x = [1, 0, 0, 1, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0, 0]
+    while len(x) < 8 * len(frame):
+        x.append(x[-14] ^ x[-15])
+    return np.pad(np.unpackbits(np.frombuffer(frame, np.uint8)) ^ x, (0, bits % 8))
 
 
 def test_the_frames_are_as_the_manual_says():
@@ -41,9 +44,10 @@ def test_the_frames_are_as_the_manual_says():
     frames = [framer.push(DATA[:13]), framer.flush(2), framer.push(b"xy"), framer.finish()]
     expected = [(0, DATA[:10]), (10, DATA[10:13]), (13, b""), (13, b"xy", True), (15, b"", True)]
     assert np.array_equal(np.concatenate(frames), [as_documented(*each) for each in expected])
+    assert np.array_equal(framed(DATA, 300_000)[0], as_documented(0, DATA, True, bits=300_000))
     assert ByteFramer(3630).capacity == 444
     example = np.packbits(framed(b"Hi", 96)[0]).tobytes()
-    assert example.hex(" ") == "70 00 00 00 00 48 69 80 7a 2c 1e cb"
+    assert example.hex(" ") == "e5 01 7e 07 04 5a 71 ec 2b 45 f9 bf"
 
 
 @pytest.mark.parametrize("bits", [*range(80, 105), 3630])
@@ -53,6 +57,11 @@ def test_any_length_arrives_whatever_it_ends_in(bits):
     for size, byte in itertools.product(sizes, (b"\0", b"\x80", b"\xff")):
         data, losses, counts = deframed(framed(byte * size, bits))
         assert (data, losses, counts.is_whole) == (byte * size, [], True)
+
+
+@pytest.mark.parametrize("data", [b"", b"\0" * 2000, b"\xff" * 2000], ids=len)
+def test_constant_bytes_give_as_many_ones_as_zeros(data):
+    assert np.abs(framed(data, 3630).mean(axis=1) - 0.5).max() < 0.05
 
 
 @pytest.mark.parametrize("make", [ByteFramer, ByteDeframer])

@@ -2,6 +2,7 @@
 #include <gnuradio/nbmlgd/field.h>
 #include "core/require.h"
 #include "framing/codewords.h"
+#include "framing/sequences.h"
 #include <algorithm>
 
 namespace gr::nbmlgd {
@@ -45,6 +46,23 @@ uint64_t read_big_endian(const uint8_t* in, size_t bytes)
     while (bytes--)
         value = value << 8 | *in++;
     return value;
+}
+
+/// It is its own inverse. Without it, constant data give nearly constant codewords, and `auto` now
+/// and then does not call such a word `ok` although it is right.
+void whiten(std::vector<uint8_t>& frame)
+{
+    static const std::vector<uint8_t> sequence = [] {
+        constexpr size_t period = (1 << 15) - 1; // in bits, and so in bytes too
+        const std::vector<float> signs = framing::shift_register(8 * period, 14, 15, 0x4A80);
+        std::vector<uint8_t> bytes(period);
+        for (size_t i = 0; i < signs.size(); i++)
+            bytes[i / 8] = 2 * bytes[i / 8] + (signs[i] > 0);
+        return bytes;
+    }();
+    for (size_t first = 0; first < frame.size(); first += sequence.size())
+        for (size_t i = 0; i < std::min(sequence.size(), frame.size() - first); i++)
+            frame[first + i] ^= sequence[i];
 }
 
 size_t checked_message_bits(int64_t bits)
@@ -94,6 +112,7 @@ void ByteFramer::pull(uint8_t* bits)
         frame.push_back(padding_mark);
     frame.resize(header_bytes + d_capacity);
     append_big_endian(framing::checksum(frame.data(), frame.size()), crc_bytes, frame);
+    whiten(frame);
     unpack_symbols(frame.data(), frame.size(), 8, bits);
     std::fill(bits + 8 * frame.size(), bits + d_message_bits, 0);
 
@@ -131,6 +150,7 @@ void ByteDeframer::push(const uint8_t* bits, bool ok, std::optional<uint64_t> nu
         d_counts.failed++;
         return;
     }
+    whiten(d_frame);
     const size_t checked = d_frame.size() - crc_bytes, capacity = checked - header_bytes;
     const uint8_t* data = &d_frame[header_bytes];
     const Header header = Header::unpacked(read_big_endian(d_frame.data(), header_bytes));
