@@ -28,7 +28,7 @@ def _decodes(samples: Array, air: ModemSettings) -> bool:
     return any(burst.ok for burst in finder.push(samples) + finder.finish())
 
 
-def _hertz(value: float) -> str:
+def hertz_text(value: float) -> str:
     """A frequency in the form that the options take, such as 48k."""
     scale, prefix = (
         (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e4 else (1, "")
@@ -36,48 +36,27 @@ def _hertz(value: float) -> str:
     return f"{round(value) / scale:.4g}{prefix}"
 
 
-class Advisor:
-    """Keeps an input's start, and a survey of all of it."""
+class Observer:
+    """Keeps an input's start, and a survey of all of it.
 
-    def __init__(self, reader: iq.IqReader, air: ModemSettings, samples_per_symbol: float) -> None:
-        self._reader, self._air, self._sps = reader, air, samples_per_symbol
-        self._width = air.waveform.bandwidth / samples_per_symbol
-        self._head, self._survey = b"", Survey(self._width, air.real)
+    `wanted` names the signal. Its `width` and its `default_search` are in cycles a sample.
+    """
+
+    def __init__(
+        self,
+        reader: iq.IqReader,
+        air: ModemSettings,
+        wanted: str,
+        width: float,
+        default_search: float,
+    ) -> None:
+        self._reader, self._air, self._wanted = reader, air, wanted
+        self._width, self._default_search = width, default_search
+        self._head, self._survey = b"", Survey(width, air.real)
 
     def add(self, data: bytes, samples: Array) -> None:
         self._head += data[: _HEAD_BYTES - len(self._head)]
         self._survey.add(samples)
-
-    def _alternatives(self) -> Iterator[tuple[Array, ModemSettings, str]]:
-        reader, air, head = self._reader, self._air, self._head
-        for kind in SAMPLE_TYPES if reader.kind in SAMPLE_TYPES else ():
-            if kind != reader.kind:
-                text = f"as {kind}, not as {reader.kind}; pass --format {kind}"
-                yield iq.raw_samples(head, kind, air.real), air, text
-            text = "as I and Q; leave out --real" if air.real else "as audio; pass --real"
-            text += f" --format {kind}" * (kind != reader.kind and not air.real)
-            if kind == reader.kind or not air.real:
-                yield (
-                    iq.raw_samples(head, kind, not air.real),
-                    replace(air, real=not air.real),
-                    text,
-                )
-        samples = reader.convert(head)
-        for tones in set(WAVEFORMS) - {air.waveform.tones}:
-            text = f"as FSK; pass --tones {tones}" if tones else "as PSK; leave out --tones"
-            yield samples, replace(air, tones=tones), text
-        if air.center and not air.real:
-            text = f"with I and Q swapped; pass --center={_hertz(-air.center)}"
-            yield samples, replace(air, center=-air.center), text
-        for sps in range(2, 17) if air.symbol_rate is None and not air.tones else ():
-            if sps != self._sps:
-                text = f"at {sps} samples a symbol; pass --samples-per-symbol {sps}"
-                yield samples, replace(air, samples_per_symbol=sps), text
-
-    def other_setting(self) -> str:
-        """The setting under which the input's start gives a payload, if there is one."""
-        found = (text for samples, air, text in self._alternatives() if _decodes(samples, air))
-        return next((f"the input decodes {text}" for text in found), "")
 
     def _place(self, cycles: float) -> str:
         if rate := self._air.sample_rate:
@@ -92,12 +71,15 @@ class Advisor:
     def _remedy(self, signal: Signal) -> str:
         air, rate = self._air, self._air.sample_rate or 1
         center, width = (air.center or 0) / rate, self._width
-        search = air.search / rate if air.search else air.waveform.default_search / self._sps
+        search = air.search / rate if air.search else self._default_search
         remedies = []
         if (distance := abs(signal.frequency - center)) > search:
-            place, wider = _hertz(signal.frequency * rate), _hertz((distance + width / 4) * rate)
+            place, wider = (
+                hertz_text(signal.frequency * rate),
+                hertz_text((distance + width / 4) * rate),
+            )
             if air.tones:  # the few tones that were seen give only a rough middle
-                place += f" --search {_hertz(width / 4 * rate)}"
+                place += f" --search {hertz_text(width / 4 * rate)}"
             remedies += [
                 f"That is outside the search, {self._place(search)} around {self._place(center)};",
                 f"try --center={place}, or --search {wider}."
@@ -105,8 +87,13 @@ class Advisor:
                 else "give --sample-rate, and --center or --search.",
             ]
         if not 1 / _WIDTH_TOLERANCE < signal.width / width < _WIDTH_TOLERANCE:
-            remedies.append(f"With these rates, a burst would be {self._place(width)} wide.")
-        return " ".join(remedies) or "It fits the settings, but it is weak, distorted or no burst."
+            remedies.append(
+                f"With these rates, a {self._wanted} would be {self._place(width)} wide."
+            )
+        return (
+            " ".join(remedies)
+            or f"It fits the settings, but it is weak, distorted or no {self._wanted}."
+        )
 
     def what_was_seen(self) -> str:
         survey = self._survey
@@ -127,3 +114,45 @@ class Advisor:
         if survey.clipped > _CLIPPED:
             lines.append(f"{survey.clipped:.0%} of the values are at full scale.")
         return " ".join(filter(None, lines))
+
+
+class Advisor(Observer):
+    """Also tries the burst modem's other settings."""
+
+    def __init__(self, reader: iq.IqReader, air: ModemSettings, samples_per_symbol: float) -> None:
+        self._sps = sps = samples_per_symbol
+        waveform = air.waveform
+        super().__init__(
+            reader, air, "burst", waveform.bandwidth / sps, waveform.default_search / sps
+        )
+
+    def _alternatives(self) -> Iterator[tuple[Array, ModemSettings, str]]:
+        reader, air, head = self._reader, self._air, self._head
+        for kind in SAMPLE_TYPES if reader.kind in SAMPLE_TYPES else ():
+            if kind != reader.kind:
+                text = f"as {kind}, not as {reader.kind}; pass --format {kind}"
+                yield iq.raw_samples(head, kind, air.real), air, text
+            text = "as I and Q; leave out --real" if air.real else "as audio; pass --real"
+            text += f" --format {kind}" * (kind != reader.kind and not air.real)
+            if kind == reader.kind or not air.real:
+                yield (
+                    iq.raw_samples(head, kind, not air.real),
+                    replace(air, real=not air.real),
+                    text,
+                )
+        samples = reader.convert(head)
+        for tones in set(WAVEFORMS) - {air.waveform.tones}:
+            text = f"as FSK; pass --tones {tones}" if tones else "as PSK; leave out --tones"
+            yield samples, replace(air, tones=tones), text
+        if air.center and not air.real:
+            text = f"with I and Q swapped; pass --center={hertz_text(-air.center)}"
+            yield samples, replace(air, center=-air.center), text
+        for sps in range(2, 17) if air.symbol_rate is None and not air.tones else ():
+            if sps != self._sps:
+                text = f"at {sps} samples a symbol; pass --samples-per-symbol {sps}"
+                yield samples, replace(air, samples_per_symbol=sps), text
+
+    def other_setting(self) -> str:
+        """The setting under which the input's start gives a payload, if there is one."""
+        found = (text for samples, air, text in self._alternatives() if _decodes(samples, air))
+        return next((f"the input decodes {text}" for text in found), "")

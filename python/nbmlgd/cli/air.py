@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import click
 
@@ -18,6 +18,9 @@ from .values import COUNT, HERTZ
 @dataclass(frozen=True)
 class ModemSettings:
     """The modem's options. None means that the user has not given one."""
+
+    #: What a recording that is made with them says that it holds.
+    content: ClassVar[str] = "bursts"
 
     samples_per_symbol: float | None = None
     sample_rate: float | None = None
@@ -38,6 +41,14 @@ class ModemSettings:
         if not names >= (speed := {"samples_per_symbol", "symbol_rate"}):
             names -= speed
         return replace(self, **{name: told[name] for name in names & set(told)})
+
+    def require_audio(self) -> None:
+        """Refuses a recording with one channel, unless these settings can do with that."""
+        if not self.center:
+            raise InputError(
+                "the recording has 1 channel, but no --center. Its samples are real audio, so give "
+                "the middle of its signal, such as 1500 Hz"
+            )
 
     def for_modulation(self, modulation: str | None) -> "ModemSettings":
         if modulation is None:
@@ -82,13 +93,17 @@ def gathered(kind: Any, name: str) -> Callable[[opt.Command], opt.Command]:
     return gathering
 
 
+sample_rate_option = click.option(
+    "--sample-rate",
+    type=HERTZ,
+    help="Such as 48k or 2.4M.  [default: a recording's own; 48k for WAV and sound cards]",
+)
+center_option = click.option(
+    "--center", type=HERTZ, help="Where the signal lies in the band.  [default: 0]"
+)
 #: The command gets them, and those of `search_options`, as `air`.
 air_options = opt.stacked(
-    click.option(
-        "--sample-rate",
-        type=HERTZ,
-        help="Such as 48k or 2.4M.  [default: a recording's own; 48k for WAV and sound cards]",
-    ),
+    sample_rate_option,
     click.option("--symbol-rate", type=HERTZ, help="For FSK, also the spacing of the tones."),
     click.option(
         "--samples-per-symbol",
@@ -97,7 +112,7 @@ air_options = opt.stacked(
         type=float,
         help="In place of --symbol-rate.  [default: 4, and for FSK twice the tones]",
     ),
-    click.option("--center", type=HERTZ, help="Where the signal lies in the band.  [default: 0]"),
+    center_option,
     click.option("--real", is_flag=True, help="The samples are audio, not I and Q."),
     click.option("--tones", type=COUNT, help="16 or 64, for FSK."),
     gathered(ModemSettings, "air"),

@@ -14,7 +14,7 @@ import click
 from .._checks import Array, choice
 from .._errors import InputError
 from ..recordings import iq, sigmf, sound_card
-from ..recordings.byte_stream import file_chunks
+from ..recordings.byte_stream import file_chunks, is_readable
 from ..recordings.foreign import refuse_name
 from ..recordings.sample_types import SAMPLE_TYPES, item_type
 from ..recordings.sigmf_metadata import Description
@@ -28,6 +28,8 @@ _FORMATS = (*SAMPLE_TYPES, "wav", "sigmf")
 _AUDIO_RATE = 48_000
 #: About this much of a continuous stream may wait in a pipe.
 _PIPE_SECONDS = 0.05
+#: The largest buffer that Linux gives a user's pipe by default.
+_WIDE_PIPE_BYTES = 1 << 20
 
 
 def _format(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:
@@ -52,10 +54,22 @@ class Source(NamedTuple):
     files: list[os.stat_result]
     #: Whether the recording says that its payloads are numbered.
     numbered: bool = False
+    #: What the samples are read from, unless that is a SigMF recording or a sound card.
+    file: BinaryIO | None = None
 
     @property
     def is_pipe(self) -> bool:
         return any(stat.S_ISFIFO(f.st_mode) or stat.S_ISSOCK(f.st_mode) for f in self.files)
+
+    def has_more_now(self) -> bool:
+        """Whether the next read is known not to wait."""
+        return self.size is not None or (self.file is not None and is_readable(self.file))
+
+    def widen_pipe(self) -> None:
+        """Lets a radio's program write on while we work."""
+        if self.file is not None:
+            with suppress(OSError):  # it is no pipe
+                fcntl.fcntl(self.file, fcntl.F_SETPIPE_SZ, _WIDE_PIPE_BYTES)
 
 
 def _channels(air: ModemSettings) -> int:
@@ -101,9 +115,8 @@ def _stream_source(name: str, kind: str | None, air: ModemSettings) -> Iterator[
         if reader.wav:
             air = air.completed(sample_rate=reader.wav.sample_rate or None)
         status = os.fstat(file.fileno())
-        yield Source(
-            reader, air, status.st_size if stat.S_ISREG(status.st_mode) else None, [status]
-        )
+        size = status.st_size if stat.S_ISREG(status.st_mode) else None
+        yield Source(reader, air, size, [status], file=file)
 
 
 @contextmanager
@@ -118,11 +131,8 @@ def open_source(
     else:
         opening = _stream_source(name, kind, air)
     with opening as source:
-        if source.reader.real and not air.real and not source.air.center:
-            raise InputError(
-                "the recording has 1 channel, but no --center. Its samples are real audio, so give "
-                "the middle of its signal, such as 1500 Hz"
-            )
+        if source.reader.real and not air.real:
+            source.air.require_audio()
         air = replace(source.air, real=source.reader.real).completed(sample_rate=usual_rate)
         yield source._replace(air=air)
 
@@ -191,8 +201,13 @@ class Target:
         """A SigMF recording notes the `mode` in words, and the settings for a receiver."""
         air, rate = self.air, self.air.sample_rate or _AUDIO_RATE
         if self._is_sigmf:
-            settings, text = asdict(air) | {"numbered": numbered}, f"gr-nbmlgd bursts: {mode}"
-            description = Description(self._kind, air.real, air.sample_rate, text, settings)
+            settings, text = (
+                asdict(air) | {"numbered": numbered},
+                f"gr-nbmlgd {air.content}: {mode}",
+            )
+            description = Description(
+                self._kind, air.real, air.sample_rate, text, settings, air.content
+            )
             sigmf.write_recording(self._name, parts, description)
             return
         with (

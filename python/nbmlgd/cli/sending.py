@@ -16,8 +16,12 @@ from .air import ModemSettings, gathered
 from .values import COUNT, SECONDS
 
 _PIECE_SAMPLES = 1 << 16
-#: A continuous stream looks for a payload after this much silence.
+#: A continuous stream looks for new bytes after it has been idle for this long.
 _IDLE_SECONDS, _IDLE_SAMPLES_WITHOUT_A_RATE = 0.01, 4096
+
+
+def idle_samples(air: ModemSettings) -> int:
+    return int(_IDLE_SECONDS * (air.sample_rate or 0)) or _IDLE_SAMPLES_WITHOUT_A_RATE
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ class Sender:
         modulation = sending.modulation or air.usual_modulation
         self._maker = air.maker(sending.rate, modulation, sending.lead_in)
         self._zeros = np.zeros(_PIECE_SAMPLES, np.float32 if air.real else np.complex64)
-        self._idle = int(_IDLE_SECONDS * (air.sample_rate or 0)) or _IDLE_SAMPLES_WITHOUT_A_RATE
+        self._idle = idle_samples(air)
         sps = self._maker.samples_per_symbol
         self.mode = f"{modulation}, rate {sending.rate}, {sps:g} samples a symbol"
         self.bursts = 0

@@ -11,17 +11,27 @@ CHUNK_BYTES = 4 << 20
 _WAIT_MILLISECONDS = 200
 
 
-def file_chunks(file: BinaryIO) -> Iterator[bytes]:
-    """The file's bytes, as soon as they are there."""
+def is_readable(file: BinaryIO, milliseconds: int = 0) -> bool:
+    """Whether bytes or the file's end are there within this time."""
     ready = select.poll()
     ready.register(file, select.POLLIN)
+    return bool(ready.poll(milliseconds))
+
+
+def file_chunks(file: BinaryIO) -> Iterator[bytes]:
+    """The file's bytes, as soon as they are there."""
 
     def read() -> bytes:
-        while not ready.poll(_WAIT_MILLISECONDS):
+        while not is_readable(file, _WAIT_MILLISECONDS):
             pass
         return os.read(file.fileno(), CHUNK_BYTES)
 
     return iter(read, b"")
+
+
+def chunks_without_waiting(file: BinaryIO) -> Iterator[bytes | None]:
+    """The file's bytes, and None whenever the next are not there yet."""
+    return iter(lambda: os.read(file.fileno(), CHUNK_BYTES) if is_readable(file) else None, b"")
 
 
 def whole_units(chunks: Iterator[bytes], unit_bytes: int) -> Iterator[bytes]:

@@ -18,6 +18,9 @@ _SETTINGS = {
     "center": float,
     "tones": int,
     "numbered": bool,
+    "modulation": str,
+    "rolloff": float,
+    "interleave": int,
 }
 _FILE_NAME = re.compile(r"[^/\0\ud800-\udfff]*")
 #: Recordings from before the extension have their one setting in the description.
@@ -71,7 +74,8 @@ def _settings(facts: dict[str, Any]) -> Settings:
     settings = {}
     for name, kind in _SETTINGS.items():
         if (value := facts.get(f"{_EXTENSION}:{name}")) is not None:
-            if not isinstance(value, int | float) or not abs(value) < 1e15 or kind(value) != value:
+            is_number = isinstance(value, int | float) and abs(value) < 1e15
+            if not (is_number or kind is str) or kind(value) != value:
                 raise InputError(
                     f"{_EXTENSION}:{name} must be a {kind.__name__}, not {value!r:.40}"
                 )
@@ -132,6 +136,7 @@ class Description(NamedTuple):
     sample_rate: float | None
     text: str
     settings: Settings
+    label: str = "bursts"
 
     def document(self, size: int) -> bytes:
         """For `size` bytes of samples. The annotation shows a reader whether it has them all."""
@@ -147,6 +152,6 @@ class Description(NamedTuple):
             **{f"{_EXTENSION}:{n}": self.settings[n] for n in _SETTINGS if self.settings.get(n)},
         }
         start = {"core:sample_start": 0}
-        bursts = start | {"core:sample_count": samples, "core:label": "bursts"}
-        document = {"global": facts, "captures": [start], "annotations": [bursts]}
+        everything = start | {"core:sample_count": samples, "core:label": self.label}
+        document = {"global": facts, "captures": [start], "annotations": [everything]}
         return f"{json.dumps(document, indent=2)}\n".encode()

@@ -1,0 +1,82 @@
+"""What `stream receive` can tell of an input that gave no frame of a byte stream."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from .._checks import Array
+from .._errors import InputError
+from ..recordings import iq
+from ..recordings.sample_types import SAMPLE_TYPES
+from ..streams.byte_link import ByteReceiver
+from ..streams.demodulator import demodulate_stream
+from .advice import Observer, hertz_text
+from .stream_air import StreamAir
+
+#: In symbol rates: the modem's search if the user gives none.
+_DEFAULT_SEARCH = 0.05
+#: Whether it locks does not depend on the frames, so any size will do for a trial.
+_TRIAL_FRAME_BITS = 4096
+
+
+def _locks(samples: Array, air: StreamAir) -> bool:
+    try:
+        return demodulate_stream(samples, _TRIAL_FRAME_BITS, **air.keywords).locks[0].locks > 0
+    except InputError:  # these settings do not go together
+        return False
+
+
+class StreamAdvisor(Observer):
+    _air: StreamAir
+
+    def __init__(self, reader: iq.IqReader, air: StreamAir, receiver: ByteReceiver) -> None:
+        width = 1 / air.symbol_samples
+        super().__init__(reader, air, "stream", width, _DEFAULT_SEARCH * width)
+        self._receiver = receiver
+
+    def _alternatives(self) -> Iterator[tuple[Array, StreamAir, str]]:
+        reader, air = self._reader, self._air
+        for kind in SAMPLE_TYPES if reader.kind in SAMPLE_TYPES else ():
+            if kind != reader.kind:
+                text = f"as {kind}, not as {reader.kind}; pass --format {kind}"
+                yield iq.raw_samples(self._head, kind), air, text
+        samples = reader.convert(self._head)
+        if air.center:
+            text = f"with I and Q swapped; pass --center={hertz_text(-air.center)}"
+            yield samples, replace(air, center=-air.center), text
+        for sps in range(2, 17) if air.symbol_rate is None else ():
+            if sps != air.symbol_samples:
+                text = f"at {sps} samples a symbol; pass --samples-per-symbol {sps}"
+                yield samples, replace(air, samples_per_symbol=sps), text
+
+    def other_setting(self) -> str:
+        """The setting under which the input's start locks, if there is one."""
+        found = (text for samples, air, text in self._alternatives() if _locks(samples, air))
+        return next((f"the input locks {text}" for text in found), "")
+
+    def diagnosis(self) -> str:
+        """How far the receiver has got, and what may have stopped it there."""
+        lock, counts = self._receiver.lock, self._receiver.counts
+        if not lock.locks:
+            text = f"nothing locked. {self.what_was_seen()}"
+            if lock.detections:
+                text += (
+                    f" A stream's sync word was found {lock.detections} times, but its number could"
+                    " not be read: the signal is too weak or too short, or its symbol rate is off."
+                )
+            return text
+        text = f"locked at {self._place(lock.frequency)} with an Es/N0 of {lock.snr_db:.1f} dB, but"
+        if not counts.frames:
+            return (
+                f"{text} no whole frame came. The signal is too short, or --code, --modulation or "
+                "--interleave differs from the transmitter's."
+            )
+        if counts.rejected > counts.failed:
+            return (
+                f"{text} the {counts.rejected} frames that decoded have a wrong CRC or version. "
+                "The transmitter sends no byte stream, or a newer one, or --info-positions differs."
+            )
+        return (
+            f"{text} none of {counts.frames} frames decoded. --code and its options, --modulation, "
+            "--interleave or --rolloff may differ from the transmitter's. If they do not, the "
+            "signal is too weak for this code, modulation and --decoder."
+        )
