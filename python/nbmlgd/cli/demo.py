@@ -10,10 +10,12 @@ from .._checks import random_seed, whole
 from .._native import instruction_set
 from ..bursts import Burst, find_bursts, modulate_burst
 from ..codes.catalog import load_code
+from ..codes.code import Code
 from ..decoding.decoder import Decoder
 from ..paper.loopback import Counts, run_on_arrays
 from ..simulation.channels import air
 from ..simulation.point import binomial_interval
+from ..streams.byte_link import ByteReceiver, ByteSender
 from . import options as opt
 from .burst_table import BurstTable
 from .console import Table, comment, rate_text
@@ -40,6 +42,25 @@ def _show(title: str, found: list[Burst], sample_rate: float | None = None) -> N
     table = BurstTable(lambda line: comment(line[2:]), 12, sample_rate)
     for each in found:
         table.add(each)
+
+
+def _send_stream(code: Code, seed: int, ebn0_db: float = 6, size: int = 50_000) -> None:
+    rng, sps, algorithm = np.random.default_rng(seed), 2, "rs-iisrb"
+    data = rng.bytes(size)
+    sent = np.concatenate(list(ByteSender(code, samples_per_symbol=sps).samples([data])))
+    iq = np.pad(sent, (rng.integers(500, 2000), 0)) * np.sqrt(8 * size) / np.linalg.norm(sent)
+    iq = iq * air.turned(rng.random() + rng.uniform(-0.02, 0.02) * np.arange(len(iq)))
+    receiver = ByteReceiver(Decoder(code, algorithm), samples_per_symbol=sps)
+    receiver.push(iq + 10 ** (-ebn0_db / 20) * air.gaussian(len(iq), rng))
+    received, counts = receiver.finish().data, receiver.counts
+    click.echo("#")
+    comment(f"a stream at Eb/N0 = {ebn0_db} dB, with an unknown start, phase and frequency")
+    comment(f"bytes > {code.name} > QPSK stream modem > channel > {algorithm} > bytes")
+    verdict = "whole" if received == data else f"with {len(received):,} of them"
+    comment(
+        f"the stream of {size:,} bytes arrived {verdict}: {counts.frames} frames, "
+        f"{counts.failed + counts.rejected} failed"
+    )
 
 
 def _send_tones(seed: int, ebn0_db: float = 12) -> None:
@@ -70,7 +91,7 @@ def _send_bursts(seed: int, ebn0_db: float = 5) -> None:
 @click.option("--frames", type=COUNT, default=50_000, help="Frames per row.")
 @opt.seed_option
 def demo(frames: int, seed: int) -> None:
-    """Run a coded link with three decoders, in GNU Radio if it is there. Then send a few bursts."""
+    """Run a coded link, in GNU Radio if it is there. Then send a stream and a few bursts."""
     whole("frames", frames, 1, 10**9)
     random_seed(seed)
     code = load_code("qc-837-726")
@@ -92,5 +113,6 @@ def demo(frames: int, seed: int) -> None:
                 f"{counts.mean_iterations:.2f}",
                 f"{counts.frames * code.message_bits / counts.seconds / 1e6:.0f}",
             )
+    _send_stream(code, seed)
     _send_tones(seed)
     _send_bursts(seed)
