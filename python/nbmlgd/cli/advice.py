@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from .._checks import Array
 from .._errors import InputError
@@ -19,6 +20,8 @@ _CLIPPED = 0.1
 _WIDTH_TOLERANCE = 1.25
 _SIGNALS_NAMED = 3
 
+_Air = TypeVar("_Air", bound=ModemSettings)
+
 
 def _decodes(samples: Array, air: ModemSettings) -> bool:
     try:
@@ -28,12 +31,23 @@ def _decodes(samples: Array, air: ModemSettings) -> bool:
     return any(burst.ok for burst in finder.push(samples) + finder.finish())
 
 
-def hertz_text(value: float) -> str:
+def _hertz(value: float) -> str:
     """A frequency in the form that the options take, such as 48k."""
     scale, prefix = (
         (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e4 else (1, "")
     )
     return f"{round(value) / scale:.4g}{prefix}"
+
+
+def other_bands(air: _Air, samples_per_symbol: float) -> Iterator[tuple[_Air, str]]:
+    """The settings that a user may have meant in place of these, each with its advice."""
+    if air.center and not air.real:
+        text = f"with I and Q swapped; pass --center={_hertz(-air.center)}"
+        yield replace(air, center=-air.center), text
+    for sps in range(2, 17) if air.symbol_rate is None and not air.tones else ():
+        if sps != samples_per_symbol:
+            text = f"at {sps} samples a symbol; pass --samples-per-symbol {sps}"
+            yield replace(air, samples_per_symbol=sps), text
 
 
 class Observer:
@@ -75,11 +89,11 @@ class Observer:
         remedies = []
         if (distance := abs(signal.frequency - center)) > search:
             place, wider = (
-                hertz_text(signal.frequency * rate),
-                hertz_text((distance + width / 4) * rate),
+                _hertz(signal.frequency * rate),
+                _hertz((distance + width / 4) * rate),
             )
             if air.tones:  # the few tones that were seen give only a rough middle
-                place += f" --search {hertz_text(width / 4 * rate)}"
+                place += f" --search {_hertz(width / 4 * rate)}"
             remedies += [
                 f"That is outside the search, {self._place(search)} around {self._place(center)};",
                 f"try --center={place}, or --search {wider}."
@@ -144,13 +158,8 @@ class Advisor(Observer):
         for tones in set(WAVEFORMS) - {air.waveform.tones}:
             text = f"as FSK; pass --tones {tones}" if tones else "as PSK; leave out --tones"
             yield samples, replace(air, tones=tones), text
-        if air.center and not air.real:
-            text = f"with I and Q swapped; pass --center={hertz_text(-air.center)}"
-            yield samples, replace(air, center=-air.center), text
-        for sps in range(2, 17) if air.symbol_rate is None and not air.tones else ():
-            if sps != self._sps:
-                text = f"at {sps} samples a symbol; pass --samples-per-symbol {sps}"
-                yield samples, replace(air, samples_per_symbol=sps), text
+        for other, text in other_bands(air, self._sps):
+            yield samples, other, text
 
     def other_setting(self) -> str:
         """The setting under which the input's start gives a payload, if there is one."""

@@ -1,7 +1,6 @@
 """What `stream receive` can tell of an input that gave no frame of a byte stream."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from .._checks import Array
 from .._errors import InputError
@@ -9,7 +8,7 @@ from ..recordings import iq
 from ..recordings.sample_types import SAMPLE_TYPES
 from ..streams.byte_link import ByteReceiver
 from ..streams.demodulator import demodulate_stream
-from .advice import Observer, hertz_text
+from .advice import Observer, other_bands
 from .stream_air import StreamAir
 
 #: In symbol rates: the modem's search if the user gives none.
@@ -40,13 +39,8 @@ class StreamAdvisor(Observer):
                 text = f"as {kind}, not as {reader.kind}; pass --format {kind}"
                 yield iq.raw_samples(self._head, kind), air, text
         samples = reader.convert(self._head)
-        if air.center:
-            text = f"with I and Q swapped; pass --center={hertz_text(-air.center)}"
-            yield samples, replace(air, center=-air.center), text
-        for sps in range(2, 17) if air.symbol_rate is None else ():
-            if sps != air.symbol_samples:
-                text = f"at {sps} samples a symbol; pass --samples-per-symbol {sps}"
-                yield samples, replace(air, samples_per_symbol=sps), text
+        for other, text in other_bands(air, air.symbol_samples):
+            yield samples, other, text
 
     def other_setting(self) -> str:
         """The setting under which the input's start locks, if there is one."""
