@@ -111,9 +111,12 @@ bool DuplicateFilter::explains(double anchor, double frequency, float lead) cons
 {
     return std::any_of(d_entries.begin(), d_entries.end(), [&](const Entry& entry) {
         const Placement& heard = entry.placement;
+        // A poor header at a clear preamble may stem from a look at the wrong time.
         const bool is_inside = anchor > heard.start && anchor < heard.start + heard.periods;
         return std::abs(heard.frequency - frequency) < same_frequency * d_waveform.half_width &&
-               (std::abs(heard.anchor - anchor) < same_start || (is_inside && lead < data_lead));
+               (lead < data_lead
+                    ? is_inside
+                    : heard.is_certain && std::abs(heard.anchor - anchor) < same_start);
     });
 }
 
@@ -171,7 +174,8 @@ bool DuplicateFilter::close(Entry& entry, const Burst& burst)
     };
     // Of copies that all fail, the last one is reported.
     const auto is_reported_instead = [&](const Entry& other) {
-        return (other.is_pending || other.is_reported) && are_alike(entry, other);
+        return (other.is_pending ? !may_be_chance(other) : other.is_reported) &&
+               are_alike(entry, other);
     };
     entry.is_reported =
         burst.ok ? std::none_of(d_entries.begin(), d_entries.end(), repeats)

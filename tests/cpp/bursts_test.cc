@@ -87,6 +87,13 @@ void test_duplicate_filter()
     filter.forget_before(1031);
     expect(!filter.explains(134.5, 3.1, 100), "bursts that have ended are forgotten");
 
+    constexpr Heard clear{1100, 0, 1, 0}, poor{1100.5, 0, 0.4, 0, false};
+    DuplicateFilter::Entry& first_look = add(filter, poor);
+    expect(!filter.explains(1234, 0, 100), "a poor header hides no clear preamble");
+    expect(close(filter, add(filter, clear), clear) && !close(filter, first_look, poor),
+           "and their failure is reported once");
+    filter.clear();
+
     DuplicateFilter::Entry& buried = add(filter, {2000, 0, 1, 7});
     add(filter, {2300, 0, 1, 8, true, 2});
     expect(!filter.buried_from(buried), "one burst on top of another leaves it a chance");
