@@ -87,7 +87,7 @@ def _is_given(name: str) -> bool:
 
 def _refuse_given(names: Sequence[str], reason: str) -> None:
     for option in click.get_current_context().command.params:
-        if option.name in names and _is_given(option.name):
+        if option.name in names and _is_given(str(option.name)):
             raise InputError(f"{option.opts[0]} {reason}")
 
 

@@ -51,7 +51,8 @@ class Link:
 def frame_link(seed: int = 0, channel: Any = "awgn", modem: str = "ideal", **options: Any) -> Link:
     """From the options of `simulate`."""
     of_streams = {f.name for f in fields(StreamModem)}
-    of_ideal = {f.name for kind in (IdealModem, *CHANNELS.values()) for f in fields(kind)}
+    of_ideal = {f.name for f in fields(IdealModem)}
+    of_ideal |= {f.name for kind in CHANNELS.values() for f in fields(kind)}
     is_stream = choice("modem", modem, MODEMS) == "stream"
     for name in sorted(
         options.keys() & (of_ideal - of_streams if is_stream else of_streams - of_ideal)
