@@ -30,7 +30,7 @@ def is_burst_mode(rate: Rate, modulation: str) -> bool:
 
 
 def fits_band(modulation: str, samples_per_symbol: float, **band: Any) -> bool:
-    """Raises the reason if not, which Companion shows. A rate of 0 is one that is not given."""
+    """Raises the reason if not. A rate of 0 is one that is not given."""
     given = {name: value for name, value in band.items() if value}
     BurstMaker(1 / 2, modulation, None if "symbol_rate" in given else samples_per_symbol, **given)
     return True
