@@ -50,7 +50,7 @@ std::optional<Reception> AttemptDriver::run(PayloadReader& reader, const ReadOpt
             break;
     }
     if (result)
-        result->burst.iterations = iterations + reader.demodulation_iterations();
+        result->burst.iterations = reader.iterations(iterations);
     return result;
 }
 

@@ -49,8 +49,8 @@ public:
     virtual const Code::sptr& code() const = 0;
     /// Whether the shortest codes are worth a search that takes tens of milliseconds.
     virtual bool searches_deeply() const { return false; }
-    /// The iterations that demodulating has taken, where a decoder helps with that.
-    virtual int demodulation_iterations() const { return 0; }
+    /// What the burst reports, given the sum over all the attempts.
+    virtual int iterations(int sum) const { return sum; }
 
     /// These three work on the latest soft values.
     virtual Packet pass_messages() = 0;

@@ -69,7 +69,7 @@ public:
     }
 
     const Code::sptr& code() const override { return d_layout.code(); }
-    int demodulation_iterations() const override { return d_iterations; }
+    int iterations(int) const override { return d_iterations; }
 
     Packet pass_messages() override
     {
@@ -90,10 +90,16 @@ public:
         Reception reception{};
         reception.burst.payload = std::move(packet.payload);
         reception.burst.ok = packet.ok;
-        if (d_turbo)
+        if (d_turbo) {
             describe_equalized(reception);
-        else
+            d_iterations = d_one_path_iterations + d_turbo->iterations();
+        } else {
             describe_one_path(reception);
+            d_iterations = 0;
+            for (const FrameStatus& status : packet.codewords)
+                d_iterations += status.iterations;
+            d_one_path_iterations = d_iterations;
+        }
         if (packet.ok && !d_layout.mode().constellation().is_real())
             d_tools.expects_mirror = reception.burst.mirrored;
         return reception;
@@ -144,7 +150,6 @@ private:
     {
         d_view = d_tools.multipath().observe(d_history, d_burst, d_layout, samples);
         d_turbo = d_tools.multipath().equalize(d_view->observation, d_layout, d_options);
-        d_iterations += d_turbo->iterations();
         return true;
     }
 
@@ -189,7 +194,8 @@ private:
     bool d_is_mirrored = false;
     std::optional<MultipathReceiver::View> d_view;
     std::optional<TurboEqualizer> d_turbo;
-    int d_iterations = 0;
+    // Only the attempt on one path counts, and then the one that gives the payload.
+    int d_iterations = 0, d_one_path_iterations = 0;
 };
 
 } // namespace
