@@ -127,6 +127,7 @@ def test_a_clean_stream_arrives_whole_at_any_setting(
 ):
     frame_bits, sps, rng = int(10**digits), 10**ratio, np.random.default_rng(0)
     count = interleave * math.ceil(10**length * BITS[modulation] / frame_bits / interleave)
+    count *= BITS[modulation] if frame_bits < BITS[modulation] else 1  # no frame of padding
     bits = rng.integers(0, 2, (count, frame_bits), np.uint8)
     air = {"modulation": modulation, "sample_rate": sps, "symbol_rate": 1, "rolloff": rolloff}
     air |= {"center": place * (sps - 1 - rolloff) / 2, "interleave": interleave}
