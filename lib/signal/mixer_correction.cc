@@ -6,7 +6,7 @@ namespace {
 /// The blocks over which both are averaged.
 constexpr double memory = 256;
 /// In variances: what an estimate needs to be more than chance, and a block to show a new offset.
-constexpr double least_offset = 6, least_image = 4, offset_jump = 16;
+constexpr double least_offset = 16, least_image = 4, offset_jump = 25;
 /// Of the signal's power. A sync word on one axis looks like half of this, and no constellation
 /// suffers from it.
 constexpr double harmless_image = 1e-4;

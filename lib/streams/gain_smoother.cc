@@ -13,12 +13,14 @@ constexpr float outlier_error = 10;
 /// The periods over which signal and noise are averaged, unless they change by more than this
 /// ratio.
 constexpr float level_periods = 8, level_jump = 1.5f;
-/// Of the signal. No receiver is better than this, and LLRs stay finite.
-constexpr float least_noise = 3e-5f, tiny = 1e-30f;
+/// Of the signal. It is above the pulses' crosstalk, so a clean signal's LLRs are finite and even.
+constexpr float least_noise = 1e-4f, tiny = 1e-30f;
 /// Noise alone makes the mean error of so many slots on each side this much larger than usual once
 /// in 50,000 times. Then a pulse or a jump has hit them.
 constexpr int hit_reach = 2;
 constexpr float hit_ratio = 4;
+/// Of the signal. A weaker hit harms no constellation, and would only make the soft bits uneven.
+constexpr float least_hit = 1e-3f;
 /// With fewer pilots, the noise is taken from the sync word.
 constexpr size_t fewest_pilots = 24;
 
@@ -152,7 +154,8 @@ SlotChannel GainSmoother::smooth(const Slots& slots, float sync_noise)
         for (int i = std::max(slot - hit_reach, 0);
              i <= std::min<int>(slot + hit_reach, seen_slots - 1); i++)
             nearby += errors[i] / (2 * hit_reach + 1);
-        channel.noises[slot] = nearby > hit_ratio * d_noise ? nearby : d_noise;
+        channel.noises[slot] =
+            nearby > std::max(hit_ratio * d_noise, least_hit * signal) ? nearby : d_noise;
     }
     return channel;
 }
