@@ -91,7 +91,7 @@ def speed() -> None:
 def memory() -> None:
     """A signal that comes and goes, for 100 million symbols."""
     _, qpsk = signal("qpsk", 2, 8)
-    qpsk[-len(qpsk) // 10 :] = qpsk[: len(qpsk) // 10].real
+    qpsk[-len(qpsk) // 10 :] = 0
     demodulator = nbmlgd.StreamDemodulator(FRAME_BITS, "qpsk", SPS)
     for millions in range(1, 101):
         for piece in np.array_split(qpsk, 20):
