@@ -2,8 +2,8 @@
 #include "core/require.h"
 #include "bursts/duplicate_filter.h"
 #include "bursts/search_schedule.h"
+#include "bursts/tiling.h"
 #include "bursts/worker.h"
-#include "signal/tuner.h"
 #include <cmath>
 
 namespace gr::nbmlgd {
@@ -31,30 +31,6 @@ double checked_stall(const ReceiverSettings& settings)
             *settings.max_stall);
     return *settings.max_stall;
 }
-
-/// Equal searches side by side, which cover `width` on each side of the center.
-struct Tiling {
-    Tiling(const Waveform& waveform, double width)
-        : count(std::max(1.0, std::ceil(width / waveform.search_reach))), reach(width / count)
-    {
-    }
-    double offset(size_t tile) const { return (2.0 * tile + 1 - count) * reach; }
-
-    size_t count;
-    double reach;
-};
-
-Tuner::Channels channels_for(const Waveform& waveform)
-{
-    return {2 * waveform.channel_reach,
-            waveform.channel_reach + waveform.search_reach + waveform.half_width,
-            waveform.working_sps, waveform.most_untuned_sps};
-}
-
-struct Tile {
-    size_t channel;
-    std::unique_ptr<Search> search;
-};
 
 /// A burst on which no attempt could be made.
 Reception unread(const Placement& placement)
