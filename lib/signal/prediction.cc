@@ -14,7 +14,7 @@ Predictor::Predictor(const Complex* samples, size_t count, size_t order)
 {
     for (size_t i = 0; i < count; i++)
         d_peak = std::max(d_peak, power(samples[i]));
-    Symbols forward(samples, samples + count), backward = forward, scratch(count);
+    Symbols forward(samples, samples + count), backward = forward, scratch(order + 1);
     const float least = least_error * moments(samples, count, 0).energy;
     while (d_filter.size() <= std::min(order, count / 2)) {
         const size_t length = count - d_filter.size();
