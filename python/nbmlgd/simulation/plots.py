@@ -229,12 +229,10 @@ def save_axes(axes: Axes, path: Path, **legend: Any) -> None:
         low, high = np.log10(axes.get_ylim())
         axes.set_ylim(10 ** np.floor(low), min(10 ** np.ceil(high), 1.5))
     legend = {"fontsize": 8.5, "framealpha": 0.95} | legend
-    many = len(axes.get_legend_handles_labels()[1]) > 8
-    if many or ("loc" not in legend and _covers_a_line(axes.legend(**legend), axes)):
+    inside = axes.legend(**legend)
+    if len(inside.get_texts()) > 8 or ("loc" not in legend and _covers_a_line(inside, axes)):
         axes.legend(**{"loc": "upper left", "bbox_to_anchor": (1.01, 1)} | legend)
         axes.figure.set_figwidth(axes.figure.get_figwidth() + 2)
-    else:
-        axes.legend(**legend)
     with replacing(path) as file:
         axes.figure.savefig(file, format=plot_format(path), dpi=150)
 
