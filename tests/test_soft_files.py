@@ -128,3 +128,17 @@ def test_auto_invert():
     result = decode(flipped.tobytes(), "--auto-invert")
     assert result.stdout == CODE.to_bits(MESSAGES).tobytes() and b"4 inverted" in result.stderr
     assert "is a codeword too" in command("info", "eg-255-175").stdout
+
+
+@pytest.mark.parametrize(
+    ("samples", "flags", "advice"),
+    [
+        (-SAMPLES, [], b"pass --invert, or --auto-invert if"),
+        (SAMPLES, ["--invert"], b"leave --invert out, and pass --auto-invert if"),
+        (np.float32(SAMPLES > 0), ["--decoder", "iisrb"], b"pass --hard."),
+        (SAMPLES, ["--decoder", "fft-qspa", "--llr-scale", 0.1], b"leave --llr-scale out"),
+    ],
+)
+def test_a_hint_names_the_commands_flags(samples, flags, advice):
+    warning, _counts = decode(samples.tobytes(), *flags).stderr.splitlines()
+    assert warning.startswith(b"nbmlgd: warning: ") and advice in warning and b"=" not in warning

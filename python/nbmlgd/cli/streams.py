@@ -16,6 +16,7 @@ from ..recordings.byte_stream import CHUNK_BYTES, file_chunks, whole_units
 from ..recordings.sample_types import SAMPLE_TYPES
 from ..recordings.soft_bits import FORMATS, SoftBitReader, likely_format, raw_values
 from . import options as opt
+from .hints import hints_as_warnings
 from .pipes import ends, reading, require_target, write_parts
 
 
@@ -200,7 +201,8 @@ def decode(
             totals[:] += len(soft), *(count.sum() for count in counts)
             yield code.to_bits(result.messages)
 
-    _convert_stream((lambda chunks: _packed(convert(chunks))) if packed else convert, **others)
+    with hints_as_warnings():
+        _convert_stream((lambda chunks: _packed(convert(chunks))) if packed else convert, **others)
     frames, failed, inverted, iterations = totals
     click.echo(
         f"{frames} frames, {failed} failed, {f'{inverted} inverted, ' * auto_invert}"
