@@ -217,6 +217,8 @@ void test_golden_vectors(std::istream&& in)
     allocations++;
     return std::malloc(bytes + 1);
 }
+// A sanitizer has its own form of this one, whose memory the operators below could not free.
+void* operator new(size_t bytes, const std::nothrow_t&) noexcept { return operator new(bytes); }
 [[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
 [[gnu::noinline]] void operator delete(void* memory, size_t) noexcept { std::free(memory); }
 
