@@ -1,11 +1,8 @@
 """A code: its parity-check matrix, encoder and bit order."""
 
 import hashlib
-import sys
-import time
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +15,7 @@ from .._checks import Array, choice, integers, leading_shape, numeric, whole
 from .._errors import InputError, InputTypeError, argument
 from .display import matrix_html
 from .field import Field, field_of
+from .progress import elimination_progress
 from .repetition import copy_factors
 
 MAX_SYMBOLS: int = _native.Code.max_symbols
@@ -63,34 +61,6 @@ def _compressed_rows(H: Any, q: int) -> sparse.csr_matrix:
         )
     result.sort_indices()
     return result
-
-
-class _EliminationProgress:
-    """Reports on standard error, once building the encoder has taken a while."""
-
-    def __init__(self) -> None:
-        self.terminal = sys.stderr is not None and sys.stderr.isatty()
-        self.due = time.monotonic() + 2
-        self.step, self.done, self.shown = 1, 0.0, False
-
-    def __call__(self, done: float) -> None:
-        self.step += done < self.done
-        self.done = done
-        if time.monotonic() >= self.due:
-            text = f"Building the encoder: elimination step {self.step}, {done:4.0%}"
-            print(text, end="\r" if self.terminal else "\n", file=sys.stderr, flush=True)
-            self.due += 0 if self.terminal else 5
-            self.shown = True
-
-
-@contextmanager
-def _elimination_progress() -> Iterator[_EliminationProgress]:
-    progress = _EliminationProgress()
-    try:
-        yield progress
-    finally:
-        if progress.shown and progress.terminal:
-            print("\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 def _positions(name: str, positions: Any, n: int) -> Array:
@@ -169,7 +139,7 @@ class Code:
         self._field = field_of(H, q, polynomial)
         self._H = matrix = _compressed_rows(H, self._field.q)
         self._mother: Code | None = None
-        with _elimination_progress() as progress:
+        with elimination_progress() as progress:
             native = _native.Code(
                 matrix.indptr.astype(np.uint32),
                 matrix.indices.astype(np.uint32),
@@ -192,7 +162,7 @@ class Code:
     def _match(
         self, mother: "Code", k: int, positions: Array, factors: Array, name: str | None
     ) -> None:
-        with _elimination_progress() as progress:
+        with elimination_progress() as progress:
             native = mother._native.matched(k, positions, factors, progress)
         self._field, self._H = mother._field, mother._H
         self._adopt(native, name)
